@@ -1,0 +1,1 @@
+"""Matrices and zones in; trips between places out."""

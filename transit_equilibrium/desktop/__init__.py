@@ -1,0 +1,1 @@
+"""Inside QGIS. Knows the engine only as a command and its files."""

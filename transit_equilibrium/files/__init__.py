@@ -1,0 +1,1 @@
+"""Text, tables and safe writing, for every package that touches the disk."""

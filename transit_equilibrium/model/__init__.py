@@ -1,0 +1,1 @@
+"""The mathematics on plain arrays. No GIS, no files."""

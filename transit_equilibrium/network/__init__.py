@@ -1,0 +1,1 @@
+"""Lines, walks and zones to the graph; scenario edits."""

@@ -1,0 +1,35 @@
+"""What a run tells its user along the way: repairs, losses, assumptions and progress."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Callable
+
+
+class Notices:
+    """Keeps warnings for the result, and hands every event to a listener as it happens."""
+
+    def __init__(self, listener: Callable[[dict[str, Any]], None] | None = None) -> None:
+        self.warnings: list[str] = []
+        self._listener = listener
+
+    def warn(self, text: str) -> None:
+        """Tell of something repaired, dropped or doubtful, with its count."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.emit("warning", text=text)
+
+    def stage(self, text: str) -> None:
+        """Tell which step begins."""
+        self.emit("stage", text=text)
+
+    def emit(self, event: str, **details: Any) -> None:
+        if self._listener is not None:
+            self._listener({"event": event, **details})
+
+
+def some_of(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, quoted, and how many more there are."""
+    quoted = [f'"{name}"' for name in names]
+    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more

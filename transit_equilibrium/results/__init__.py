@@ -1,0 +1,1 @@
+"""Flows to tables, skims, comparisons, charts and the GeoPackage."""

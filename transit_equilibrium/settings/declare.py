@@ -1,0 +1,49 @@
+"""How a setting is declared. The study file, flags, forms and reference page derive from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+Kind = Literal[
+    "number",
+    "integer",
+    "flag",
+    "text",
+    "choice",
+    "date",
+    "window",
+    "path",
+    "paths",
+    "texts",
+    "points",  # [[lon, lat], ...]
+    "numbers_by_name",
+]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One key of the study file."""
+
+    kind: Kind
+    default: Any
+    label: str
+    help: str
+    unit: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    advanced: bool = False  # forms fold it away
+
+
+def setting(kind: Kind, default: Any, label: str, help: str, **details: Any) -> Any:
+    """A dataclass field that carries its `Setting`."""
+    metadata = {"setting": Setting(kind, default, label, help, **details)}
+    if isinstance(default, dict):
+        return field(default_factory=default.copy, metadata=metadata)
+    return field(default=default, metadata=metadata)
+
+
+def declared(section: Any) -> dict[str, Setting]:
+    """The settings of a section's class or instance, by key, in their order."""
+    return {f.name: f.metadata["setting"] for f in fields(section) if "setting" in f.metadata}

@@ -1,0 +1,1 @@
+"""The run from first step to last."""

@@ -1,0 +1,1 @@
+"""GTFS in; lines with frequencies, times and shapes out."""
