@@ -1,0 +1,41 @@
+"""The [outputs] section: analyses that a run writes beside its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .declare import setting
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    compare_with: Path | None = setting(
+        "path", None, "Compare with", "An earlier result, taken as the base of a comparison."
+    )
+    skims: str = setting(
+        "choice",
+        "none",
+        "Skims",
+        "The format in which to write cost, ride, wait, walk and boardings for all pairs of zones.",
+        choices=("none", "omx", "csv", "both"),
+    )
+    select_routes: tuple[str, ...] = setting(
+        "texts", (), "Select routes", "Route ids. Follow everyone who rides any of them."
+    )
+    select_lines: tuple[str, ...] = setting(
+        "texts", (), "Select lines", "Line ids, for single directions or variants of a route."
+    )
+    select_segment: tuple[str, ...] = setting(
+        "texts",
+        (),
+        "Select a segment",
+        "Two stop ids. Follow everyone who rides from the first straight to the second: on the "
+        "selected routes and lines if there are some, else on any.",
+    )
+    transfers: bool = setting(
+        "flag", False, "Transfers", "Count the passengers who change between each pair of lines."
+    )
+    counts: Path | None = setting(
+        "path", None, "Counts", "Counted boardings or loads, against which to validate the result."
+    )
