@@ -8,6 +8,27 @@ from pathlib import Path
 
 from .declare import setting
 
+# Places (seated and standing) and seats of a typical vehicle or train of each mode.
+_TYPICAL_VEHICLES = {
+    "bus": (80, 35),  # 12 m, rigid
+    "trolleybus": (80, 35),
+    "coach": (50, 50),
+    "tram": (200, 60),  # 30 m, articulated
+    "metro": (1000, 250),  # six cars
+    "rail": (1000, 500),
+    "monorail": (400, 100),
+    "ferry": (300, 200),
+    "cable_tram": (60, 30),
+    "aerial_lift": (10, 10),  # one cabin
+    "funicular": (100, 30),
+    "taxi": (8, 8),
+    "air": (150, 150),
+    "other": (80, 35),
+}
+MODES = tuple(_TYPICAL_VEHICLES)
+DEFAULT_CAPACITY = {mode: float(places) for mode, (places, _) in _TYPICAL_VEHICLES.items()}
+DEFAULT_SEAT_SHARE = {mode: seats / places for mode, (places, seats) in _TYPICAL_VEHICLES.items()}
+
 
 @dataclass(frozen=True)
 class FeedSettings:
@@ -16,19 +37,48 @@ class FeedSettings:
         "date", None, "Date", "The day to model. Without one, the busiest ordinary weekday."
     )
     window: str = setting("window", "07:00-09:00", "Time window", "The period to model.")
+    encoding: str | None = setting(
+        "text",
+        None,
+        "Text encoding",
+        "The code page of feed files that are not Unicode, such as cp1252. Without one, a guess.",
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)
 class VehicleSettings:
     capacity: dict[str, float] = setting(
-        "numbers_by_name", {}, "Places by mode", "Seated and standing.", unit="places", minimum=1
+        "numbers_by_name",
+        {},
+        "Places by mode",
+        "Seated and standing, in one vehicle or train.",
+        unit="places",
+        minimum=1,
+        choices=MODES,
     )
     route_capacity: dict[str, float] = setting(
         "numbers_by_name", {}, "Places by route", "Overrides the mode's.", unit="places", minimum=1
     )
     seats: dict[str, float] = setting(
-        "numbers_by_name", {}, "Seats by mode", "For on-board crowding.", unit="seats", minimum=0
+        "numbers_by_name",
+        {},
+        "Seats by mode",
+        "For on-board crowding. Without a figure, the mode's usual share of the places.",
+        unit="seats",
+        minimum=0,
+        choices=MODES,
+        advanced=True,
     )
+
+    def capacity_of(self, route_id: str, mode: str) -> float:
+        """The places in a vehicle: the route's, else its mode's, else the mode's default."""
+        of_mode = self.capacity.get(mode, DEFAULT_CAPACITY[mode])
+        return float(self.route_capacity.get(route_id, of_mode))
+
+    def seats_of(self, mode: str, capacity: float) -> float:
+        """The seats in a vehicle of this mode with so many places."""
+        return float(min(capacity, self.seats.get(mode, DEFAULT_SEAT_SHARE[mode] * capacity)))
 
 
 @dataclass(frozen=True)
