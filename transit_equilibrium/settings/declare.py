@@ -35,6 +35,17 @@ class Setting:
     choices: tuple[str, ...] = ()
     advanced: bool = False  # forms fold it away
 
+    @property
+    def range_text(self) -> str:
+        """The values allowed, in words; empty if there is no limit."""
+        if self.choices:
+            return " or ".join(f'"{choice}"' for choice in self.choices)
+        if self.minimum is not None and self.maximum is not None:
+            return f"from {self.minimum:g} to {self.maximum:g}"
+        if self.minimum is not None:
+            return f"at least {self.minimum:g}"
+        return "" if self.maximum is None else f"at most {self.maximum:g}"
+
 
 def setting(kind: Kind, default: Any, label: str, help: str, **details: Any) -> Any:
     """A dataclass field that carries its `Setting`."""

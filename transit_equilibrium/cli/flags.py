@@ -1,0 +1,117 @@
+"""Command-line flags, derived from the declarations of the settings."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..notices import Notices
+from ..settings.declare import Setting, declared
+from ..settings.study import SECTIONS, Study, input_paths, with_changes
+from ..settings.values import check_value
+
+# A flag is its key with hyphens, but for these, whose keys say too little on their own.
+_RENAMED = {
+    "feed.paths": "--feed",
+    "demand.path": "--demand",
+    "scenario.name": "--scenario-name",
+}
+_METAVARS = {"number": "X", "integer": "N", "numbers_by_name": "NAME=X", "paths": "PATH"}
+
+
+def flag_name(section: str, key: str) -> str:
+    """The flag that overrides a key of the study file."""
+    shared = sum(key in declared(other) for other in SECTIONS.values()) > 1
+    name = f"--{section}-{key}" if shared else f"--{key}"
+    return _RENAMED.get(f"{section}.{key}", name.replace("_", "-"))
+
+
+def add_study_arguments(
+    parser: argparse.ArgumentParser, sections: Iterable[str] = SECTIONS
+) -> None:
+    """Take a study file or feeds, and a flag for each key of `sections`. See `study_from`."""
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="STUDY.toml|FEED", help="a study, or GTFS feeds"
+    )
+    for section in sections:
+        group = parser.add_argument_group(f"[{section}] settings")
+        for key, declaration in declared(SECTIONS[section]).items():
+            group.add_argument(
+                flag_name(section, key), dest=f"{section}.{key}", **_options(declaration)
+            )
+
+
+def add_threads_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads", type=_thread_count, metavar="N", help="threads to use (default: all cores)"
+    )
+
+
+def study_from(args: argparse.Namespace, notices: Notices) -> Study:
+    """The study that the arguments name, with the flags laid over it."""
+    from ..study.file import is_study_file, read_study
+
+    studies = [path for path in args.inputs if is_study_file(path)]
+    if studies and len(args.inputs) > 1:
+        raise InputError(
+            "A study file came with other inputs.",
+            "Give one study file, or only feeds.",
+            studies[0],
+        )
+    changes = _changes(args)
+    if studies:
+        return with_changes(read_study(studies[0], notices), changes)
+    feed = changes.setdefault("feed", {})
+    feed["paths"] = [*args.inputs, *feed.get("paths", ())]
+    return with_changes(Study(), changes)
+
+
+def files_read(args: argparse.Namespace, study: Study) -> list[Path]:
+    """The inputs that no output may replace."""
+    return [*args.inputs, *input_paths(study)]
+
+
+def _options(declaration: Setting) -> dict[str, Any]:
+    notes = [declaration.unit]
+    if declaration.default not in (None, "", (), {}) and declaration.kind != "flag":
+        notes.append(f"default: {declaration.default}")
+    note = "; ".join(filter(None, notes))
+    text = f"{declaration.label}{f' ({note})' if note else ''}. {declaration.help}"
+    options: dict[str, Any] = {"help": text.replace("%", "%%"), "default": None}
+    if declaration.kind == "flag":
+        return {**options, "action": argparse.BooleanOptionalAction}
+    if declaration.kind in ("paths", "texts", "numbers_by_name"):
+        options["action"] = "append"
+    metavar = "|".join(declaration.choices) or _METAVARS.get(declaration.kind)
+    return {**options, "metavar": metavar or declaration.kind.upper()}
+
+
+def _changes(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    changes: dict[str, dict[str, Any]] = {}
+    for name, raw in vars(args).items():
+        section, _, key = name.partition(".")
+        if key and raw is not None:
+            declaration = declared(SECTIONS[section])[key]
+            try:
+                value = _by_name(raw) if declaration.kind == "numbers_by_name" else raw
+                changes.setdefault(section, {})[key] = check_value(declaration, value)
+            except InputError as error:
+                flag = flag_name(section, key)
+                raise InputError(error.cause, error.remedy, where=flag) from None
+    return changes
+
+
+def _by_name(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'"{pair}" has no name.', "Write NAME=NUMBER, such as bus=80.")
+    return dict(pair.rsplit("=", 1) for pair in pairs)
+
+
+def _thread_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of at least 1')
+    return int(text)

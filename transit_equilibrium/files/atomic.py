@@ -1,0 +1,101 @@
+"""Write a file whole or not at all, so that a failed run leaves earlier results as they were."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..errors import InputError
+
+PARTIAL_PREFIX = ".partial-"
+# SQLite would apply an old file's journals to the new file of the same name.
+_JOURNALS = ("-wal", "-shm", "-journal")
+_unfinished: set[Path] = set()
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path of the same name. It takes the place of `path` if all goes well."""
+    target = Path(path).resolve()
+    _refuse_special(path)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with _scratch_folder(target.parent) as folder:
+            yield folder / Path(path).name
+            (folder / Path(path).name).replace(target)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    for journal in _JOURNALS:
+        with suppress(OSError):
+            Path(f"{target}{journal}").unlink()
+
+
+def check_outputs(
+    outputs: Iterable[str | os.PathLike[str] | None],
+    inputs: Iterable[str | os.PathLike[str] | None] = (),
+) -> None:
+    """Refuse, before any long work, outputs that cannot be written or would replace an input."""
+    read = [Path(path) for path in inputs if path is not None]
+    written: list[Path] = []
+    for path in (Path(path) for path in outputs if path is not None):
+        if any(_same_file(path, other) for other in read):
+            raise InputError("This output is also an input.", "Choose another name.", path)
+        if any(_same_file(path, other) for other in written):
+            raise InputError("Two outputs have this name.", "Give each its own.", path)
+        written.append(path)
+        _refuse_special(path)
+        try:
+            _try_writing(path.resolve())
+        except OSError as error:
+            raise _unwritable(path, error) from error
+
+
+def discard_unfinished() -> None:
+    """Remove every file still being written, for a process that must end at once."""
+    for folder in list(_unfinished):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """A folder, because some writers put files of their own beside the one asked for."""
+    # Not mkdtemp: on Windows, files made in its private folder stay private when moved.
+    folder = parent / f"{PARTIAL_PREFIX}{os.getpid()}-{os.urandom(4).hex()}"
+    _unfinished.add(folder)
+    try:
+        folder.mkdir()
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        _unfinished.discard(folder)
+
+
+def _try_writing(target: Path) -> None:
+    if target.exists():
+        target.open("r+b").close()
+    with tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())):
+        pass
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+def _refuse_special(path: str | os.PathLike[str]) -> None:
+    with suppress(OSError):  # the attempt to write reports it
+        if Path(path).exists() and not Path(path).is_file():
+            raise InputError("This is a folder or a device.", "Name a file to write.", path)
+
+
+def _unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(
+        f"This file cannot be written: {error.strerror or error}.",
+        "Close it in other programs, or choose another folder.",
+        path,
+    )

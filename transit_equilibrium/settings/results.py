@@ -1,0 +1,19 @@
+"""The [results] section: how flows are reported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .declare import setting
+
+
+@dataclass(frozen=True)
+class ResultSettings:
+    saturated_load_factor: float = setting(
+        "number",
+        0.9,
+        "Saturated from",
+        "A line is saturated where its load reaches this share of its capacity.",
+        minimum=0.01,
+        maximum=10,
+    )
