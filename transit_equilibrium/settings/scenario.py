@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from .declare import setting
 
+# About the width of a junction, with its stops.
+DEFAULT_SNAP_M = 100
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -82,8 +85,8 @@ class Edit:
         "number",
         None,
         "Snap to stops within",
-        "A call on the drawn line uses the nearest stop this close, 100 m if not given. "
-        "Where there is none, it gets a new stop.",
+        f"A call on the drawn line uses the nearest stop this close, {DEFAULT_SNAP_M} m if not "
+        "given. Where there is none, it gets a new stop.",
         unit="m",
         minimum=0,
         maximum=5000,

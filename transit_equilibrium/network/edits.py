@@ -1,0 +1,128 @@
+"""Scenario edits: a changed timetable, without rewriting the feed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..notices import Notices, some_of
+from ..settings.declare import declared
+from ..settings.scenario import Edit
+from ..settings.supply import VehicleSettings
+from ..timetable.types import Timetable
+from .lookup import platforms, require_route, unknown_stop
+from .new_route import add_route
+from .service import direction_frequency
+
+# Each kind of edit, by the key that names its subject, and the other keys that it takes.
+KEYS_OF_EDIT = {
+    "route": ("headway_min", "frequency_factor", "capacity", "speed_factor", "remove"),
+    "close_stop": (),
+    "new_route": (
+        *("headway_min", "stops", "path", "stop_spacing_m", "snap_m"),
+        *("mode", "capacity", "speed_kmh", "one_way"),
+    ),
+}
+
+
+def apply_edits(
+    timetable: Timetable, edits: Sequence[Edit], vehicles: VehicleSettings, notices: Notices
+) -> Timetable:
+    """The timetable after the edits, each made on the outcome of the one before."""
+    for number, edit in enumerate(edits, start=1):
+        try:
+            _check_keys(edit)
+            if edit.route is not None:
+                timetable = _change_route(timetable, edit.route, edit, notices)
+            elif edit.close_stop is not None:
+                timetable = _close_stop(timetable, edit.close_stop)
+            elif edit.new_route is not None:
+                timetable = add_route(timetable, edit.new_route, edit, vehicles, notices)
+        except InputError as error:
+            raise InputError(error.cause, error.remedy, where=f"scenario edit {number}") from None
+    return timetable
+
+
+def _check_keys(edit: Edit) -> None:
+    given = [key for key, spec in declared(edit).items() if getattr(edit, key) != spec.default]
+    subjects = [key for key in given if key in KEYS_OF_EDIT]
+    if len(subjects) != 1:
+        raise InputError(
+            "An edit must name exactly one of route, close_stop and new_route.",
+            "Give each change a [[scenario.edits]] table of its own.",
+        )
+    allowed = KEYS_OF_EDIT[subjects[0]]
+    if stray := [key for key in given if key not in (*subjects, *allowed)]:
+        raise InputError(
+            f"An edit of {subjects[0]} does not take {some_of(stray)}.",
+            f"It takes {', '.join(allowed) or 'no other key'}.",
+        )
+    if edit.headway_min is not None and edit.frequency_factor is not None:
+        raise InputError("headway_min and frequency_factor both set the frequency.", "Keep one.")
+    if edit.remove and len(given) > 2:
+        raise InputError("A route that is removed cannot also be changed.", "Keep one of the two.")
+
+
+def _change_route(timetable: Timetable, route_id: str, edit: Edit, notices: Notices) -> Timetable:
+    require_route(timetable, route_id)
+    own = (timetable.lines["route_id"] == route_id).to_numpy()
+    if edit.remove:
+        return _keep_lines(timetable, ~own)
+    if edit == Edit(route=route_id):
+        notices.warn(f'An edit names route "{route_id}" and changes nothing about it.')
+    lines, hops = timetable.lines.copy(), timetable.segments.copy()
+    if edit.headway_min is not None:
+        share = lines["vehicles_per_hour"][own] / direction_frequency(timetable, route_id)
+        lines.loc[own, "vehicles_per_hour"] = share * 60 / edit.headway_min
+    if edit.frequency_factor is not None:
+        lines.loc[own, "vehicles_per_hour"] *= edit.frequency_factor
+    if edit.capacity is not None:
+        lines.loc[own, "seats"] *= edit.capacity / lines["vehicle_capacity"][own]
+        lines.loc[own, "vehicle_capacity"] = edit.capacity
+    if edit.speed_factor is not None:
+        hops.loc[own[hops["line"]], "ride_min"] /= edit.speed_factor
+    return replace(timetable, lines=lines, segments=hops)
+
+
+def _keep_lines(timetable: Timetable, kept: np.ndarray) -> Timetable:
+    """The timetable of a feed that had only these lines."""
+    if not kept.any():
+        raise InputError("This would remove the last route.", "Add the new routes first.")
+    lines = timetable.lines[kept]
+    hops = timetable.segments[kept[timetable.segments["line"]]]
+    served = timetable.stops.index.isin(np.union1d(hops["from_stop"], hops["to_stop"]))
+    stop_row, line_row = served.cumsum() - 1, kept.cumsum() - 1
+
+    def renumbered(table: pd.DataFrame) -> pd.DataFrame:
+        start, end = table["from_stop"].to_numpy(np.intp), table["to_stop"].to_numpy(np.intp)
+        table = table.assign(from_stop=stop_row[start], to_stop=stop_row[end])
+        return table[served[start] & served[end]].reset_index(drop=True)
+
+    routes = timetable.routes
+    return replace(
+        timetable,
+        stops=timetable.stops[served].reset_index(drop=True),
+        routes=routes[routes["route_id"].isin(lines["route_id"])].reset_index(drop=True),
+        lines=lines.reset_index(drop=True),
+        segments=renumbered(hops.assign(line=line_row[hops["line"]])),
+        transfers=renumbered(timetable.transfers),
+    )
+
+
+def _close_stop(timetable: Timetable, stop_id: str) -> Timetable:
+    """The stop stays in the graph: vehicles pass it, and people can walk from it to the next."""
+    closed = platforms(timetable, stop_id)
+    if not len(closed):
+        raise unknown_stop(timetable, stop_id)
+    hops = timetable.segments
+    return replace(
+        timetable,
+        segments=hops.assign(
+            can_board=hops["can_board"] & ~hops["from_stop"].isin(closed),
+            can_alight=hops["can_alight"] & ~hops["to_stop"].isin(closed),
+        ),
+    )

@@ -1,0 +1,71 @@
+"""Transfer rules that the time of a single walk cannot express.
+
+A minimum time within one stop has no walk to carry it, and a forbidden or slow transfer could be
+evaded by two short walks through a third stop. Those who alight at such a *ruled* stop get walks
+of their own, which end at a vehicle or a destination until the rules have been outwalked.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+# How far chains of walks are followed from a ruled stop. Where a rule is longer, as a forbidden
+# transfer is, the walk that passes this time is the passenger's last before boarding again.
+LONGEST_CHAIN_MIN = 15.0
+# SciPy returns distances densely; this bounds each batch to 32 MB.
+_DISTANCES_AT_ONCE = 4_000_000
+_ROUNDING_MIN = 1e-9
+_PAIR = ["from_stop", "to_stop"]
+
+
+def ruled_walks(walks: pd.DataFrame, transfers: pd.DataFrame, stop_count: int) -> pd.DataFrame:
+    """Where passengers can go after alighting at a ruled stop; other stops have no rows.
+
+    The columns are from_stop, to_stop (the stop itself included), minutes (on foot), transfer_min
+    (until one may board there; infinite if forbidden) and free (whether one may walk on).
+    """
+    required = np.where(transfers["forbidden"], np.inf, transfers["minimum_min"].to_numpy(float))
+    rules = transfers[_PAIR].astype(np.int64).assign(required_min=required)[required > 0]
+    ends = (walks["from_stop"].to_numpy(np.int32), walks["to_stop"].to_numpy(np.int32))
+    streets = csr_array((walks["minutes"].to_numpy(), ends), shape=(stop_count, stop_count))
+    longest = rules.groupby("from_stop")["required_min"].max()
+    near = _chains(streets, longest.clip(upper=LONGEST_CHAIN_MIN))
+    near = near[near["from_stop"].isin(_evadable(rules, near, streets))]
+
+    onward = near.merge(walks, left_on="to_stop", right_on="from_stop", suffixes=("", "_next"))
+    onward["to_stop"] = onward["to_stop_next"]
+    onward["minutes"] += onward["minutes_next"]
+    reach = pd.concat([near, onward]).groupby(_PAIR, as_index=False)["minutes"].min()
+    reach = reach.merge(rules, on=_PAIR, how="left")
+    return reach.assign(
+        transfer_min=np.fmax(reach["minutes"], reach["required_min"]),
+        free=reach["minutes"].to_numpy() >= longest.loc[reach["from_stop"]].to_numpy(),
+    ).drop(columns="required_min")
+
+
+def _chains(streets: csr_array, limit_min: pd.Series) -> pd.DataFrame:
+    """The quickest chains of walks from the stops of the index that stay under their limits."""
+    starts, ends, minutes = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty(0)]
+    batch = max(1, _DISTANCES_AT_ONCE // streets.shape[0])
+    for first in range(0, len(limit_min), batch):
+        limits = limit_min.iloc[first : first + batch]
+        sources = limits.index.to_numpy()
+        times = dijkstra(streets, indices=sources, limit=limits.max())
+        row, end = np.nonzero(times < limits.to_numpy()[:, None])
+        starts.append(sources[row])
+        ends.append(end)
+        minutes.append(times[row, end])
+    columns = {"from_stop": starts, "to_stop": ends, "minutes": minutes}
+    return pd.DataFrame({name: np.concatenate(parts) for name, parts in columns.items()})
+
+
+def _evadable(rules: pd.DataFrame, near: pd.DataFrame, streets: csr_array) -> pd.Series:
+    """The first stops of the rules that a chain of walks might beat."""
+    rules = rules.merge(near, on=_PAIR, how="left")
+    part = connected_components(streets, connection="weak")[1]
+    joined = part[rules["from_stop"]] == part[rules["to_stop"]]
+    beaten = rules["minutes"] < rules["required_min"] - _ROUNDING_MIN
+    return rules["from_stop"][beaten | (joined & (rules["required_min"] > LONGEST_CHAIN_MIN))]

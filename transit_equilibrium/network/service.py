@@ -1,0 +1,65 @@
+"""What a route's lines add up to: its directions, its headway and its fleet."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ..model.graph import Floats
+from ..timetable.projection import local_projection
+from ..timetable.types import Timetable
+
+Journeys = set[tuple[int, int]]
+
+
+def route_fleet(timetable: Timetable) -> pd.Series:
+    """The mean number of vehicles in motion, by route id. Layovers and spares are not in it."""
+    lines, hops = timetable.lines, timetable.segments
+    run_min = np.bincount(hops["line"], hops["ride_min"], len(lines))
+    return (lines["vehicles_per_hour"] * run_min / 60).groupby(lines["route_id"]).sum()
+
+
+def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:
+    """For each line (row) of a route, the vehicles per hour in its direction.
+
+    That is the most that all the direction's variants offer between any two stops, so short
+    workings and expresses add up where they overlap, and not where they follow one another.
+    """
+    per_hour = timetable.lines["vehicles_per_hour"][timetable.lines["route_id"] == route_id]
+    hops = timetable.segments[timetable.segments["line"].isin(per_hour.index)]
+    calls = {
+        line: [*own["from_stop"], own["to_stop"].iloc[-1]] for line, own in hops.groupby("line")
+    }
+    journeys = {line: set(combinations(stops, 2)) for line, stops in calls.items()}
+    frequency = per_hour.copy()
+    for direction in _directions(journeys, _courses(timetable, calls)):
+        offered: Counter[tuple[int, int]] = Counter()
+        for line in sorted(direction):
+            offered.update(dict.fromkeys(journeys[line], per_hour[line]))
+        frequency[list(direction)] = max(offered.values())
+    return frequency
+
+
+def _courses(timetable: Timetable, calls: dict[int, list[int]]) -> dict[int, Floats]:
+    """Each line's vector from its first stop to its last, in metres."""
+    lon, lat = timetable.stops["lon"].to_numpy(), timetable.stops["lat"].to_numpy()
+    xy = np.column_stack(local_projection(lon, lat)(lon, lat))
+    return {line: xy[stops[-1]] - xy[stops[0]] for line, stops in calls.items()}
+
+
+def _directions(journeys: dict[int, Journeys], courses: dict[int, Floats]) -> list[set[int]]:
+    """Group lines that pass shared stops in the same order; direction_id is too often wrong."""
+    backward = {line: {(b, a) for a, b in pairs} for line, pairs in journeys.items()}
+    together = nx.empty_graph(journeys)
+    together.add_edges_from(
+        (one, other)
+        for one, other in combinations(journeys, 2)
+        if len(journeys[one] & journeys[other]) > len(journeys[one] & backward[other])
+        # Out and back can share a turning loop, and nothing else.
+        and courses[one] @ courses[other] >= 0
+    )
+    return list(nx.connected_components(together))

@@ -1,0 +1,92 @@
+"""Walks between stops, and connectors between places and stops. Times are plain minutes."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..files.limits import require_memory
+from ..model.graph import Floats
+from ..settings.supply import WalkingSettings
+from ..timetable.projection import local_projection
+from ..timetable.types import Timetable
+
+# The peak while one walk passes through the tables that make the graph.
+_BYTES_PER_WALK = 300
+_PAIR = ["from_stop", "to_stop"]
+
+
+def stop_walks(timetable: Timetable, walking: WalkingSettings) -> pd.DataFrame:
+    """One row per directed walk: from_stop, to_stop and minutes.
+
+    Stops are joined if they are near, or if the feed lists the pair and does not forbid it.
+    Pathways replace the estimate from distance, and no walk is quicker than the feed's minimum.
+    """
+    xy = _metres(timetable, timetable.stops)
+    start, end = _within(xy, xy, walking.transfer_radius_m, "walks within transfer_radius_m")
+    pairs = pd.DataFrame({"from_stop": start, "to_stop": end})
+    pairs = pairs.merge(timetable.transfers, on=_PAIR, how="outer", sort=True)
+    pairs = pairs[(pairs["from_stop"] != pairs["to_stop"]) & ~pairs["forbidden"].eq(True)]
+    walks = pairs[_PAIR].astype(np.int64).reset_index(drop=True)
+    estimate = _walk_min(xy[walks["from_stop"]], xy[walks["to_stop"]], walking)
+    given = pairs["walk_min"].to_numpy(float)
+    walked = np.where(np.isnan(given), estimate, given)
+    return walks.assign(minutes=np.fmax(walked, pairs["minimum_min"].to_numpy(float)))
+
+
+def zone_connectors(
+    timetable: Timetable, zones: pd.DataFrame, walking: WalkingSettings
+) -> pd.DataFrame:
+    """One row per connector, used both ways: place, stop and minutes.
+
+    A zone reaches the open stops within the access radius, or else the nearest one.
+    """
+    candidates = open_stops(timetable)
+    stop_xy, zone_xy = _metres(timetable, timetable.stops)[candidates], _metres(timetable, zones)
+    zone, stop = _within(zone_xy, stop_xy, walking.access_radius_m, "walks within access_radius_m")
+    remote = np.setdiff1d(np.arange(len(zones)), zone)
+    if len(candidates):
+        zone = np.concatenate([zone, remote])
+        stop = np.concatenate([stop, KDTree(stop_xy).query(zone_xy[remote])[1]])
+    minutes = _walk_min(zone_xy[zone], stop_xy[stop], walking)
+    connectors = pd.DataFrame({"place": zone, "stop": candidates[stop], "minutes": minutes})
+    return connectors.sort_values(["place", "stop"], ignore_index=True)
+
+
+def platform_connectors(timetable: Timetable, places: pd.DataFrame) -> pd.DataFrame:
+    """The same table for places that are stops or stations: each is at its platforms already."""
+    ids = pd.Index(places["place_id"])
+    place = np.concatenate([ids.get_indexer(timetable.stops[c]) for c in ("stop_id", "station_id")])
+    stop = np.tile(np.arange(len(timetable.stops)), 2)
+    connectors = pd.DataFrame({"place": place, "stop": stop, "minutes": 0.0})[place >= 0]
+    return connectors.drop_duplicates().sort_values(["place", "stop"], ignore_index=True)
+
+
+def open_stops(timetable: Timetable) -> NDArray[np.intp]:
+    """The rows of the stops where somebody may board or alight."""
+    hops = timetable.segments
+    used = np.union1d(hops["from_stop"][hops["can_board"]], hops["to_stop"][hops["can_alight"]])
+    return used.astype(np.intp)
+
+
+def _metres(timetable: Timetable, points: pd.DataFrame) -> Floats:
+    projection = local_projection(timetable.stops["lon"], timetable.stops["lat"])
+    return np.column_stack(projection(points["lon"].to_numpy(float), points["lat"].to_numpy(float)))
+
+
+def _within(
+    from_xy: Floats, to_xy: Floats, radius_m: float, what: str
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The rows of all pairs of points that are at most `radius_m` apart."""
+    starts, ends = KDTree(from_xy), KDTree(to_xy)
+    count = int(starts.count_neighbors(ends, radius_m))
+    require_memory(count * _BYTES_PER_WALK, f"The {count:,} {what}")
+    pairs = starts.sparse_distance_matrix(ends, radius_m, output_type="ndarray")
+    return pairs["i"], pairs["j"]
+
+
+def _walk_min(from_xy: Floats, to_xy: Floats, walking: WalkingSettings) -> Floats:
+    metres_per_minute = walking.speed_kmh * 1000 / 60
+    return np.hypot(*(from_xy - to_xy).T) * walking.detour / metres_per_minute
