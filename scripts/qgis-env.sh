@@ -1,0 +1,17 @@
+#!/bin/sh
+# Makes the environment that the QGIS tests run in: QGIS's own Python, plus pytest.
+# Usage: scripts/qgis-env.sh [FOLDER]
+set -eu
+folder=${1:-"$(dirname "$0")/../.venv-qgis"}
+python=${QGIS_PYTHON:-/usr/bin/python3}
+
+if ! "$python" -c "import qgis.core, ensurepip" 2>/dev/null; then
+    echo "$python lacks QGIS or venv. On Debian and Ubuntu, install: qgis python3-qgis" \
+        "qgis-providers python3-venv xvfb xauth fonts-dejavu-core poppler-utils" >&2
+    exit 1
+fi
+if ! "$folder/bin/python" -c "import importlib.metadata as m; m.version('pytest-qgis')" 2>/dev/null
+then
+    "$python" -m venv --system-site-packages "$folder"
+    "$folder/bin/python" -m pip install --quiet "pytest>=8,<9" "pytest-qgis==2.1.0"
+fi

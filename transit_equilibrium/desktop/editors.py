@@ -1,0 +1,159 @@
+"""An editor for each kind of setting. Each has `value()`, `set_value(v)` and the signal `edited`."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolButton, QWidget
+
+from ..settings.declare import Setting
+from ..settings.values import check_value
+from .dialogs import ask_file
+from .i18n import tr
+from .widgets import fill_combo, narrow, row, tip
+
+
+def parse(text: str, setting: Setting) -> Any:
+    """What was typed, as the setting's value; nothing means its default. Raises InputError."""
+    text = text.strip()
+    if not text:
+        return setting.default
+    raw: Any = text
+    if setting.kind in ("number", "integer"):
+        raw = _plain_number(text)
+    elif setting.kind == "numbers":
+        raw = [_plain_number(part) for part in _parts(text, r";|,?\s+")]
+    elif setting.kind == "texts":
+        raw = _parts(text, ";" if ";" in text else ",")
+    elif setting.kind == "path":
+        raw = text.strip('"')  # as Windows copies paths
+    return check_value(setting, raw)
+
+
+def _plain_number(text: str) -> str:
+    """Either decimal mark will do, except where the user's locale reads it as thousands."""
+    text = "".join(text.split())
+    thousands_mark = "," if QLocale().decimalPoint() == "." else "."
+    if re.fullmatch(rf"[1-9]\d{{0,2}}(\{thousands_mark}\d{{3}})+([.,]\d+)?", text):
+        text = text.replace(thousands_mark, "")
+    return text.replace(",", ".")
+
+
+def _parts(text: str, separator: str) -> list[str]:
+    return [part.strip() for part in re.split(separator, text) if part.strip()]
+
+
+def typed(value: Any) -> str:
+    """The text that `parse` reads back as this value."""
+    if isinstance(value, tuple):
+        text = "; ".join(map(typed, value))
+        return text + ";" if len(value) == 1 and "," in text else text
+    if isinstance(value, (int, float)):
+        return f"{value:.15g}".replace(".", QLocale().decimalPoint())
+    return "" if value is None else str(value)
+
+
+class TextEditor(QWidget):
+    """Whatever is typed on one line."""
+
+    edited = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__()
+        self.setting = setting
+        self._value: Any = setting.default
+        self.line = QLineEdit()
+        hints = {"numbers": "1; 2; 3", "date": tr("year-month-day")}
+        self.line.setPlaceholderText(typed(setting.default) or hints.get(setting.kind, ""))
+        self.line.editingFinished.connect(self.edited)
+        self.setFocusProxy(self.line)
+        row(self.line, parent=self)
+
+    def value(self) -> Any:
+        """Raises InputError."""
+        untouched = self.line.text() == typed(self._value)
+        return self._value if untouched else parse(self.line.text(), self.setting)
+
+    def set_value(self, value: Any) -> None:
+        self._value = value
+        self.line.setText(typed(value))
+
+
+class PathEditor(TextEditor):
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.file_filter = ""
+        browse = QToolButton()
+        browse.setText("…")
+        browse.setToolTip(tr("Choose a file"))
+        browse.clicked.connect(self._browse)
+        self.layout().addWidget(browse)
+
+    def set_value(self, value: Any) -> None:
+        super().set_value(value)
+        self.line.setToolTip(tip(self.line.text()))
+
+    def _browse(self) -> None:
+        path = ask_file(self, tr(self.setting.label), self.file_filter)
+        if path:
+            self.set_value(path)
+            self.edited.emit()
+
+
+class FlagEditor(QCheckBox):
+    edited = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(tr(setting.label))
+        self.clicked.connect(self.edited)
+
+    def value(self) -> bool:
+        return self.isChecked()
+
+    def set_value(self, value: bool) -> None:
+        self.setChecked(bool(value))
+
+
+class ChoiceEditor(QComboBox):
+    edited = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__()
+        narrow(self)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._default = setting.default
+        self._value: Any = None
+        self.offer({name: tr(name).replace("-", " ").capitalize() for name in setting.choices})
+        self.activated.connect(self._choose)
+
+    def offer(self, entries: dict[Any, str]) -> None:
+        """Replace the choices (value: text). The value stays, even if it is not among them."""
+        self._entries = entries if self._default is not None else {None: tr("Automatic"), **entries}
+        self.set_value(self._value)
+
+    def value(self) -> Any:
+        return self._value
+
+    def set_value(self, value: Any) -> None:
+        self._value = value
+        unlisted = {} if value is None or value in self._entries else {value: str(value)}
+        fill_combo(self, {**self._entries, **unlisted}, value)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling down the panel must not change the choices that it passes."""
+        event.ignore()
+
+    def _choose(self) -> None:
+        self._value = self.currentData()
+        self.edited.emit()
+
+
+def editor_for(setting: Setting) -> QWidget | None:
+    """None for the kinds that need more than a line: paths, points and numbers by name."""
+    if setting.kind in ("paths", "points", "numbers_by_name"):
+        return None
+    editors = {"path": PathEditor, "flag": FlagEditor, "choice": ChoiceEditor}
+    return editors.get(setting.kind, TextEditor)(setting)

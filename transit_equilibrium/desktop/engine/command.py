@@ -1,0 +1,112 @@
+"""One command of the engine: arguments in, events on the way, JSON and files out."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..i18n import tr
+from .process import EngineError, Watcher, python_command, run_process, temporary_files_in
+
+NOT_CONVERGED = 3  # the exit status of a run that wrote its best state
+LOG_TAIL_LINES = 40
+
+
+@dataclass(frozen=True)
+class Reply:
+    """What a command gave back."""
+
+    data: dict[str, Any]  # what --json printed
+    output: Path | None  # where the output is: not the path asked for, if that file was in use
+
+
+def run_command(
+    python: str | Path, arguments: Sequence[object], watcher: Watcher, out: Path | None = None
+) -> Reply:
+    """Run a command, with `--out` if there is one. Raises EngineError or Cancelled.
+
+    The engine writes into a hidden folder beside `out`, so that a kill leaves nothing behind.
+    """
+    if out is None:
+        return Reply(_run(python, arguments, watcher), None)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".running-", dir=out.parent) as staging:
+            data = _run(python, [*arguments, "--out", Path(staging, out.name)], watcher)
+            moved = {
+                written.name: _move(written, out.parent / written.name)
+                for written in list(Path(staging).iterdir())
+            }
+    except OSError as error:
+        message = tr("Nothing can be written in {folder}: {reason}. Choose another folder.")
+        raise EngineError(message.format(folder=out.parent, reason=error.strerror)) from error
+    return Reply(data, moved.get(out.name, out))
+
+
+def unused_path(path: Path) -> Path:
+    """The path itself if nothing is there, else the first free one of name-2, name-3, ..."""
+    numbered = (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
+    return next(free for free in itertools.chain([path], numbered) if not free.exists())
+
+
+def _move(written: Path, target: Path) -> Path:
+    # SQLite would replay the journal of an open GeoPackage into the file that replaced it.
+    if target.with_name(target.name + "-wal").exists() or target.is_dir():
+        return written.replace(unused_path(target))
+    try:
+        return written.replace(target)
+    except PermissionError:  # Windows locks open files
+        return written.replace(unused_path(target))
+
+
+def _run(python: str | Path, arguments: Sequence[object], watcher: Watcher) -> dict[str, Any]:
+    errors: list[str] = []
+    other_output: list[str] = []
+
+    def on_stderr(line: str) -> None:
+        event = _json_object(line)
+        if event is None or "event" not in event:
+            other_output.append(line)
+            watcher.log(line)
+        elif event["event"] == "error":
+            errors.append(event["text"])
+        else:
+            watcher.tell(event)
+
+    command = python_command(
+        python, "-m", "transit_equilibrium", *map(str, arguments), "--json", "--progress", "json"
+    )
+    with tempfile.TemporaryDirectory(prefix="transit-equilibrium-") as scratch:
+        variables = temporary_files_in(scratch)
+        done = run_process(command, watcher.is_cancelled, None, on_stderr, variables)
+    data = _json_object(done.stdout)
+    if done.status in (0, NOT_CONVERGED) and data is not None:
+        return data
+    details = "\n".join(other_output[-LOG_TAIL_LINES:])
+    raise EngineError("\n".join(errors) or _explain_crash(done.status, details), details)
+
+
+def _json_object(text: str) -> dict[str, Any] | None:
+    try:
+        value = json.loads(text)
+    except ValueError:
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _explain_crash(status: int, details: str) -> str:
+    if "No module named" in details or "ImportError" in details:
+        return tr("A part of the engine is missing. Set it up again from the engine settings.")
+    if status == -9 or "MemoryError" in details:  # 9 is the signal of Linux's out-of-memory killer
+        return tr(
+            "The engine was ended, most likely for lack of memory. "
+            "Close other programs, or use fewer zones."
+        )
+    return tr("The engine stopped unexpectedly, with status {}. The log has details.").format(
+        status
+    )

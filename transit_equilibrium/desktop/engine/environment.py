@@ -1,0 +1,63 @@
+"""The engine's private environment: where it is, and whether it is whole and current."""
+
+from __future__ import annotations
+
+import enum
+import hashlib
+import shutil
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+PLUGIN_FOLDER = Path(__file__).parents[3]
+
+
+class State(enum.Enum):
+    MISSING = enum.auto()
+    BROKEN = enum.auto()  # a set-up was interrupted, or its Python has gone
+    OUTDATED = enum.auto()  # another version of the plugin set it up
+    READY = enum.auto()
+
+
+@dataclass(frozen=True)
+class Environment:
+    folder: Path
+    source: Path = PLUGIN_FOLDER  # the engine's project
+
+    @property
+    def python(self) -> Path:
+        return self.folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+
+    @property
+    def stamp(self) -> Path:
+        """Written last of all, with the fingerprint of what was installed."""
+        return self.folder / "installed.txt"
+
+    def state(self) -> State:
+        if not self.folder.exists():
+            return State.MISSING
+        if not (self.stamp.is_file() and self.python.exists()):
+            return State.BROKEN
+        current = self.stamp.read_text(errors="replace") == self.fingerprint
+        return State.READY if current else State.OUTDATED
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with any file of the engine, whether or not its version does."""
+        digest = hashlib.sha256()
+        for name in self._source_files():
+            digest.update(name.as_posix().encode() + b"\0" + (self.source / name).read_bytes())
+        return digest.hexdigest()
+
+    def copy_source(self, target: Path) -> None:
+        """pip builds inside the folder that it is given, and the plugin's is not ours to write."""
+        for name in self._source_files():
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(self.source / name, target / name)
+
+    def _source_files(self) -> list[Path]:
+        paths = [self.source / name for name in ("pyproject.toml", "README.md", "LICENSE")]
+        paths += (self.source / "transit_equilibrium").rglob("*")
+        names = (path.relative_to(self.source) for path in paths if path.is_file())
+        return sorted(name for name in names if not {"__pycache__", "desktop"} & set(name.parts))

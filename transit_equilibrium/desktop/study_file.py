@@ -1,0 +1,54 @@
+"""Study files: the plugin writes them itself, and the engine reads them for it."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..settings.study import SECTIONS, Study, from_dict
+from ..settings.toml_text import to_toml
+from .engine.command import Reply, run_command
+from .engine.process import EngineError, Watcher
+from .i18n import tr
+
+
+def read_study(python: Path, path: Path, watcher: Watcher) -> Study:
+    """QGIS's Python may have no TOML reader."""
+    return study_in(run_command(python, ["study", path.absolute()], watcher).data)
+
+
+def study_in(data: dict[str, Any]) -> Study:
+    return from_dict({name: data[name] for name in SECTIONS if name in data})
+
+
+def write_study(study: Study, path: Path) -> None:
+    """Paths are written relative to the file, and a failure leaves an earlier file whole."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".saving-", dir=path.parent) as staging:
+            written = Path(staging, path.name)
+            written.write_text(to_toml(study, path.parent), encoding="utf-8")
+            written.replace(path)
+    except OSError as error:
+        raise InputError(f"{error.strerror}.", tr("Choose another place."), path) from error
+
+
+def run_with_studies(
+    python: Path, arguments: Sequence[object], watcher: Watcher, out: Path | None = None
+) -> Reply:
+    """Run a command. Each Study among its arguments is passed as a temporary study file."""
+    with tempfile.TemporaryDirectory(prefix="transit-equilibrium-") as folder:
+        words = list(arguments)
+        for place, word in enumerate(words):
+            if isinstance(word, Study):
+                words[place] = file = Path(folder, f"study-{place}.toml")
+                file.write_text(to_toml(word), encoding="utf-8")
+        try:
+            return run_command(python, words, watcher, out)
+        except EngineError as error:
+            # The name of a file that the user never saw would only puzzle.
+            message = re.sub(re.escape(folder) + r".study-\d+\.toml[,:] ", "", error.message)
+            raise EngineError(message, error.details) from None

@@ -1,0 +1,112 @@
+"""Small widgets for a narrow dock. None of them reads a user's text as rich text."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+
+def label(text: str = "", bold: bool = False) -> QLabel:
+    """Plain text that wraps, and never widens the dock."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(True)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    widget.setMinimumWidth(1)
+    widget.setText(text)
+    if bold:
+        font = widget.font()
+        font.setBold(True)
+        widget.setFont(font)
+    return widget
+
+
+def show_text(widget: QLabel, text: str) -> None:
+    """Set a label's text, and let it take no room while it has none."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def tip(text: str) -> str:
+    """A tooltip that wraps and shows the text as typed; Qt would guess whether it is HTML."""
+    return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
+
+
+def button(text: str, action: Callable[[], object], icon: str = "", help: str = "") -> QPushButton:
+    """`icon` names one of QGIS's own, such as "mActionFileOpen.svg"."""
+    widget = QPushButton(QgsApplication.getThemeIcon(icon), text) if icon else QPushButton(text)
+    widget.setToolTip(tip(help))
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def narrow(combo: QComboBox) -> QComboBox:
+    """Keep a combo box's longest entry from widening the dock."""
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(6)
+    combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return combo
+
+
+def column(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QVBoxLayout:
+    """Parts from top to bottom. None is room that stretches."""
+    return _filled(QVBoxLayout(parent), parts)
+
+
+def row(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QHBoxLayout:
+    """Parts from left to right. None is room that stretches."""
+    return _filled(QHBoxLayout(parent), parts)
+
+
+def _filled(layout: Any, parts: Sequence[QWidget | QLayout | None]) -> Any:
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+def fold(title: str, *parts: QWidget | QLayout, folded: bool = True) -> QgsCollapsibleGroupBoxBasic:
+    """A titled group that opens on a click."""
+    box = QgsCollapsibleGroupBoxBasic(title)
+    content = QWidget()  # opening shows every direct child, even those that were hidden
+    column(*parts, parent=content)
+    column(content, parent=box).setContentsMargins(6, 6, 6, 6)
+    box.setCollapsed(folded)
+    return box
+
+
+def number_text(value: float, decimals: int = 0) -> str:
+    """With the user's decimal mark, and thousands set apart."""
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+    return locale.toString(float(value), "f", decimals)
+
+
+def fill_combo(combo: QComboBox, entries: Mapping[Any, str], current: Any) -> None:
+    """Replace the entries (value: text), choose one, and tell nobody."""
+    blocked = combo.blockSignals(True)
+    combo.clear()
+    for value, text in entries.items():
+        combo.addItem(text, value)
+    combo.setCurrentIndex(list(entries).index(current) if current in entries else 0)
+    combo.blockSignals(blocked)

@@ -1,0 +1,205 @@
+"""What the panel's tabs share: the study, the result on show, and the work under way."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsLayerTreeGroup, QgsProject
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..errors import InputError
+from ..settings.study import Study
+from .canvas import zoom_to_group
+from .engine.command import Reply, unused_path
+from .engine.preferences import engine_python, profile_folder
+from .engine.process import EngineError, Watcher
+from .engine.task import EngineTask
+from .i18n import tr
+from .layers import add_result
+from .results_file import read_metadata
+from .study_file import run_with_studies
+
+Done = Callable[[Any], object]
+LONGEST_NAME = 60  # of an output file's stem; Windows allows 260 characters for the whole path
+
+
+class Workspace(QObject):
+    study_changed = pyqtSignal()
+    feed_changed = pyqtSignal()  # `feed` is new
+    result_changed = pyqtSignal()
+    extras_changed = pyqtSignal()
+    folder_changed = pyqtSignal()
+    busy_changed = pyqtSignal()
+    started = pyqtSignal(str)  # the title of some work
+    told = pyqtSignal(object)  # an event of that work
+    failed = pyqtSignal(str, str)  # a message with the way out, and details for the log
+    closing = pyqtSignal()  # the plugin unloads: release map tools and the like
+
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__()
+        self.iface = iface
+        self.project = QgsProject.instance()
+        self.study = Study()
+        self.study_path: Path | None = None
+        self.feed: dict[str, Any] = {}  # what `inspect` says of the study's feeds
+        self.result: Path | None = None
+        self.extras: list[Path] = []  # further GeoPackages that get pages in the report
+        self.chosen_folder: Path | None = None
+        self.checks: list[Callable[[], None]] = []  # raise InputError if a run may not start
+        self._task: EngineTask | None = None
+        self._tasks: set[EngineTask] = set()
+
+    def set_study(self, study: Study) -> None:
+        if study != self.study:
+            self.study = study
+            self.study_changed.emit()
+
+    def update(self, section: str, **values: Any) -> None:
+        """Change keys of one section: update("scenario", name="More trams")."""
+        changed = replace(getattr(self.study, section), **values)
+        self.set_study(replace(self.study, **{section: changed}))
+
+    def checked_study(self) -> Study:
+        """The study with all that is typed into the panel. Raises InputError if it cannot run."""
+        for check in self.checks:
+            check()
+        if not self.study.feed.paths:
+            raise InputError(tr("There is no feed yet."), tr("Add one under Network."))
+        return self.study
+
+    @property
+    def folder(self) -> Path:
+        """Where outputs go: as chosen, or beside the study, or the project, or in the profile."""
+        if self.chosen_folder:
+            return self.chosen_folder
+        home = self.study_path.parent if self.study_path else self.project.homePath()
+        return Path(home or profile_folder(), "results")
+
+    def set_folder(self, folder: Path | None) -> None:
+        self.chosen_folder = folder
+        self.folder_changed.emit()
+
+    def new_output(self, name: str, suffix: str = ".gpkg") -> Path:
+        """A path that nothing has yet: earlier results stay whole, even open and locked ones."""
+        stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:LONGEST_NAME] or "result"
+        return unused_path(self.folder / f"{stem}{suffix}")
+
+    def show(self, path: Path, title: str | None = None) -> QgsLayerTreeGroup:
+        """Put a GeoPackage of any kind on the map. That of a run becomes the current result."""
+        kind = read_metadata(path)["kind"]
+        first_of_its_city = not self.project.mapLayers()
+        group = add_result(self.project, path, title)
+        zoom_to_group(self.iface.mapCanvas(), group, always=first_of_its_city)
+        if kind == "result":
+            self.set_result(path)
+        return group
+
+    def set_result(self, path: Path | None) -> None:
+        """The extras of the last result do not belong in the report of the next."""
+        self.result = path
+        self.set_extras([])
+        self.result_changed.emit()
+
+    def set_extras(self, paths: Sequence[Path]) -> None:
+        self.extras = list(dict.fromkeys(paths))
+        self.extras_changed.emit()
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def run_study(
+        self,
+        study: Study | None = None,
+        start: Path | None = None,
+        on_done: Callable[[Reply], object] | None = None,
+    ) -> None:
+        """Solve a study (the panel's by default), perhaps from an earlier result, and show it."""
+
+        def show(reply: Reply) -> None:
+            self.show(reply.output or out)
+            if on_done:
+                on_done(reply)
+
+        with self.reporting_errors():
+            study = study or self.checked_study()
+            if study.demand.path is None:
+                remedy = tr("Choose a file under Demand, or estimate one there.")
+                raise InputError(tr("There is no demand yet."), remedy)
+            out = self.new_output(study.scenario.name or study.feed.paths[0].stem)
+            arguments = ["run", study, *(["--start", start] if start else [])]
+            self.run(tr("Finding the equilibrium"), arguments, show, out)
+
+    def run(
+        self,
+        title: str,
+        arguments: Sequence[object],
+        on_done: Callable[[Reply], object],
+        out: Path | None = None,
+    ) -> None:
+        """Run a command of the engine in the background. A Study may be among its arguments.
+
+        `out` is its --out. `on_done` is called only on success; the panel tells of all else.
+        """
+        with self.reporting_errors():
+            self.start(
+                title, partial(run_with_studies, engine_python(), arguments, out=out), on_done
+            )
+
+    def start(self, title: str, work: Callable[[Watcher], Any], on_done: Done) -> None:
+        """Begin the one piece of work whose progress the panel shows."""
+        if self.busy:
+            self.failed.emit(tr("Wait for the work under way to end, or cancel it."), "")
+            return
+        self._task = EngineTask(title, work)
+        self._task.told.connect(self.told)
+        self._task.ended.connect(partial(self._end, on_done))
+        self.started.emit(title)
+        self.busy_changed.emit()
+        self.launch(self._task)
+
+    def launch(self, task: EngineTask) -> None:
+        """Run a task, and see to it that it does not outlive the plugin."""
+        self._tasks.add(task)
+        task.ended.connect(lambda: self._tasks.discard(task))
+        QgsApplication.taskManager().addTask(task)
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+
+    def close(self) -> None:
+        """End all work now. No process or partial file is left, and no callback comes later."""
+        self.closing.emit()
+        for task in self._tasks:
+            task.ended.disconnect()
+            task.cancel_and_wait()
+        self._tasks.clear()
+        self._task = None
+
+    @contextmanager
+    def reporting_errors(self) -> Iterator[None]:
+        """Show bad input and engine failures in the panel, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.failed.emit(str(error), "")
+        except EngineError as error:
+            self.failed.emit(error.message, error.details)
+
+    def _end(self, on_done: Done, succeeded: bool, value: Any, error: EngineError | None) -> None:
+        self._task = None
+        self.told.emit({"event": "done" if succeeded else "failed" if error else "cancelled"})
+        self.busy_changed.emit()
+        with self.reporting_errors():
+            if error:
+                raise error
+            if succeeded:
+                on_done(value)
