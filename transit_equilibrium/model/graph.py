@@ -65,9 +65,7 @@ class Graph:
         per_arc = (self.head, self.time, self.frequency, self.vehicle_capacity, self.ride_arc)
         if any(array.shape != self.tail.shape for array in (*per_arc, self.arc_key)):
             raise ValueError("A graph's arrays must have one entry per arc.")
-        ends = np.concatenate([self.tail, self.head])
-        if ((ends < 0) | (ends >= self.node_count)).any():
-            raise ValueError(f"Arcs must join nodes numbered from 0 to {self.node_count - 1}.")
+        self.check_nodes(self.tail, self.head)
         if not (np.isfinite(self.time) & (self.time >= 0)).all():
             raise ValueError("Arc times must be finite and not negative.")
         if not (self.frequency > 0).all():
@@ -78,6 +76,11 @@ class Graph:
             & (self.vehicle_capacity[limited] > 0)
         ).all():
             raise ValueError("A ride_arc must exist, and needs a finite frequency and capacity.")
+
+    def check_nodes(self, *lists: ArrayLike) -> None:
+        for nodes in map(np.asarray, lists):
+            if ((nodes < 0) | (nodes >= self.node_count)).any():
+                raise ValueError(f"Nodes are numbered from 0 to {self.node_count - 1}.")
 
     @property
     def node_count(self) -> int:
@@ -107,6 +110,12 @@ class OdRates:
             raise ValueError("Origins, destinations and rates must have one entry per pair.")
         if not (np.isfinite(self.rate) & (self.rate >= 0)).all():
             raise ValueError("Demand rates must be finite and not negative.")
+
+    def by_destination(self) -> tuple[Indices, list[NDArray[np.intp]]]:
+        """The destinations, ascending, and the pairs that lead to each."""
+        order = np.argsort(self.destination, kind="stable")
+        starts = np.flatnonzero(np.diff(self.destination[order], prepend=-1))
+        return self.destination[order[starts]], np.split(order, starts)[1:]
 
 
 @dataclass(frozen=True, eq=False)
