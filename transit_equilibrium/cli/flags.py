@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..notices import Notices
 from ..settings.declare import Setting, declared
 from ..settings.study import SECTIONS, Study, input_paths, with_changes
 from ..settings.values import check_value
+from ..study.file import is_study_file, read_study
 
 # A flag is its key with hyphens, but for these, whose keys say too little on their own.
 _RENAMED = {
@@ -19,7 +21,16 @@ _RENAMED = {
     "demand.path": "--demand",
     "scenario.name": "--scenario-name",
 }
-_METAVARS = {"number": "X", "integer": "N", "numbers_by_name": "NAME=X", "paths": "PATH"}
+_METAVARS = {
+    "number": "X",
+    "numbers": "X",
+    "integer": "N",
+    "numbers_by_name": "NAME=X",
+    "paths": "PATH",
+    "texts": "TEXT",
+}
+# The sections that decide an equilibrium.
+RUN_SECTIONS = ("feed", "demand", "vehicles", "walking", "model", "solver", "results", "scenario")
 
 
 def flag_name(section: str, key: str) -> str:
@@ -30,7 +41,7 @@ def flag_name(section: str, key: str) -> str:
 
 
 def add_study_arguments(
-    parser: argparse.ArgumentParser, sections: Iterable[str] = SECTIONS
+    parser: argparse.ArgumentParser, sections: Iterable[str] = RUN_SECTIONS
 ) -> None:
     """Take a study file or feeds, and a flag for each key of `sections`. See `study_from`."""
     parser.add_argument(
@@ -44,6 +55,28 @@ def add_study_arguments(
             )
 
 
+def add_out_argument(parser: argparse.ArgumentParser, metavar: str) -> None:
+    """The required --out of a command that writes a GeoPackage."""
+    parser.add_argument(
+        "--out",
+        required=True,
+        type=path_ending(".gpkg"),
+        metavar=metavar,
+        help="the GeoPackage to write",
+    )
+
+
+def path_ending(*endings: str) -> Callable[[str], Path]:
+    """An argument type for an output whose format follows from its name."""
+
+    def checked(text: str) -> Path:
+        if Path(text).suffix.lower() not in endings:
+            raise argparse.ArgumentTypeError(f'"{text}" must end in {" or ".join(endings)}')
+        return Path(text)
+
+    return checked
+
+
 def add_threads_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads", type=_thread_count, metavar="N", help="threads to use (default: all cores)"
@@ -52,8 +85,6 @@ def add_threads_argument(parser: argparse.ArgumentParser) -> None:
 
 def study_from(args: argparse.Namespace, notices: Notices) -> Study:
     """The study that the arguments name, with the flags laid over it."""
-    from ..study.file import is_study_file, read_study
-
     studies = [path for path in args.inputs if is_study_file(path)]
     if studies and len(args.inputs) > 1:
         raise InputError(
@@ -67,6 +98,17 @@ def study_from(args: argparse.Namespace, notices: Notices) -> Study:
     feed = changes.setdefault("feed", {})
     feed["paths"] = [*args.inputs, *feed.get("paths", ())]
     return with_changes(Study(), changes)
+
+
+@contextmanager
+def blaming_study(args: argparse.Namespace) -> Iterator[None]:
+    """Name the study file in an error that names one of its keys, and no file."""
+    try:
+        yield
+    except InputError as error:
+        if error.file or not error.where or not is_study_file(args.inputs[0]):
+            raise
+        raise InputError(error.cause, error.remedy, args.inputs[0], error.where) from None
 
 
 def files_read(args: argparse.Namespace, study: Study) -> list[Path]:
@@ -83,10 +125,11 @@ def _options(declaration: Setting) -> dict[str, Any]:
     options: dict[str, Any] = {"help": text.replace("%", "%%"), "default": None}
     if declaration.kind == "flag":
         return {**options, "action": argparse.BooleanOptionalAction}
-    if declaration.kind in ("paths", "texts", "numbers_by_name"):
-        options["action"] = "append"
-    metavar = "|".join(declaration.choices) or _METAVARS.get(declaration.kind)
-    return {**options, "metavar": metavar or declaration.kind.upper()}
+    if declaration.kind in ("paths", "texts", "numbers", "numbers_by_name"):
+        options.update(action="extend", nargs="+")
+    if declaration.kind == "choice":
+        return {**options, "metavar": "|".join(declaration.choices)}
+    return {**options, "metavar": _METAVARS.get(declaration.kind, declaration.kind.upper())}
 
 
 def _changes(args: argparse.Namespace) -> dict[str, dict[str, Any]]:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 Kind = Literal[
     "number",
+    "numbers",
     "integer",
     "flag",
     "text",
@@ -32,13 +33,13 @@ class Setting:
     unit: str = ""
     minimum: float | None = None
     maximum: float | None = None
-    choices: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()  # of a choice's value, or of the names in numbers_by_name
     advanced: bool = False  # forms fold it away
 
     @property
     def range_text(self) -> str:
         """The values allowed, in words; empty if there is no limit."""
-        if self.choices:
+        if self.kind == "choice":
             return " or ".join(f'"{choice}"' for choice in self.choices)
         if self.minimum is not None and self.maximum is not None:
             return f"from {self.minimum:g} to {self.maximum:g}"

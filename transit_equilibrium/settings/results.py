@@ -17,3 +17,6 @@ class ResultSettings:
         minimum=0.01,
         maximum=10,
     )
+    left_hand_traffic: bool = setting(
+        "flag", False, "Traffic keeps left", "Maps draw each direction on the side where it runs."
+    )

@@ -13,9 +13,11 @@ from ..errors import InputError
 from .declare import declared
 from .demand import DemandSettings
 from .model import ModelSettings, SolverSettings
+from .outputs import OutputSettings
 from .results import ResultSettings
 from .scenario import Edit, ScenarioSettings
 from .supply import FeedSettings, VehicleSettings, WalkingSettings
+from .sweep import ReliefSettings, SweepSettings
 from .values import check_value, nearest, plain_value
 
 
@@ -31,6 +33,9 @@ class Study:
     solver: SolverSettings = field(default_factory=SolverSettings)
     results: ResultSettings = field(default_factory=ResultSettings)
     scenario: ScenarioSettings = field(default_factory=ScenarioSettings)
+    outputs: OutputSettings = field(default_factory=OutputSettings)
+    sweep: SweepSettings = field(default_factory=SweepSettings)
+    relief: ReliefSettings = field(default_factory=ReliefSettings)
 
 
 SECTIONS: dict[str, Any] = {part.name: part.default_factory for part in fields(Study)}

@@ -10,11 +10,19 @@ from typing import Any
 
 from .study import TABLE_LISTS, Study, to_dict
 
+# Whoever reads a study should see these, even where they are the defaults.
+_ASSUMPTIONS = ("feed", "walking", "model", "solver")
+
 
 def to_toml(study: Study, folder: str | os.PathLike[str] | None = None) -> str:
     """The text of a study file that is to be saved in `folder`, as UTF-8."""
-    sections = to_dict(study, folder).items()
-    return "\n".join(block for name, table in sections for block in _blocks(name, table))
+    defaults = to_dict(Study())
+    blocks: list[str] = []
+    for name, table in to_dict(study, folder).items():
+        if name not in _ASSUMPTIONS:
+            table = {key: value for key, value in table.items() if value != defaults[name].get(key)}
+        blocks += _blocks(name, table)
+    return "\n".join(blocks)
 
 
 def _blocks(name: str, table: dict[str, Any]) -> Iterator[str]:

@@ -135,7 +135,9 @@ def _choice(raw: Any, declaration: Setting) -> str:
             return choice
     close = nearest(text, declaration.choices)
     guess = f'Did you mean "{close}"? ' if close else ""
-    raise InputError(f'"{text}" is not a choice here.', f"{guess}Use {declaration.range_text}.")
+    raise InputError(
+        f'"{text}" is not known here.', f"{guess}Use one of {', '.join(declaration.choices)}."
+    )
 
 
 def _date(raw: Any) -> datetime.date:
@@ -180,7 +182,8 @@ def _numbers_by_name(raw: Any, declaration: Setting) -> dict[str, float]:
     checked = {}
     for name, value in raw.items():
         try:
-            checked[str(name)] = _number(value, declaration)
+            known_name = _choice(name, declaration) if declaration.choices else str(name)
+            checked[known_name] = _number(value, declaration)
         except InputError as error:
             dotted = isinstance(value, Mapping)
             remedy = "Put a name that holds a dot in double quotes." if dotted else error.remedy
@@ -190,6 +193,7 @@ def _numbers_by_name(raw: Any, declaration: Setting) -> dict[str, float]:
 
 _READERS: dict[str, Callable[[Any, Setting], Any]] = {
     "number": _number,
+    "numbers": lambda raw, declaration: tuple(_number(item, declaration) for item in _items(raw)),
     "integer": _integer,
     "choice": _choice,
     "numbers_by_name": _numbers_by_name,

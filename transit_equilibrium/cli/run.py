@@ -1,0 +1,82 @@
+"""`run`: find a study's equilibrium, and write it."""
+
+from __future__ import annotations
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..files.atomic import check_outputs, replacing
+from ..notices import Notices
+from ..settings.outputs import OutputSettings
+from . import flags
+from .outcome import DONE, NOT_CONVERGED, Outcome
+
+if TYPE_CHECKING:
+    from ..results.result import Result
+
+HELP = "Assign a demand to a feed, and write the equilibrium as a styled GeoPackage."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_out_argument(parser, "RESULT.gpkg")
+    parser.add_argument(
+        "--map",
+        type=flags.path_ending(".png", ".pdf", ".svg"),
+        metavar="OUT.png",
+        help="also draw the loads and waits, as PNG, PDF or SVG",
+    )
+    parser.add_argument(
+        "--audit", type=Path, metavar="AUDIT.npz", help="also write the arrays that verify it"
+    )
+    parser.add_argument(
+        "--start", type=Path, metavar="BASE.gpkg", help="start from an earlier result's flows"
+    )
+    flags.add_threads_argument(parser)
+    flags.add_study_arguments(parser, (*flags.RUN_SECTIONS, "outputs"))
+
+
+def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    study = flags.study_from(args, notices)
+    inputs = flags.files_read(args, study)
+    # Only the result may replace its start, so that a run can be continued.
+    check_outputs([args.out, args.audit, args.map], inputs)
+    check_outputs([args.audit, args.map], [args.start])
+
+    from ..results.result import read_result
+    from ..results.wording import describe_result
+    from ..study.run import run_study
+
+    start = read_result(args.start) if args.start else None
+    with flags.blaming_study(args):
+        result = run_study(study, start=start, threads=args.threads, notices=notices)
+    notices.stage("Writing the results")
+    written = _write(result, args)
+    analyses = {}
+    if study.outputs != OutputSettings():
+        from ..results.outputs import write_outputs
+
+        analyses = write_outputs(result, study.outputs, args.out, notices)
+    names = ", ".join(str(path) for path in (*written, *analyses.values()))
+    return Outcome(
+        {**result.summary, "output": args.out, "outputs": analyses},
+        f"{describe_result(result)}\nWrote {names}",
+        DONE if result.equilibrium.converged else NOT_CONVERGED,
+    )
+
+
+def _write(result: Result, args: argparse.Namespace) -> list[Path]:
+    """Move no file into place until all are written, so that they always belong together."""
+    with ExitStack() as stack:
+        if args.audit:
+            from ..results.audit import write_audit
+
+            audit = stack.enter_context(replacing(args.audit))
+            write_audit(audit, result.equilibrium, result.settings.model)
+        if args.map:
+            from ..results.picture import save_map
+
+            save_map(result, stack.enter_context(replacing(args.map)))
+        result.save(args.out)
+    return [path for path in (args.out, args.audit, args.map) if path]

@@ -1,0 +1,170 @@
+"""Write and open the GeoPackages of every kind, with their metadata, styles and format version."""
+
+from __future__ import annotations
+
+import json
+import os
+import sqlite3
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.typing import ArrayLike
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from .. import __version__
+from ..errors import InputError
+from ..files.atomic import replacing
+from ..files.json_text import to_json
+from .styles import styles_for
+
+WGS84 = "EPSG:4326"
+FORMAT_VERSION = 1
+# MIGRATIONS[n] turns a copy of a file of format n into one of format n + 1.
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
+
+_GEOMETRY_COLUMN = "geom"
+_OWN_TABLES = ("metadata", "layer_styles")
+_NOT_OURS = (
+    "This is not a file that Transit Equilibrium wrote, or it is damaged.",
+    "Give a GeoPackage that one of its commands wrote with --out.",
+)
+
+
+def point_layer(table: pd.DataFrame, lon: ArrayLike, lat: ArrayLike) -> gpd.GeoDataFrame:
+    """`table` with a point for each row, or no geometry where the position is unknown."""
+    lon, lat = np.asarray(lon, float), np.asarray(lat, float)
+    points = np.where(np.isfinite(lon + lat), shapely.points(lon, lat), np.array(None))
+    return gpd.GeoDataFrame(table, geometry=points, crs=WGS84)
+
+
+def write_geopackage(
+    path: str | os.PathLike[str],
+    layers: Mapping[str, pd.DataFrame],
+    kind: str,
+    metadata: Mapping[str, Any],
+    finish: Callable[[sqlite3.Connection], None] | None = None,
+) -> None:
+    """Write layers and tables, whole or not at all. `finish` may add tables of its own."""
+    software = f"transit-equilibrium {__version__}"
+    metadata = {**metadata, "format_version": FORMAT_VERSION, "kind": kind, "software": software}
+    rows = {"key": list(metadata), "value": [to_json(value) for value in metadata.values()]}
+    tables = {
+        **layers,
+        "metadata": pd.DataFrame(rows),
+        "layer_styles": _style_table(kind, layers, metadata),
+    }
+    with replacing(path) as temporary:
+        try:
+            for name, table in tables.items():
+                _write_layer(temporary, name, table)
+            if finish is not None:
+                with closing(sqlite3.connect(temporary)) as database, database:
+                    finish(database)
+        except (DataSourceError, DataLayerError, sqlite3.OperationalError) as error:
+            raise OSError(error) from error  # a full disk, say
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    """A GeoPackage of ours, in the present format."""
+
+    path: Path
+    database: sqlite3.Connection
+    metadata: dict[str, Any]
+
+    def layers(self) -> dict[str, pd.DataFrame]:
+        """Its layers and tables, in the order in which they were written."""
+        listed = self.database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+        names = [name for (name,) in listed if name not in _OWN_TABLES]
+        return {name: pyogrio.read_dataframe(self.path, layer=name) for name in names}
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[OpenFile]:
+    """Open a file of this kind, or of any. One of an older format is migrated in a copy."""
+    if not Path(path).is_file():
+        raise InputError("There is no such file.", "Check its name and folder.", path)
+    with ExitStack() as stack:
+        current = Path(path)
+        database = stack.enter_context(closing(sqlite3.connect(current)))
+        version = _checked_version(_read_metadata(database, path), path)
+        if version < FORMAT_VERSION:
+            current = Path(stack.enter_context(tempfile.TemporaryDirectory()), "migrated.gpkg")
+            original, database = database, stack.enter_context(closing(sqlite3.connect(current)))
+            original.backup(database)
+            with database:
+                for step in range(version, FORMAT_VERSION):
+                    MIGRATIONS[step](database)
+        metadata = _read_metadata(database, path)
+        if kind not in (None, metadata.get("kind")):
+            raise InputError(
+                f"This file holds a {metadata.get('kind')}, not a {kind}.",
+                "Give a file that `run` wrote." if kind == "result" else f"Give a {kind} file.",
+                path,
+            )
+        yield OpenFile(current, database, metadata)
+
+
+def _read_metadata(database: sqlite3.Connection, path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        rows = database.execute("SELECT key, value FROM metadata")
+        return {key: json.loads(value) for key, value in rows}
+    except (sqlite3.DatabaseError, TypeError, ValueError) as error:
+        raise InputError(*_NOT_OURS, path) from error
+
+
+def _checked_version(metadata: dict[str, Any], path: str | os.PathLike[str]) -> int:
+    version = metadata.get("format_version")
+    if not isinstance(version, int) or version < 1:
+        raise InputError(*_NOT_OURS, path)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"This file has format {version}, and this version reads up to {FORMAT_VERSION}.",
+            "Upgrade Transit Equilibrium, or run the study again with this version.",
+            path,
+        )
+    return version
+
+
+def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
+    pyogrio.write_dataframe(
+        table,
+        path,
+        layer=name,
+        driver="GPKG",
+        dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns of later ones
+        layer_options={"GEOMETRY_NAME": _GEOMETRY_COLUMN},
+    )
+
+
+def _style_table(
+    kind: str, layers: Mapping[str, pd.DataFrame], metadata: Mapping[str, Any]
+) -> pd.DataFrame:
+    """The table in which QGIS looks for a layer's styles."""
+    styles = styles_for(kind, layers, metadata)
+    drawn = [isinstance(layers[style.layer], gpd.GeoDataFrame) for style in styles]
+    table = pd.DataFrame(
+        {
+            "f_table_name": [style.layer for style in styles],
+            "f_geometry_column": [_GEOMETRY_COLUMN if mapped else "" for mapped in drawn],
+            "styleName": [style.name for style in styles],
+            "styleQML": [style.qml for style in styles],
+            "description": [style.name for style in styles],
+        },
+        dtype=object,
+    )
+    blank = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "owner", "ui"), "")
+    return table.assign(
+        useAsDefault=np.array([style.default for style in styles], bool),
+        update_time=pd.Timestamp.now("UTC").floor("s"),
+        **blank,
+    )

@@ -1,0 +1,91 @@
+"""The columns that demand adds to segments, lines, corridors and stops."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.graph import Floats
+from ..model.solution import Equilibrium
+from ..network.types import ArcKind, Network
+from .supply import Supply, sum_by
+from .waiting import Waiting
+
+
+def by_segment(network: Network, kind: ArcKind, per_arc: Floats) -> Floats:
+    """Sum a quantity over each segment's arcs of one kind."""
+    arcs = network.arcs_of(kind)
+    segment = network.arcs["segment"].to_numpy()[arcs]
+    return sum_by(segment, per_arc[arcs], len(network.timetable.segments))
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """`top` over `bottom`, and NaN where that is zero."""
+    return np.asarray(top, float) / np.where(np.asarray(bottom) > 0, bottom, np.nan)
+
+
+def loaded_segments(
+    supply: Supply, network: Network, equilibrium: Equilibrium, waiting: Waiting
+) -> gpd.GeoDataFrame:
+    load_per_hour = 60 * by_segment(network, ArcKind.RIDE, equilibrium.flow)
+    load_factor = load_per_hour / supply.segments["capacity_per_hour"]
+    boarding_rate = by_segment(network, ArcKind.BOARD, equilibrium.flow)
+    queue = by_segment(network, ArcKind.BOARD, waiting.queue)
+    boardings = by_segment(network, ArcKind.BOARD, np.ones(network.graph.arc_count))
+    frequency = by_segment(network, ArcKind.BOARD, equilibrium.effective_frequency)
+    return supply.segments.assign(
+        load_per_hour=load_per_hour,
+        load_factor=load_factor,
+        saturated=load_factor >= supply.settings.results.saturated_load_factor,
+        boardings_per_hour=60 * boarding_rate,
+        alightings_per_hour=60 * by_segment(network, ArcKind.ALIGHT, equilibrium.flow),
+        effective_headway_min=ratio(boardings, frequency),
+        wait_min=ratio(queue, boarding_rate),
+        extra_wait_min=ratio(by_segment(network, ArcKind.BOARD, waiting.extra), boarding_rate),
+        queue=queue,
+    )
+
+
+def loaded_lines(supply: Supply, segments: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    line = supply.line_of_segment
+    hops = segments.groupby(line)
+    passengers = segments["load_per_hour"] * supply.timetable.duration_min / 60
+    return supply.lines.assign(
+        boardings_per_hour=hops["boardings_per_hour"].sum(),
+        max_load_per_hour=hops["load_per_hour"].max(),
+        max_load_factor=hops["load_factor"].max(),
+        saturated=hops["saturated"].any(),
+        passenger_hours=(passengers * segments["ride_min"] / 60).groupby(line).sum(),
+        passenger_km=(passengers * segments["length_km"]).groupby(line).sum(),
+    )
+
+
+def loaded_corridors(supply: Supply, segments: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    hops = segments.groupby(supply.corridor_of_segment)
+    load_per_hour = hops["load_per_hour"].sum()
+    return supply.corridors.assign(
+        load_per_hour=load_per_hour,
+        load_factor=load_per_hour / supply.corridors["capacity_per_hour"],
+        max_load_factor=hops["load_factor"].max(),
+        saturated=hops["saturated"].any(),
+    )
+
+
+def loaded_stops(
+    supply: Supply, segments: gpd.GeoDataFrame, split_rate: Floats
+) -> gpd.GeoDataFrame:
+    def at(end: str, values: ArrayLike) -> Floats:
+        return sum_by(supply.timetable.segments[end], values, len(supply.stops))
+
+    boardings_per_hour = at("from_stop", segments["boardings_per_hour"])
+    queue = at("from_stop", segments["queue"])
+    extra = at("from_stop", segments["extra_wait_min"].fillna(0) * segments["boardings_per_hour"])
+    return supply.stops.assign(
+        boardings_per_hour=boardings_per_hour,
+        alightings_per_hour=at("to_stop", segments["alightings_per_hour"]),
+        wait_min=ratio(60 * queue, boardings_per_hour),
+        extra_wait_min=ratio(extra, boardings_per_hour),
+        queue=queue,
+        split_per_hour=60 * split_rate,
+    )

@@ -1,0 +1,162 @@
+"""A solved study: its layers, its headline figures, and its file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..demand.types import Demand
+from ..model.solution import Equilibrium
+from ..network.types import ArcKind, Network
+from ..settings.study import Study, from_dict
+from . import loads, state, trips
+from .geopackage import opened, write_geopackage
+from .splits import split_rates
+from .supply import Supply
+from .waiting import Waiting, waiting_by_arc
+
+LAYERS = ("lines", "segments", "corridors", "stops", "zones", "od", "convergence")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """An equilibrium with all that it was made from. docs/results.md lists the columns."""
+
+    settings: Study
+    network: Network
+    demand: Demand
+    equilibrium: Equilibrium
+    warnings: Sequence[str] = ()
+    solve_seconds: float = 0.0
+
+    @cached_property
+    def lines(self) -> gpd.GeoDataFrame:
+        """One row for each route and sequence of stops."""
+        return loads.loaded_lines(self.supply, self.segments)
+
+    @cached_property
+    def segments(self) -> gpd.GeoDataFrame:
+        """One row for each line and hop."""
+        return loads.loaded_segments(self.supply, self.network, self.equilibrium, self.waiting)
+
+    @cached_property
+    def corridors(self) -> gpd.GeoDataFrame:
+        """One row for each directed pair of stops."""
+        return loads.loaded_corridors(self.supply, self.segments)
+
+    @cached_property
+    def stops(self) -> gpd.GeoDataFrame:
+        """One row for each stop that is served."""
+        split_rate = split_rates(self.network, self.equilibrium)
+        return loads.loaded_stops(self.supply, self.segments, split_rate)
+
+    @cached_property
+    def od(self) -> pd.DataFrame:
+        """One row for each pair with demand."""
+        return trips.od_table(self.demand, self.equilibrium)
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        """One row for each zone, or for each stop or station in a demand without zones."""
+        return trips.zone_layer(self.demand, self.od)
+
+    @cached_property
+    def convergence(self) -> pd.DataFrame:
+        """One row for each pass of the solver."""
+        columns = {"iteration": int, "gap": float, "capacity_error": float, "measured": bool}
+        passes = [asdict(one) for one in self.equilibrium.history]
+        return pd.DataFrame(passes, columns=list(columns)).astype(columns)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline figures."""
+        equilibrium = self.equilibrium
+        totals = self.od[trips.TRIP_COLUMNS].sum().to_dict()
+        return {
+            "converged": bool(equilibrium.converged),
+            "iterations": int(equilibrium.iterations),
+            "gap": float(equilibrium.gap),
+            "capacity_error": float(equilibrium.capacity_error),
+            "solve_seconds": self.solve_seconds,
+            **self.supply.summary,
+            "zones": len(self.demand.places) if self.demand.zoned else 0,
+            "estimated_demand": self.demand.estimated,
+            **totals,
+            **self.lines[["boardings_per_hour", "passenger_km"]].sum().to_dict(),
+            **self._time_spent(totals["served"]),
+            "saturated_lines": int(self.lines["saturated"].sum()),
+            "max_load_factor": float(self.lines["max_load_factor"].max()),
+            "saturated_load_factor": self.settings.results.saturated_load_factor,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a styled GeoPackage, which `read_result` reads back whole."""
+        layers = {name: getattr(self, name) for name in LAYERS}
+        parts = [self.network, self.demand, self.equilibrium]
+        write_geopackage(
+            path, layers, "result", self.metadata, lambda database: state.write(database, parts)
+        )
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The rows of the GeoPackage's `metadata` table."""
+        return {**self.supply.metadata, "summary": self.summary}
+
+    @cached_property
+    def supply(self) -> Supply:
+        return Supply(self.settings, self.network.timetable, self.warnings)
+
+    @cached_property
+    def waiting(self) -> Waiting:
+        return waiting_by_arc(self.equilibrium, self.settings.model.wait_factor)
+
+    def _time_spent(self, served: float) -> dict[str, float | None]:
+        window_hours = self.network.timetable.duration_min / 60
+        on_foot = self.network.arcs["kind"].isin([ArcKind.WALK, ArcKind.ACCESS, ArcKind.EGRESS])
+        walkers = np.sum(self.equilibrium.flow * (self.network.arcs["minutes"] * on_foot))
+        riding = float(self.lines["passenger_hours"].sum())
+        waiting = float(self.waiting.queue.sum() * window_hours)
+        extra = float(self.waiting.extra.sum() * window_hours)
+        walking = float(walkers * window_hours)
+
+        def per_trip_min(hours: float) -> float | None:
+            return 60 * hours / served if served else None
+
+        return {
+            "riding_hours": riding,
+            "waiting_hours": waiting,
+            "walking_hours": walking,
+            "extra_waiting_hours": extra,
+            "cost_hours": float((self.od["trips"] * self.od["cost_min"]).sum() / 60),
+            "mean_trip_min": per_trip_min(riding + waiting + walking),
+            "mean_wait_min": per_trip_min(waiting),
+            "mean_extra_wait_min": per_trip_min(extra),
+        }
+
+    def __repr__(self) -> str:
+        mark = "" if self.equilibrium.converged else ", NOT CONVERGED"
+        return (
+            "<Result: {date} {window}, {lines:,} lines, {saturated_lines:,} saturated, "
+            "{served:,.0f} of {trips:,.0f} trips served{mark}>"
+        ).format(**self.summary, mark=mark)
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Read back what `Result.save` or the `run` command wrote. No other file is needed."""
+    with opened(path, "result") as file:
+        network, demand, equilibrium = state.read(file.database, path)
+        return Result(
+            from_dict(file.metadata["settings"], file=path),
+            network,
+            demand,
+            equilibrium,
+            file.metadata["warnings"],
+            file.metadata["summary"]["solve_seconds"],
+        )

@@ -1,0 +1,164 @@
+"""The service as layers: every column that needs no demand."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from ..model.graph import Floats
+from ..settings.study import Study, to_dict
+from ..timetable.projection import distance_m
+from ..timetable.types import Timetable
+from .geopackage import WGS84, point_layer, write_geopackage
+
+_ROUTE_COLUMNS = ["route_name", "route_long_name", "mode", "colour"]
+_LINE_LABELS = ["line_id", "route_id", "route_name", "mode", "colour", "headsign"]
+_LINE_RATES = ["vehicles_per_hour", "headway_min", "capacity_per_hour"]
+_ENDS = ["from_stop_id", "from_stop_name", "to_stop_id", "to_stop_name"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Supply:
+    """The service of one time window. Rows are in the order of the timetable's tables."""
+
+    settings: Study
+    timetable: Timetable
+    warnings: Sequence[str] = ()
+
+    @cached_property
+    def lines(self) -> gpd.GeoDataFrame:
+        """One row for each route and sequence of stops."""
+        table, hops = self._labelled_lines, self.segments.groupby(self.line_of_segment)
+        ride_min = hops["ride_min"].sum()
+        fleet = table["vehicles_per_hour"] * ride_min / 60
+        table = table.assign(
+            from_stop_name=hops["from_stop_name"].first(),
+            to_stop_name=hops["to_stop_name"].last(),
+            length_km=hops["length_km"].sum(),
+            ride_min=ride_min,
+            fleet=fleet,
+            vehicle_hours=fleet * self.timetable.duration_min / 60,
+        )
+        points, segment = shapely.get_coordinates(self.segments.geometry, return_index=True)
+        course = shapely.linestrings(points, indices=self.line_of_segment[segment])
+        return gpd.GeoDataFrame(table, geometry=course, crs=WGS84)
+
+    @cached_property
+    def segments(self) -> gpd.GeoDataFrame:
+        """One row for each line and hop."""
+        hops, stops = self.timetable.segments, self.timetable.stops
+        lines = self._labelled_lines.iloc[self.line_of_segment].reset_index(drop=True)
+        table = lines[_LINE_LABELS].assign(sequence=hops["sequence"])
+        for end in ("from_stop", "to_stop"):
+            table[f"{end}_id"] = stops["stop_id"].to_numpy()[hops[end]]
+            table[f"{end}_name"] = stops["stop_name"].to_numpy()[hops[end]]
+        geometry = np.asarray(hops["geometry"])
+        table = table.assign(length_km=_length_km(geometry), ride_min=hops["ride_min"])
+        return gpd.GeoDataFrame(table.join(lines[_LINE_RATES]), geometry=geometry, crs=WGS84)
+
+    @cached_property
+    def corridors(self) -> gpd.GeoDataFrame:
+        """One row for each directed pair of stops, drawn along its most frequent line."""
+        hops = self.segments.groupby(self.corridor_of_segment)
+        drawn = self.segments.loc[hops["vehicles_per_hour"].idxmax()].reset_index(drop=True)
+        return drawn[[*_ENDS, "geometry"]].assign(
+            routes=_route_names(self.corridor_of_segment, self.segments["route_name"]),
+            vehicles_per_hour=hops["vehicles_per_hour"].sum(),
+            capacity_per_hour=hops["capacity_per_hour"].sum(),
+        )
+
+    @cached_property
+    def stops(self) -> gpd.GeoDataFrame:
+        """One row for each stop that is served."""
+        stops, hops = self.timetable.stops, self.timetable.segments
+        calls = np.concatenate([hops["from_stop"], hops["to_stop"]])
+        departures = self.segments["vehicles_per_hour"] * hops["can_board"]
+        table = stops[["stop_id", "stop_name", "station_id"]].assign(
+            routes=_route_names(calls, np.tile(self.segments["route_name"], 2), len(stops)),
+            vehicles_per_hour=sum_by(hops["from_stop"], departures, len(stops)),
+        )
+        return point_layer(table, stops["lon"], stops["lat"])
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What was modelled, and the size of the service."""
+        totals = self.lines[["vehicles_per_hour", "fleet", "vehicle_hours"]].sum()
+        return {
+            "date": self.timetable.date.isoformat(),
+            "window": self.settings.feed.window,
+            "routes": int(self.lines["route_id"].nunique()),
+            "lines": len(self.lines),
+            "stops": len(self.timetable.stops),
+            **totals.to_dict(),
+        }
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The rows of the GeoPackage's `metadata` table."""
+        return {
+            "title": self.settings.scenario.name,
+            "settings": to_dict(self.settings),
+            "credit": self.timetable.credit,
+            "warnings": list(self.warnings),
+            "summary": self.summary,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a styled GeoPackage."""
+        names = ("lines", "segments", "corridors", "stops")
+        layers = {name: getattr(self, name) for name in names}
+        write_geopackage(path, layers, "network", self.metadata)
+
+    @property
+    def line_of_segment(self) -> NDArray[np.integer]:
+        return self.timetable.segments["line"].to_numpy()
+
+    @cached_property
+    def corridor_of_segment(self) -> NDArray[np.integer]:
+        return self.timetable.segments.groupby(["from_stop", "to_stop"]).ngroup().to_numpy()
+
+    @cached_property
+    def _labelled_lines(self) -> pd.DataFrame:
+        lines = self.timetable.lines
+        routes = self.timetable.routes.set_index("route_id")[_ROUTE_COLUMNS]
+        named = lines[["line_id", "route_id"]].join(routes, on="route_id")
+        return named.assign(
+            headsign=lines["headsign"],
+            vehicles_per_hour=lines["vehicles_per_hour"],
+            headway_min=60 / lines["vehicles_per_hour"],
+            vehicle_capacity=lines["vehicle_capacity"],
+            capacity_per_hour=lines["vehicles_per_hour"] * lines["vehicle_capacity"],
+        )
+
+
+def sum_by(rows: ArrayLike, values: ArrayLike, row_count: int) -> Floats:
+    """The sum of `values` for each row of a table; `rows` says where each value belongs."""
+    sums = np.bincount(np.asarray(rows, np.intp), np.asarray(values, float), row_count)
+    return sums.astype(float)  # with no values at all, bincount gives integers
+
+
+def _length_km(lines: NDArray[np.object_]) -> Floats:
+    points, owner = shapely.get_coordinates(lines, return_index=True)
+    step_m = distance_m(*points[:-1].T, *points[1:].T)
+    return sum_by(owner[1:], np.where(owner[1:] == owner[:-1], step_m, 0), len(lines)) / 1000
+
+
+def _route_names(rows: NDArray[np.integer], names: ArrayLike, row_count: int = 0) -> list[str]:
+    """For each row, the names that belong to it, with 9 before 10."""
+    found = defaultdict(set)
+    for row, name in zip(rows.tolist(), np.asarray(names), strict=True):
+        found[row].add(name)
+    return [
+        ", ".join(sorted(found[row], key=lambda name: (len(name), name)))
+        for row in range(row_count or len(found))
+    ]

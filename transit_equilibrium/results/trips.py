@@ -1,0 +1,78 @@
+"""Trips to the solver's rates and back: what became of each one, by pair and by origin."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ..demand.types import Demand
+from ..model.graph import Floats, OdRates
+from ..model.solution import Equilibrium
+from ..network.types import Network
+from .geopackage import point_layer
+from .loads import ratio
+from .supply import sum_by
+
+TRIP_COLUMNS = ["trips", "served", "unserved", "unreachable", "intrazonal"]
+
+
+def assigned_pairs(demand: Demand) -> NDArray[np.intp]:
+    """The rows of `demand.pairs` that the solver gets, in its order: all between two places."""
+    return np.flatnonzero(demand.pairs["origin"] != demand.pairs["destination"])
+
+
+def od_rates(network: Network, demand: Demand) -> OdRates:
+    """The demand as the solver takes it."""
+    pairs = demand.pairs.iloc[assigned_pairs(demand)]
+    return OdRates.build(
+        network.origin_node[pairs["origin"].to_numpy()],
+        network.destination_node[pairs["destination"].to_numpy()],
+        pairs["trips"].to_numpy() / network.timetable.duration_min,
+    )
+
+
+def od_table(demand: Demand, equilibrium: Equilibrium) -> pd.DataFrame:
+    """One row for each row of `demand.pairs`."""
+    pairs, rows = demand.pairs, assigned_pairs(demand)
+
+    def spread(of_assigned: ArrayLike, otherwise: float) -> Floats:
+        column = np.full(len(pairs), otherwise, float)
+        column[rows] = of_assigned
+        return column
+
+    trips, reachable = pairs["trips"].to_numpy(float), equilibrium.reachable
+    given_up = np.clip(np.nan_to_num(ratio(equilibrium.unserved, equilibrium.demand.rate)), 0, 1)
+    cost = np.where(reachable, np.minimum(equilibrium.cost, equilibrium.give_up_cost), np.nan)
+    ids = demand.places["place_id"].to_numpy()
+    return pd.DataFrame(
+        {
+            "origin": ids[pairs["origin"].to_numpy()],
+            "destination": ids[pairs["destination"].to_numpy()],
+            "trips": trips,
+            "served": trips * spread(reachable * (1 - given_up), 0),
+            "unserved": trips * spread(reachable * given_up, 0),
+            "unreachable": trips * spread(~reachable, 0),
+            "intrazonal": trips * spread(0, 1),
+            "cost_min": spread(cost, np.nan),
+            "extra_cost_min": spread(np.maximum(cost - equilibrium.uncongested_cost, 0), np.nan),
+        }
+    )
+
+
+def zone_layer(demand: Demand, od: pd.DataFrame) -> gpd.GeoDataFrame:
+    """One point for each place, with the sums and mean costs of the trips that start there."""
+    places = demand.places
+
+    def at(end: str, values: ArrayLike) -> Floats:
+        return sum_by(demand.pairs[end], values, len(places))
+
+    table = pd.DataFrame({"zone_id": places["place_id"], "name": places["name"]})
+    for column in TRIP_COLUMNS:
+        table[column] = at("origin", od[column])
+    table["trips_to"] = at("destination", od["trips"])
+    for column in ("cost_min", "extra_cost_min"):
+        minutes = at("origin", od[column].fillna(0) * od["trips"])
+        table[column] = ratio(minutes, table["served"] + table["unserved"])
+    return point_layer(table, places["lon"], places["lat"])

@@ -1,0 +1,92 @@
+"""A result's headline figures, in sentences for a planner."""
+
+from __future__ import annotations
+
+import datetime
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_FULLEST_LINES = 5
+_FATES = {
+    "served": "served",
+    "unserved": "unserved: given up because of crowding",
+    "unreachable": "unreachable: no path at all",
+    "intrazonal": "within one zone or stop, not assigned",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 line" or "1,200 lines"."""
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def describe_supply(summary: dict[str, Any]) -> str:
+    """The day, the window and the size of the service."""
+    weekday = datetime.date.fromisoformat(summary["date"]).strftime("%A")
+    return (
+        f"{weekday} {summary['date']}, {summary['window']}: {counted(summary['routes'], 'route')} "
+        f"as {counted(summary['lines'], 'line')}, {counted(summary['stops'], 'stop')}, "
+        f"{summary['vehicles_per_hour']:,.1f} vehicles an hour."
+    )
+
+
+def describe_result(result: Result) -> str:
+    """What became of the trips, what they take, which lines are full, and whether to trust it."""
+    summary = result.summary
+    heading = [result.settings.scenario.name, describe_supply(summary)]
+    if summary["estimated_demand"]:
+        heading.append(f"ESTIMATED DEMAND. {summary['estimated_demand']}")
+    paragraphs = [heading, _trips(summary), _times(summary), _crowding(result), _solver(summary)]
+    return "\n\n".join("\n".join(filter(None, lines)) for lines in paragraphs if lines)
+
+
+def _trips(summary: dict[str, Any]) -> list[str]:
+    total = summary["trips"]
+    digits = 0 if total >= 100 else 2
+    width = len(f"{total:,.{digits}f}")
+    return [f"{total:,.{digits}f} trips in the window"] + [
+        f"  {summary[fate]:>{width},.{digits}f} {summary[fate] / total:6.1%}  {meaning}"
+        for fate, meaning in _FATES.items()
+        if total and (round(summary[fate], digits) or fate in ("served", "unserved"))
+    ]
+
+
+def _times(summary: dict[str, Any]) -> list[str]:
+    if not summary["served"]:
+        return []
+    ride, wait, walk = (
+        60 * summary[f"{part}_hours"] / summary["served"]
+        for part in ("riding", "waiting", "walking")
+    )
+    return [
+        f"A trip takes {summary['mean_trip_min']:.1f} min on average: "
+        f"{ride:.1f} riding, {wait:.1f} waiting and {walk:.1f} walking.",
+        f"Full vehicles cause {summary['mean_extra_wait_min']:.1f} min of that wait. "
+        f"There are {summary['boardings_per_hour']:,.0f} boardings an hour.",
+    ]
+
+
+def _crowding(result: Result) -> list[str]:
+    summary, segments = result.summary, result.segments
+    if not summary["boardings_per_hour"]:
+        return []
+    peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()]
+    fullest = peaks[peaks["load_factor"] > 0].nlargest(_FULLEST_LINES, "load_factor")
+    return [
+        f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
+        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. The fullest:"
+    ] + [
+        f"  {peak.load_factor:4.0%}  {peak.route_name}{peak.headsign and f' to {peak.headsign}'}, "
+        f"leaving {peak.from_stop_name}"
+        for peak in fullest.itertuples()
+    ]
+
+
+def _solver(summary: dict[str, Any]) -> list[str]:
+    state = "Converged in" if summary["converged"] else "NOT CONVERGED after"
+    return [
+        f"{state} {counted(summary['iterations'], 'pass')} ({summary['solve_seconds']:.1f} s): "
+        f"gap {summary['gap']:.1e}, capacity error {summary['capacity_error']:.1e}."
+    ]

@@ -1,0 +1,139 @@
+"""One run, from its settings to its result."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING
+
+from ..demand.load import load_demand
+from ..demand.types import Demand
+from ..errors import InputError
+from ..files.limits import require_memory
+from ..model.compiling import warm_up
+from ..model.equilibrium import memory_needed, solve_equilibrium
+from ..model.solution import Equilibrium, Pass
+from ..network.build import build_network
+from ..notices import Notices, some_of
+from ..results.result import Result
+from ..results.trips import assigned_pairs, od_rates
+from ..settings.model import SolverSettings
+from ..settings.study import Study
+from ..timetable.types import Timetable
+from .service import load_service, settled
+
+if TYPE_CHECKING:
+    import gtfs_kit
+
+
+def run_study(
+    study: Study,
+    *,
+    start: Result | None = None,
+    threads: int | None = None,
+    notices: Notices | None = None,
+) -> Result:
+    """Read the study's files and find its equilibrium, from the flows of `start` if given."""
+    notices = notices or Notices()
+    timetable, demand = prepare(study, notices)
+    return solve(study, timetable, demand, start=start, threads=threads, notices=notices)
+
+
+def prepare(
+    study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()
+) -> tuple[Timetable, Demand]:
+    """The half of a run that reads files: service and demand, with the scenario applied."""
+    if study.demand.path is None:
+        raise InputError(
+            "No demand is given.",
+            'Use --demand, or path = "od.csv" under [demand]. '
+            "With no matrix, `transit-equilibrium gravity` estimates one.",
+            where="demand.path",
+        )
+    timetable = load_service(study, notices, feeds)
+    demand = load_demand(study.demand, timetable, notices)
+    return timetable, scaled(demand, study.scenario.demand_factor)
+
+
+def scaled(demand: Demand, factor: float) -> Demand:
+    """The same demand with every trip multiplied."""
+    pairs = demand.pairs.assign(trips=demand.pairs["trips"] * factor)
+    return replace(demand, pairs=pairs[pairs["trips"] > 0].reset_index(drop=True))
+
+
+def solve(
+    study: Study,
+    timetable: Timetable,
+    demand: Demand,
+    *,
+    start: Result | None = None,
+    threads: int | None = None,
+    notices: Notices | None = None,
+) -> Result:
+    """The half that needs no file. It takes `timetable` and `demand` as they are."""
+    notices = notices or Notices()
+    notices.stage("Building the network")
+    network = build_network(
+        timetable,
+        demand.places,
+        demand.zoned,
+        study.walking,
+        study.model,
+        notices,
+        pairs=demand.pairs,
+    )
+    rates = od_rates(network, demand)
+    require_memory(
+        memory_needed(network.graph, rates),
+        "Finding this equilibrium",
+        "Use fewer zones or shorter walking radii, or a computer with more memory.",
+    )
+    warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
+    notices.stage("Finding the equilibrium")
+    began = time.perf_counter()
+    equilibrium = solve_equilibrium(
+        network.graph,
+        rates,
+        study.model,
+        study.solver,
+        seating=network.seating,
+        start=None if start is None else start.equilibrium,
+        threads=threads,
+        progress=lambda one: notices.emit("pass", **asdict(one), done=_done(one, study.solver)),
+    )
+    seconds = time.perf_counter() - began
+    _warn_of_unreachable(demand, equilibrium, notices)
+    _warn_if_short(equilibrium, study.solver, notices)
+    warnings = list(notices.warnings)
+    return Result(settled(study, timetable), network, demand, equilibrium, warnings, seconds)
+
+
+def _done(one: Pass, limits: SolverSettings) -> float:
+    """A guess at the share of the work done: errors fall about as the square of the passes."""
+    excess = max(one.gap / limits.gap, one.capacity_error / limits.capacity_error, 1.0)
+    by_error = 1 / math.sqrt(excess) if math.isfinite(excess) else 0.0
+    return min(max(by_error, one.iteration / limits.max_iterations), 1.0)
+
+
+def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Notices) -> None:
+    lost = demand.pairs.iloc[assigned_pairs(demand)[~equilibrium.reachable]]
+    if len(lost):
+        ids = demand.places["place_id"].to_numpy()
+        worst = lost.nlargest(3, "trips")
+        examples = (f"{ids[pair.origin]} to {ids[pair.destination]}" for pair in worst.itertuples())
+        notices.warn(
+            f"{lost['trips'].sum():,.1f} trips have no path at all and are counted as unreachable, "
+            f"most of all {some_of(examples)}. The od table lists them."
+        )
+
+
+def _warn_if_short(equilibrium: Equilibrium, limits: SolverSettings, notices: Notices) -> None:
+    if not equilibrium.converged:
+        notices.warn(
+            f"Not converged by pass {equilibrium.iterations:,}: the gap is {equilibrium.gap:.1e} "
+            f"(limit {limits.gap:g}) and the capacity error {equilibrium.capacity_error:.1e} "
+            f"(limit {limits.capacity_error:g}). These are the best flows found. "
+            "Raise solver.max_iterations, or go on from this result with --start."
+        )

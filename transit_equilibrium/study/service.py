@@ -1,0 +1,41 @@
+"""A study's service: its feeds, with its scenario's edits. No demand, and no solver to load."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..network.edits import apply_edits
+from ..notices import Notices
+from ..results.supply import Supply
+from ..settings.study import Study, from_dict, to_dict
+from ..timetable.build import load_timetable
+from ..timetable.types import Timetable
+
+if TYPE_CHECKING:
+    import gtfs_kit
+
+
+def load_service(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:
+    """The timetable of the study's feeds and of `feeds`, as the scenario changes it."""
+    if not study.feed.paths and not feeds:
+        raise InputError(
+            "No feed is given.", 'Write paths = ["gtfs.zip"] under [feed].', where="feed.paths"
+        )
+    timetable = load_timetable(study.feed, study.vehicles, notices, feeds)
+    return apply_edits(timetable, study.scenario.edits, study.vehicles, notices)
+
+
+def load_supply(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Supply:
+    """The same service, as layers."""
+    timetable = load_service(study, notices, feeds)
+    return Supply(settled(study, timetable), timetable, list(notices.warnings))
+
+
+def settled(study: Study, timetable: Timetable) -> Study:
+    """The study as a result keeps it: with the date that was used, and paths that are absolute."""
+    data = to_dict(study)
+    data["feed"]["date"] = timetable.date
+    return from_dict(data, Path.cwd())
