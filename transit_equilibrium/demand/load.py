@@ -1,0 +1,130 @@
+"""From a demand file, and perhaps zones, to trips between places."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..files.sheets import Sheet, first_bytes
+from ..files.tables import search_sheets
+from ..notices import Notices, some_of
+from ..settings.demand import DemandSettings
+from ..timetable.types import Timetable
+from .ids import UNKNOWN, Ids, read_codes
+from .long_form import find_long_form, find_unnamed_long_form, long_form_trips
+from .omx import read_omx
+from .positions import placed_near_stops
+from .square_form import square_form_trips
+from .trips import Trips
+from .types import Demand
+from .zones import read_zones
+
+_HDF5 = b"\x89HDF"
+
+
+def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices) -> Demand:
+    """Read the trips, and match their ids to the zones or else to the feed's stops and stations."""
+    if settings.path is None:
+        remedy = "Name a demand file, or estimate one with `transit-equilibrium gravity`."
+        raise InputError("There is no demand.", remedy, where="demand.path")
+    path = Path(settings.path)
+    if settings.zones is None:
+        places = timetable.known_stops[["stop_id", "stop_name", "lon", "lat"]]
+        places = places.rename(columns={"stop_id": "place_id", "stop_name": "name"})
+    else:
+        places = read_zones(Path(settings.zones), settings, notices).places
+    codes = read_codes(Path(settings.id_map), notices, settings.encoding) if settings.id_map else {}
+    ids = Ids(places["place_id"], codes)
+    stated = _read_trips(path, settings, ids, notices)
+    place_of_label = _match(stated, ids, places, path, settings, notices)
+    pairs = _pairs(stated, place_of_label, len(places), settings.scale)
+    if pairs.empty:
+        notices.warn(f"{path.name} gives no trips.")
+    if settings.zones is None:
+        places, pairs = _only_used(places, pairs)
+    else:
+        leaving = np.bincount(pairs["origin"], pairs["trips"], len(places))
+        places = placed_near_stops(places, timetable.stops, leaving, Path(settings.zones), notices)
+    return Demand(places, pairs, settings.zones is not None, stated.estimated)
+
+
+def _read_trips(path: Path, settings: DemandSettings, ids: Ids, notices: Notices) -> Trips:
+    if first_bytes(path).startswith(_HDF5):
+        return read_omx(path, settings, notices)
+
+    def trips_on(sheet: Sheet) -> Trips:
+        table = find_long_form(sheet, settings, ids, notices)
+        if table is None:
+            table = find_unnamed_long_form(sheet, ids, settings.decimal, notices)
+        if table is None:
+            return square_form_trips(sheet, settings, ids, notices)
+        return long_form_trips(table, ids)
+
+    return search_sheets(path, trips_on, notices, settings.sheet, settings.encoding)
+
+
+def _match(
+    stated: Trips,
+    ids: Ids,
+    places: pd.DataFrame,
+    path: Path,
+    settings: DemandSettings,
+    notices: Notices,
+) -> NDArray[np.intp]:
+    """The row of each label's place, having told of every label that is not exactly an id."""
+    rows = np.array([ids.find(label) for label in stated.labels], np.intp)
+    place_ids = places["place_id"].to_numpy()
+    respelled = {
+        f'{label}" as "{place_ids[row]}': None
+        for label, row in zip(stated.labels, rows, strict=True)
+        if row != UNKNOWN and ids.decoded(label) != place_ids[row]
+    }
+    if respelled:
+        notices.warn(f"{path.name}: ids spelled another way were read, {some_of(respelled)}.")
+
+    unknown = rows == UNKNOWN
+    lost = (unknown[stated.origin] | unknown[stated.destination]) & (stated.trips > 0)
+    if not lost.any():
+        return rows
+    ends = np.concatenate([stated.origin[lost], stated.destination[lost]])
+    culprits = np.unique(ends[unknown[ends]])
+    names = list(dict.fromkeys(ids.decoded(stated.labels[label]) for label in culprits))
+    kind = (
+        f"zones of {Path(settings.zones).name}"
+        if settings.zones
+        else "stops or stations of the feed"
+    )
+    cause = (
+        f"{stated.trips[lost].sum():,.6g} of its {stated.trips.sum():,.6g} trips use ids that are "
+        f"not {kind}: {some_of(names)}."
+    )
+    if settings.unknown_ids == "skip" and not unknown.all():
+        notices.warn(f"{path.name}: {cause} They were skipped.")
+        return rows
+    if unknown.mean() > 0.5:
+        other = "`zone_id_field`" if settings.zones else "`zones` if these are zones,"
+        remedy = f"The ids there are like {some_of(place_ids[:3])}. Set {other} or `id_map` to translate."
+    else:
+        remedy = 'Correct them, translate them with `id_map`, or set `unknown_ids` to "skip".'
+    raise InputError(cause, remedy, path, stated.where(int(culprits[0])))
+
+
+def _pairs(
+    stated: Trips, place_of_label: NDArray[np.intp], count: int, scale: float
+) -> pd.DataFrame:
+    origin, destination = place_of_label[stated.origin], place_of_label[stated.destination]
+    trips = stated.trips * scale
+    kept = (origin != UNKNOWN) & (destination != UNKNOWN) & (trips > 0)
+    keys, pair = np.unique(origin[kept] * count + destination[kept], return_inverse=True)
+    summed = np.bincount(pair, trips[kept], len(keys)).astype(float)
+    return pd.DataFrame({"origin": keys // count, "destination": keys % count, "trips": summed})
+
+
+def _only_used(places: pd.DataFrame, pairs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    used = np.union1d(pairs["origin"], pairs["destination"])
+    renumbered = {end: np.searchsorted(used, pairs[end]) for end in ("origin", "destination")}
+    return places.iloc[used].reset_index(drop=True), pairs.assign(**renumbered)

@@ -1,0 +1,103 @@
+"""Zones' coordinates: into WGS84, and checked against where the stops are."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..errors import InputError
+from ..files.numbers import Cells
+from ..notices import Notices, some_of
+
+_EARTH_RADIUS_KM = 6371.0
+_ELSEWHERE_KM = 50.0  # from the nearest stop: no longer the same city
+_SWAP_GAIN = 10.0  # swapping must bring a zone this many times nearer to count as the cause
+_SET_CRS = "Set `zones_crs` to the system that they are in, such as EPSG:32722."
+
+
+def to_wgs84(shapes: Cells, crs: Any, path: Path) -> Cells:
+    """The shapes in longitude and latitude, which they are taken to be in if there is no `crs`."""
+    try:
+        system = pyproj.CRS.from_user_input(crs or "EPSG:4326")
+    except pyproj.exceptions.CRSError:
+        raise InputError(f'"{crs}" is no coordinate system.', _SET_CRS, path, "zones_crs") from None
+    # A GeoPackage without a system names a placeholder, which has no place on Earth.
+    if system.is_projected or (system.is_geographic and "undefined" not in system.name.lower()):
+        moved = gpd.GeoSeries(shapes, crs=system).to_crs("EPSG:4326").to_numpy()
+    else:
+        moved = shapes
+    bounds = shapely.bounds(moved)
+    # Up to 360, as Pacific maps count; latitudes may yet prove to be swapped longitudes.
+    outside = ~(np.abs(bounds) <= 360).all(axis=1)
+    if outside.any():
+        x, y = shapely.get_coordinates(shapes[outside.argmax()])[0]
+        expected = f"positions in {system.name}" if system.is_projected else "degrees"
+        raise InputError(
+            f"Coordinates such as {x:.10g}, {y:.10g} are not {expected}.", _SET_CRS, path
+        )
+    return moved.copy()
+
+
+def placed_near_stops(
+    zones: pd.DataFrame,
+    stops: pd.DataFrame,
+    trips: NDArray[np.float64] | None,
+    path: Path,
+    notices: Notices,
+) -> pd.DataFrame:
+    """The zones, with longitude and latitude put right where they are plainly swapped.
+
+    `trips` are those that start in each zone, if known, for the message.
+    """
+    tree = KDTree(_on_sphere(stops["lon"].to_numpy(), stops["lat"].to_numpy()))
+    lon, lat = zones["lon"].to_numpy(), zones["lat"].to_numpy()
+    given_km, swapped_km = _nearest_km(tree, lon, lat), _nearest_km(tree, lat, lon)
+    swapped = (given_km > _ELSEWHERE_KM) & (swapped_km * _SWAP_GAIN < given_km)
+    swapped &= (swapped_km < _ELSEWHERE_KM) | (swapped.all() and swapped_km.min() < _ELSEWHERE_KM)
+    distance_km = np.where(swapped, swapped_km, given_km)
+    for row in np.flatnonzero(np.isinf(distance_km)):
+        cause = f'Zone "{zones["place_id"][row]}" has a latitude of {lat[row]:g}.'
+        raise InputError(cause, f"Check whether its coordinates are swapped. {_SET_CRS}", path)
+    if distance_km.min() > _ELSEWHERE_KM:
+        raise InputError(
+            f"No zone is within {distance_km.min():,.0f} km of a stop: the zones lie around "
+            f"longitude {np.median(lon):.2f}, latitude {np.median(lat):.2f} and the stops around "
+            f"{stops['lon'].median():.2f}, {stops['lat'].median():.2f}.",
+            f"Check that they belong with this feed, and their signs. {_SET_CRS}",
+            path,
+        )
+    if not swapped.any():
+        return zones
+    affected = "" if trips is None else f" {trips[swapped].sum():,.6g} trips start there."
+    notices.warn(
+        f"{path.name}: longitude and latitude were swapped, and have been put right, in "
+        f"{swapped.sum():,} of {len(zones):,} zones: {some_of(zones['place_id'][swapped])}.{affected}"
+    )
+    shapes = zones["geometry"].to_numpy().copy()
+    shapes[swapped] = shapely.transform(shapes[swapped], lambda points: points[:, ::-1])
+    return zones.assign(
+        lon=np.where(swapped, lat, lon), lat=np.where(swapped, lon, lat), geometry=shapes
+    )
+
+
+def _nearest_km(
+    tree: KDTree, lon: NDArray[np.float64], lat: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    chord = tree.query(_on_sphere(lon, lat))[0]
+    distance_km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+    return np.where(np.abs(lat) <= 90, distance_km, np.inf)
+
+
+def _on_sphere(lon: NDArray[np.float64], lat: NDArray[np.float64]) -> NDArray[np.float64]:
+    east, north = np.radians(lon), np.radians(lat)
+    return np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )

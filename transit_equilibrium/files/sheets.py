@@ -1,0 +1,253 @@
+"""The cells of a CSV file or of a workbook's sheets, before anything is made of them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..notices import Notices, some_of
+from .limits import MAX_ROWS, MAX_UNPACKED_BYTES, require_memory, size_text
+from .numbers import Cells
+from .text import decode
+
+MAX_CELLS = 3 * MAX_ROWS
+_BYTES_PER_CELL = 100  # a short Python string, and the arrays that point to it
+_COPIES_OF_TEXT = 6  # the bytes, the decoded text and the parser's own buffers
+_SEPARATORS = "\t;|,"  # commas last: they also stand in the numbers of files split by the others
+_LINES_TO_SNIFF = 60
+_PADDING = " \t\r\n\0\xa0\u200b\u202f\u3000\ufeff"
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
+_SAVE_AGAIN = "Save it as CSV or xlsx."
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A grid of cells without blank rows or columns, which knows where each row came from."""
+
+    path: Path
+    cells: Cells
+    row_numbers: NDArray[np.intp]  # as a spreadsheet shows them
+    name: str = ""  # in a workbook
+    separator: str = ""  # in a text file
+    row_word: str = "row"
+
+    def rows(self, chosen: Any) -> Sheet:
+        """The rows that a slice or a mask picks."""
+        return replace(self, cells=self.cells[chosen], row_numbers=self.row_numbers[chosen])
+
+    def where(self, row: int | None = None, column: str = "") -> str:
+        parts = (
+            self.name and f'sheet "{self.name}"',
+            row is not None and f"{self.row_word} {self.row_numbers[row]}",
+            column and f'column "{column}"',
+        )
+        return ", ".join(part for part in parts if part)
+
+    def error(
+        self, cause: str, remedy: str, row: int | None = None, column: str = ""
+    ) -> InputError:
+        return InputError(cause, remedy, self.path, self.where(row, column))
+
+
+def as_text(cell: str | float) -> str:
+    """A cell as an id or a name: a workbook's 19.0 was typed as 19."""
+    return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
+def as_cell(value: Any) -> str | float:
+    """A typed value of a workbook or a map layer, as a cell."""
+    if pd.isna(value) is True:
+        return ""
+    return value if type(value) in (int, float) else str(value).strip(_PADDING)
+
+
+def first_bytes(path: Path, count: int = 16) -> bytes:
+    """The start of a file, which tells its format better than its name does."""
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        cause = f"This file cannot be read: {error.strerror}."
+        raise InputError(cause, "Check the path, and close it in other programs.", path) from None
+
+
+def read_sheets(
+    path: Path, notices: Notices, sheet: str | None, encoding: str | None, sheet_setting: str
+) -> tuple[list[str], Iterator[Sheet]]:
+    """The names of the sheets to consider, and each in turn. A text file is one nameless sheet."""
+    start = first_bytes(path)
+    if start.startswith(_OLD_OFFICE):
+        raise InputError("This is an old or password-protected workbook.", _SAVE_AGAIN, path)
+    if not start.startswith(_ZIP):
+        return [""], iter([_read_text(path, notices, encoding)])
+    workbook = _open_workbook(path)
+    names = [page.title for page in workbook.worksheets if page.sheet_state == "visible"]
+    if sheet is not None:
+        names = [choose(sheet, [page.title for page in workbook.worksheets], sheet_setting, path)]
+    return names, (_read_worksheet(path, workbook[name]) for name in names)
+
+
+def choose(wanted: str | None, offered: list[str], setting: str, path: Path) -> str:
+    """The part of a file that a setting names, in any letter case, or else its only such part."""
+    matching = [name for name in offered if wanted is None or name == wanted] or [
+        name for name in offered if name.strip().casefold() == (wanted or "").strip().casefold()
+    ]
+    if len(matching) == 1:
+        return matching[0]
+    cause = "There is a choice to make." if wanted is None else f'There is no "{wanted}" here.'
+    raise InputError(cause, f"Set `{setting}` to one of {some_of(offered, 20)}.", path)
+
+
+def _read_text(path: Path, notices: Notices, encoding: str | None) -> Sheet:
+    _require_room(path, path.stat().st_size)
+    text = decode(path.read_bytes(), path.name, notices, encoding)
+    if re.search("[\x01-\x08]", text[:2000]):
+        raise InputError("This file holds neither text nor a workbook.", _SAVE_AGAIN, path)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+    declared = re.match(r'"?sep=(.)\W*?\n', text)  # a first line that tells Excel the separator
+    if declared:
+        text = text[declared.end() - 1 :]
+    separator = declared[1] if declared else _find_separator(text)
+    cells = _split(path, text, separator)
+    stripped = np.array([cell.strip(_PADDING) for cell in cells.ravel().tolist()], object)
+    numbers = np.arange(len(cells)) + 1
+    return _trimmed(Sheet(path, stripped.reshape(cells.shape), numbers, separator=separator))
+
+
+def _find_separator(text: str) -> str:
+    """The separator that splits the longest run of lines, which the header then begins."""
+    found = itertools.islice(re.finditer(r"\S.*", text), _LINES_TO_SNIFF)
+    lines = [re.sub(r'"[^"]*"', "", line[0]) for line in found]
+
+    def longest_run(separator: str) -> int:
+        runs = itertools.groupby(separator in line for line in lines)
+        return max((len(list(run)) for present, run in runs if present), default=0)
+
+    best = max(_SEPARATORS, key=longest_run)
+    return " " if longest_run(best) <= 1 and longest_run(" ") > 2 else best
+
+
+def _split(path: Path, text: str, separator: str) -> Cells:
+    if not text.strip():
+        return np.empty((0, 0), object)
+    width = 1 + max(line.count(separator) for line in io.StringIO(text))
+    if '"' in text:  # a line break within quotes spreads a row over several lines
+        width = max(width, _widest_row(path, text, separator))
+    _require_cells(path, text.count("\n") + 1, width)
+    # A full first row keeps the parser from mistaking a ragged start for the table's shape.
+    padded = separator.join("x" * width) + "\n" + text
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(padded.encode()),
+            sep=separator,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            index_col=False,
+        )
+    except pd.errors.ParserError as error:
+        row = re.search(r"row (\d+)", str(error))
+        raise _open_quote(path, row[1] if row else "?") from None
+    return frame.to_numpy(object)
+
+
+def _widest_row(path: Path, text: str, separator: str) -> int:
+    width = rows = 0
+    try:
+        for row in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True):
+            width, rows = max(width, len(row)), rows + 1
+    except csv.Error:
+        raise _open_quote(path, rows + 1) from None
+    return width
+
+
+def _open_quote(path: Path, row: object) -> InputError:
+    return InputError("A quotation mark is never closed.", "Remove it.", path, f"row {row}")
+
+
+def _open_workbook(path: Path) -> Any:
+    import openpyxl  # slow to import, and most tables are text
+
+    with _reading_workbook(path):
+        with zipfile.ZipFile(path) as archive:
+            _require_room(path, sum(member.file_size for member in archive.infolist()), copies=1)
+        # From memory, so that the file is not left open and its name does not matter.
+        data = io.BytesIO(path.read_bytes())
+        return openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False)
+
+
+@contextmanager
+def _reading_workbook(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # the library lets each of its parsers' own errors through
+        raise InputError(
+            "This is no xlsx workbook, or a damaged one.", _SAVE_AGAIN, path
+        ) from error
+
+
+def _read_worksheet(path: Path, worksheet: Any) -> Sheet:
+    worksheet.reset_dimensions()  # some programs state them wrongly
+    with _reading_workbook(path):
+        rows = _filled_rows(path, worksheet.iter_rows(values_only=True))
+    cells = np.full((len(rows), max(map(len, rows.values()), default=0)), "", object)
+    for line, values in zip(cells, rows.values(), strict=True):
+        line[: len(values)] = values
+    return _trimmed(Sheet(path, cells, np.array(list(rows), np.intp), name=worksheet.title))
+
+
+def _filled_rows(path: Path, rows: Iterable[tuple[Any, ...]]) -> dict[int, list[str | float]]:
+    filled: dict[int, list[str | float]] = {}
+    width = checked_cells = 0
+    for number, row in enumerate(rows, 1):
+        used = max((place for place, value in enumerate(row, 1) if value is not None), default=0)
+        if used:
+            filled[number] = [as_cell(value) for value in row[:used]]
+            width = max(width, used)
+        if len(filled) * width > 2 * checked_cells:
+            checked_cells = len(filled) * width
+            _require_cells(path, len(filled), width)
+    return filled
+
+
+def _trimmed(sheet: Sheet) -> Sheet:
+    filled = sheet.cells != ""
+    return replace(sheet, cells=sheet.cells[:, filled.any(axis=0)]).rows(filled.any(axis=1))
+
+
+def _require_room(path: Path, size_bytes: int, copies: int = _COPIES_OF_TEXT) -> None:
+    if size_bytes > MAX_UNPACKED_BYTES:
+        cause = f"It holds {size_text(size_bytes)}; the limit is {size_text(MAX_UNPACKED_BYTES)}."
+        raise InputError(cause, "Keep only the rows and sheets that are needed.", path)
+    require_memory(size_bytes * copies, "Reading this file", file=path)
+
+
+def _require_cells(path: Path, rows: int, width: int) -> None:
+    if rows > MAX_ROWS or rows * width > MAX_CELLS:
+        raise InputError(
+            f"It has {rows:,} rows of {width:,} cells; "
+            f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells.",
+            "Keep only the rows and columns that are needed.",
+            path,
+        )
+    require_memory(rows * width * _BYTES_PER_CELL, "Reading this table", file=path)
