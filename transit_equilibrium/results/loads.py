@@ -32,7 +32,6 @@ def loaded_segments(
     load_factor = load_per_hour / supply.segments["capacity_per_hour"]
     boarding_rate = by_segment(network, ArcKind.BOARD, equilibrium.flow)
     queue = by_segment(network, ArcKind.BOARD, waiting.queue)
-    boardings = by_segment(network, ArcKind.BOARD, np.ones(network.graph.arc_count))
     frequency = by_segment(network, ArcKind.BOARD, equilibrium.effective_frequency)
     return supply.segments.assign(
         load_per_hour=load_per_hour,
@@ -40,7 +39,7 @@ def loaded_segments(
         saturated=load_factor >= supply.settings.results.saturated_load_factor,
         boardings_per_hour=60 * boarding_rate,
         alightings_per_hour=60 * by_segment(network, ArcKind.ALIGHT, equilibrium.flow),
-        effective_headway_min=ratio(boardings, frequency),
+        effective_headway_min=ratio(1, frequency),
         wait_min=ratio(queue, boarding_rate),
         extra_wait_min=ratio(by_segment(network, ArcKind.BOARD, waiting.extra), boarding_rate),
         queue=queue,

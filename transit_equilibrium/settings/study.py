@@ -72,6 +72,11 @@ def with_changes(study: Study, changes: Mapping[str, Any]) -> Study:
     return from_dict(_merged(to_dict(study), changes))
 
 
+def made_absolute(study: Study) -> Study:
+    """A copy whose paths mean the same from any working folder."""
+    return from_dict(to_dict(study), Path.cwd())
+
+
 def input_paths(study: Study) -> list[Path]:
     """Every file or folder that the study names."""
     paths: list[Path] = []

@@ -76,13 +76,7 @@ def solve(
     notices = notices or Notices()
     notices.stage("Building the network")
     network = build_network(
-        timetable,
-        demand.places,
-        demand.zoned,
-        study.walking,
-        study.model,
-        notices,
-        pairs=demand.pairs,
+        timetable, demand.places, demand.zoned, study.walking, study.model, notices
     )
     rates = od_rates(network, demand)
     require_memory(

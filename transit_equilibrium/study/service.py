@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..network.edits import apply_edits
 from ..notices import Notices
 from ..results.supply import Supply
-from ..settings.study import Study, from_dict, to_dict
+from ..settings.study import Study, made_absolute, with_changes
 from ..timetable.build import load_timetable
 from ..timetable.types import Timetable
 
@@ -36,6 +35,4 @@ def load_supply(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] =
 
 def settled(study: Study, timetable: Timetable) -> Study:
     """The study as a result keeps it: with the date that was used, and paths that are absolute."""
-    data = to_dict(study)
-    data["feed"]["date"] = timetable.date
-    return from_dict(data, Path.cwd())
+    return made_absolute(with_changes(study, {"feed": {"date": timetable.date}}))

@@ -1,0 +1,139 @@
+"""The functions that the package offers to Python users."""
+
+from __future__ import annotations
+
+import datetime
+import logging
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..errors import InputError
+from ..notices import Notices
+from ..results.result import Result, read_result
+from ..results.supply import Supply
+from ..settings.study import Study, with_changes
+from .file import is_study_file, read_study
+from .run import prepare, solve
+from .service import load_supply
+
+if TYPE_CHECKING:
+    import gtfs_kit
+
+    File = str | os.PathLike[str]
+    Source = Study | File | gtfs_kit.Feed | Sequence[File | gtfs_kit.Feed]
+
+_LOG = logging.getLogger("transit_equilibrium")
+
+
+def run(
+    source: Source,
+    demand: File | pd.DataFrame | pd.Series | None = None,
+    *,
+    zones: File | pd.DataFrame | None = None,
+    date: datetime.date | str | None = None,
+    window: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    start: Result | File | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Find the equilibrium of a study, or of feeds and a demand.
+
+    Args:
+        source: A study file or `Study`; or GTFS feeds, one or a list, as paths or gtfs-kit Feeds.
+        demand: Trips in the window: a file, or a DataFrame that has the columns origin,
+            destination and trips, or is square with origins as rows.
+        zones: A file, a GeoDataFrame, or a DataFrame of zone_id, lon and lat. Without zones,
+            trips run between stops or stations.
+        date: The day to model. Without one, the busiest ordinary weekday.
+        window: The period to model, such as "07:00-09:00".
+        settings: Any other keys, laid out as in the study file: {"model": {"wait_factor": 0.5}}.
+        start: An earlier result, or its file, whose flows the solver starts from.
+        threads: How many to use; without a number, all cores.
+
+    Raises:
+        InputError: With the file, the row or key, the cause and the remedy.
+    """
+    notices = Notices(_log)
+    study, feeds = _study_of(source, date, window, settings, notices)
+    if start is not None and not isinstance(start, Result):
+        start = read_result(start)
+    inputs = {"path": demand, "zones": zones}
+    frames = {key: it for key, it in inputs.items() if isinstance(it, pd.DataFrame | pd.Series)}
+    files = {key: it for key, it in inputs.items() if it is not None and key not in frames}
+    study = with_changes(study, {"demand": files})
+    # Frames take the same road as files, so that they get the same checks and repairs.
+    with tempfile.TemporaryDirectory() as folder:
+        saved = {key: _saved(frame, key, Path(folder)) for key, frame in frames.items()}
+        if "path" in saved:
+            study = with_changes(study, {"demand": {"decimal": "point"}})
+        try:
+            timetable, trips = prepare(with_changes(study, {"demand": saved}), notices, feeds)
+        except InputError as error:
+            if error.file is None or Path(error.file).parent != Path(folder):
+                raise
+            name = f"the {Path(error.file).stem} table"
+            raise InputError(error.cause, error.remedy, name, error.where) from None
+    study = replace(study, demand=replace(study.demand, **dict.fromkeys(saved)))
+    return solve(study, timetable, trips, start=start, threads=threads, notices=notices)
+
+
+def read_network(
+    source: Source,
+    *,
+    date: datetime.date | str | None = None,
+    window: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Supply:
+    """The lines, segments, corridors and stops of a study or of feeds. Arguments are as for `run`."""
+    notices = Notices(_log)
+    study, feeds = _study_of(source, date, window, settings, notices)
+    return load_supply(study, notices, feeds)
+
+
+def _study_of(
+    source: Source,
+    date: datetime.date | str | None,
+    window: str | None,
+    settings: Mapping[str, Any] | None,
+    notices: Notices,
+) -> tuple[Study, list[gtfs_kit.Feed]]:
+    """The checked study, and the feeds that are already in memory."""
+    items = list(source) if isinstance(source, list | tuple) else [source]
+    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+    feeds = [item for item in items if hasattr(item, "stop_times")]
+    if isinstance(source, Study):
+        study = source
+    elif len(paths) + len(feeds) != len(items):
+        raise TypeError("The source must be a study, or feeds as paths or gtfs-kit Feeds.")
+    elif len(items) == len(paths) == 1 and is_study_file(paths[0]):
+        study = read_study(paths[0], notices)
+    else:
+        study = with_changes(Study(), {"feed": {"paths": paths}})
+    period = {key: it for key, it in {"date": date, "window": window}.items() if it is not None}
+    return with_changes(with_changes(study, settings or {}), {"feed": period}), feeds
+
+
+def _saved(frame: pd.DataFrame | pd.Series, key: str, folder: Path) -> Path:
+    """Write a frame as the file that its owner would have made of it."""
+    stem = folder / ("demand" if key == "path" else key)
+    table = frame.rename("trips").reset_index() if isinstance(frame, pd.Series) else frame
+    if isinstance(table, gpd.GeoDataFrame) and key == "zones":
+        table.to_file(stem.with_suffix(".gpkg"), index=any(table.index.names))
+        return stem.with_suffix(".gpkg")
+    square = not set(table.index.map(str)).isdisjoint(table.columns.map(str))
+    table.to_csv(stem.with_suffix(".csv"), index=square or any(table.index.names))
+    return stem.with_suffix(".csv")
+
+
+def _log(event: dict[str, Any]) -> None:
+    if event["event"] == "pass":
+        _LOG.debug("Pass %(iteration)d: gap %(gap).1e, capacity error %(capacity_error).1e", event)
+    elif "text" in event:
+        _LOG.log(logging.WARNING if event["event"] == "warning" else logging.INFO, event["text"])
