@@ -37,7 +37,7 @@ def decode(
     Unicode is recognised by itself, whatever `encoding` says, so that one setting can serve a mix
     of files. Other text is read as `encoding`, or else as the likeliest code page with a warning.
     """
-    wide = _wide_encoding(data)
+    wide = wide_encoding(data)
     try:
         text = data.decode(wide or "utf-8")
     except UnicodeDecodeError:
@@ -46,7 +46,7 @@ def decode(
     return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32, from its mark or from the zero bytes beside each Latin letter."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):

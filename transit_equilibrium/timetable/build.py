@@ -1,0 +1,134 @@
+"""From GTFS feeds to the timetable of one window."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+
+import gtfs_kit
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..notices import Notices, some_of
+from ..settings.supply import FeedSettings, VehicleSettings
+from ..settings.values import window_minutes
+from .calendar import day_text, periods_text
+from .lines import build_lines
+from .merge import Part, merge_parts
+from .period import choose_day, no_service, service_days, window_text
+from .schedule import Schedule, load_schedules
+from .stops import STOP_COLUMNS, is_stop_or_station
+from .transfers import build_transfers
+from .types import Timetable
+
+_MOST_CREDITED = 4
+
+
+def load_timetable(
+    feed: FeedSettings,
+    vehicles: VehicleSettings,
+    notices: Notices,
+    feeds: Sequence[gtfs_kit.Feed] = (),
+) -> Timetable:
+    """The lines that run in the window, from the files of `feed` and any `feeds` in memory."""
+    window_min = window_minutes(feed.window)
+    schedules = load_schedules(feed, notices, feeds)
+    day = choose_day(schedules, feed.date, notices)
+    return build_timetable(schedules, day, window_min, vehicles, notices)
+
+
+def build_timetable(
+    schedules: list[Schedule],
+    day: int,
+    window_min: tuple[float, float],
+    vehicles: VehicleSettings,
+    notices: Notices,
+) -> Timetable:
+    counts = [schedule.vehicles(day, window_min) for schedule in schedules]
+    if not any(count.any() for count in counts):
+        raise no_service(schedules, day, window_min)
+    for schedule, count in zip(schedules, counts, strict=True):
+        if not count.any():
+            notices.warn(
+                f"{schedule.log.name} adds nothing: it has no trips in {window_text(window_min)} on "
+                f"{day_text(day)}. It has service on {periods_text(service_days([schedule]))}."
+            )
+    notices.stage("Building lines")
+    tables = merge_parts(list(map(_part, schedules, counts)), notices)
+    stops, routes, segments = tables["stops"], tables["routes"], tables["segments"]
+    _check_route_capacities(vehicles, routes)
+    served = _served(segments)
+    known = is_stop_or_station(stops)
+    known[served] = True
+    return Timetable(
+        date=datetime.date.fromordinal(day),
+        window_min=window_min,
+        stops=stops.loc[served, STOP_COLUMNS].reset_index(drop=True),
+        routes=routes[routes.route_id.isin(tables["lines"].route_id)].reset_index(drop=True),
+        lines=_with_vehicles(tables["lines"], routes, window_min, vehicles),
+        segments=_between_served(segments, served),
+        transfers=_between_served(tables["transfers"], served),
+        known_stops=stops.loc[known, STOP_COLUMNS].reset_index(drop=True),
+        credit=credit(schedules),
+    )
+
+
+def credit(schedules: list[Schedule]) -> str:
+    """Those whom the feeds ask to credit, and their publishers, or else their agencies."""
+    names: list[str] = []
+    for feed in (schedule.feed for schedule in schedules):
+        named = [*feed.feed_info.feed_publisher_name, *feed.attributions.organization_name]
+        names += named if any(named) else feed.agency.agency_name.tolist()
+    names = list(dict.fromkeys(filter(None, names)))
+    others = " and others" if len(names) > _MOST_CREDITED else ""
+    return ", ".join(names[:_MOST_CREDITED]) + others
+
+
+def _part(schedule: Schedule, vehicles: np.ndarray) -> Part:
+    part = Part(schedule.log.name, schedule.stops, schedule.routes)
+    if vehicles.any():
+        part.lines, part.segments = build_lines(schedule, vehicles)
+        part.transfers = build_transfers(schedule, _served(part.segments))
+    return part
+
+
+def _served(segments: pd.DataFrame) -> np.ndarray:
+    return np.union1d(segments.from_stop, segments.to_stop)
+
+
+def _between_served(table: pd.DataFrame, served: np.ndarray) -> pd.DataFrame:
+    ends = {name: np.searchsorted(served, table[name]) for name in ("from_stop", "to_stop")}
+    return table.assign(**ends)
+
+
+def _with_vehicles(
+    lines: pd.DataFrame,
+    routes: pd.DataFrame,
+    window_min: tuple[float, float],
+    vehicles: VehicleSettings,
+) -> pd.DataFrame:
+    modes = routes.set_index("route_id")["mode"][lines.route_id]
+    capacity = list(map(vehicles.capacity_of, lines.route_id, modes))
+    return pd.DataFrame(
+        {
+            "line_id": lines.route_id + ":" + lines.variant,
+            "route_id": lines.route_id,
+            "headsign": lines.headsign,
+            "vehicles_per_hour": lines.vehicles * 60 / (window_min[1] - window_min[0]),
+            "vehicle_capacity": capacity,
+            "seats": list(map(vehicles.seats_of, modes, capacity)),
+        }
+    )
+
+
+def _check_route_capacities(vehicles: VehicleSettings, routes: pd.DataFrame) -> None:
+    unknown = sorted(set(vehicles.route_capacity) - set(routes.route_id))
+    if unknown:
+        named = routes.route_id[routes.route_name.isin(unknown)]
+        hint = f"Routes of that name have the ids {some_of(named)}. " if len(named) else ""
+        raise InputError(
+            f"The feed has no route with the id {some_of(unknown)}.",
+            f"{hint}`transit-equilibrium inspect` lists the routes with their ids.",
+            where="vehicles.route_capacity",
+        )

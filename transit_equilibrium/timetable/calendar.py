@@ -1,0 +1,133 @@
+"""Which services run on which days. Days are ordinals, as `datetime.date.toordinal` gives."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+import gtfs_kit
+import numpy as np
+import pandas as pd
+
+from ..files.limits import require_memory
+from .feed import without_repeats
+from .log import FeedLog
+from .schema import WEEKDAYS
+from .values import day_number, parsed, rows_of
+
+_ADDED, _REMOVED = 1, 2
+_FRIDAY = 4
+# The busiest two days may be a festival, or the overlap of two timetables.
+_EXCEPTIONAL_DAYS = 2
+_NEARLY_AS_BUSY = 0.9
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Days with the same rules share a column, so that an open-ended calendar stays small."""
+
+    service_ids: pd.Index
+    days: pd.Series  # the column of each day, from the first that is named to the last
+    runs: np.ndarray  # [service, column]
+
+    def running(self, day: int) -> np.ndarray:
+        """Whether each service runs."""
+        if day not in self.days.index:
+            return np.zeros(len(self.service_ids), bool)
+        return self.runs[:, self.days[day]]
+
+    def daily_total(self, per_service: np.ndarray) -> pd.Series:
+        """The sum over the services that run, for each day on which it is not zero."""
+        per_column = np.array([per_service[column].sum() for column in self.runs.T])
+        totals = pd.Series(per_column[self.days.to_numpy()], index=self.days.index)
+        return totals[totals > 0]
+
+
+def weekday(day: np.ndarray) -> np.ndarray:
+    """0 for Monday."""
+    return (day - 1) % 7
+
+
+def day_text(day: int) -> str:
+    date = datetime.date.fromordinal(day)
+    return f"{WEEKDAYS[date.weekday()].title()} {date.isoformat()}"
+
+
+def read_calendar(feed: gtfs_kit.Feed, log: FeedLog) -> Calendar:
+    weekly = without_repeats("calendar", feed.calendar, log)
+    dated = without_repeats("calendar_dates", feed.calendar_dates, log)
+    start, end = (_days("calendar", weekly[name], log) for name in ("start_date", "end_date"))
+    date = _days("calendar_dates", dated.date, log)
+    on_weekday = np.array([_choice("calendar", weekly[n].fillna(0), (0, 1), log) for n in WEEKDAYS])
+    exception = _choice("calendar_dates", dated.exception_type, (_ADDED, _REMOVED), log)
+    text = "ignored {} with an end_date before the start_date"
+    log.tell("calendar", text, "row", weekly.service_id[end < start])
+
+    changes = np.unique(np.concatenate([start, end + 1, date, date + 1]))
+    days = np.arange(changes[0], changes[-1] + 1)
+    kind = 7 * np.searchsorted(changes, days, side="right") + weekday(days)
+    _, first, column = np.unique(kind, return_index=True, return_inverse=True)
+    typical = days[first]
+
+    ids = pd.Index(sorted({*weekly.service_id, *dated.service_id}), dtype=object)
+    require_memory(len(ids) * len(typical), "The calendar", file=log.file("calendar"))
+    runs = np.zeros((len(ids), len(typical)), bool)
+    for i, service in enumerate(rows_of(weekly.service_id, ids)):
+        within = (start[i] <= typical) & (typical <= end[i])
+        runs[service] |= within & (on_weekday[weekday(typical), i] == 1)
+    service = rows_of(dated.service_id, ids)
+    for change in (_ADDED, _REMOVED):
+        chosen = exception == change
+        runs[service[chosen], column[date[chosen] - days[0]]] = change == _ADDED
+    both = dated.duplicated(["service_id", "date"])
+    text = "removed the service on {} where it is both added and removed"
+    log.tell("calendar_dates", text, "date", dated.date[both])
+    return Calendar(ids, pd.Series(column, index=pd.RangeIndex(days[0], days[-1] + 1)), runs)
+
+
+def _days(table: str, column: pd.Series, log: FeedLog) -> np.ndarray:
+    days = parsed(column, day_number)
+    for row, text in column[np.isnan(days)].items():
+        cause = f'{column.name} is "{text}", which is no date in the form YYYYMMDD.'
+        raise log.error(table, cause, "Write 12 March 2025 as 20250312.", row)
+    return days.astype(np.int64)
+
+
+def _choice(table: str, column: pd.Series, allowed: tuple[int, int], log: FeedLog) -> np.ndarray:
+    for row, value in column[~column.isin(allowed)].items():
+        cause = f"{column.name} is {'blank' if np.isnan(value) else format(value, 'g')}."
+        raise log.error(table, cause, "Write {} or {}.".format(*allowed), row)
+    return column.to_numpy()
+
+
+def busiest_ordinary_day(trips_by_feed: list[pd.Series]) -> int:
+    """The day to model when none is given, from each feed's trips by day.
+
+    Of the weekdays on which the most feeds run, leave aside any that is busier than the third
+    busiest. Prefer Tuesday to Thursday if nearly as busy, then more trips, then the earliest.
+    """
+    table = pd.concat(trips_by_feed, axis=1).sort_index()
+    feeds_running = table.count(axis=1)
+    trips = table[feeds_running == feeds_running.max()].sum(axis=1).round(6)
+    trips = _preferring(trips, weekday(trips.index) <= _FRIDAY)
+    level = np.sort(trips)[::-1][min(_EXCEPTIONAL_DAYS, (len(trips) - 1) // 2)]
+    trips = trips[trips.between(_NEARLY_AS_BUSY * level, level)]
+    return int(_preferring(trips, np.isin(weekday(trips.index), (1, 2, 3))).idxmax())
+
+
+def _preferring(trips: pd.Series, wanted: np.ndarray) -> pd.Series:
+    return trips[wanted] if wanted.any() else trips
+
+
+def periods_text(days: np.ndarray, most: int = 4) -> str:
+    """Sorted days in brief: "2025-01-06 to 2025-06-27 (Mon, Tue, Wed, Thu, Fri)"."""
+    periods = np.split(days, np.flatnonzero(np.diff(days) > 7) + 1)
+    texts = []
+    for period in periods[:most]:
+        first, last = (datetime.date.fromordinal(day) for day in period[[0, -1]].tolist())
+        names = [WEEKDAYS[number][:3].title() for number in np.unique(weekday(period))]
+        which = "" if len(names) == 7 else f" ({', '.join(names)})"
+        texts.append(f"{first}{which}" if first == last else f"{first} to {last}{which}")
+    if len(periods) > most:
+        texts.append(f"and at times until {datetime.date.fromordinal(days[-1])}")
+    return ", ".join(texts)

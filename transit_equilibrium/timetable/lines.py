@@ -1,0 +1,157 @@
+"""The trips of a window, gathered into lines with rates, ride times and geometry."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..notices import some_of
+from .log import counted
+from .projection import local_projection
+from .schedule import Schedule
+from .shapes import Shapes
+
+_ASSUMED_SPEED_KMH = 20.0  # for a line whose timetable gives it no time: a city bus
+_SHORTEST_ASSUMED_HOP_MIN = 0.1
+# A hop that is both this long and this fast has a misplaced stop at one end.
+_SUSPECT_LENGTH_M, _SUSPECT_SPEED_KMH = 50_000.0, 1000.0
+
+
+def build_lines(schedule: Schedule, vehicles: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Lines (route_id, variant, headsign, vehicles) and their segments, between rows of stops.
+
+    `vehicles` counts each trip's runs in the window, and is not all zero.
+    """
+    builder = _LineBuilder(schedule, vehicles)
+    built = [builder.line(trips) for trips in builder.trips_by_line()]
+    built.sort(key=lambda pair: (pair[0]["route_id"], pair[0]["variant"]))
+    lines = pd.DataFrame([line for line, _ in built])
+    segments = pd.DataFrame(
+        {name: np.concatenate([hops[name] for _, hops in built]) for name in built[0][1]}
+    )
+    hop_counts = [len(hops["sequence"]) for _, hops in built]
+    segments.insert(0, "line", np.repeat(lines.index, hop_counts))
+    _time_the_timeless(schedule, lines, segments)
+    _report_geometry(schedule, lines, segments)
+    return lines, segments.drop(columns=["length_m", "off_shape"])
+
+
+class _LineBuilder:
+    def __init__(self, schedule: Schedule, vehicles: np.ndarray) -> None:
+        self.vehicles = vehicles
+        self.trips = {name: column.to_numpy() for name, column in schedule.trips.items()}
+        self.calls = {name: column.to_numpy() for name, column in schedule.calls.items()}
+        self.route_ids = schedule.routes.route_id.to_numpy()
+        self.stop_ids = schedule.stops.stop_id.to_numpy()
+        self.stop_names = schedule.stops.stop_name.to_numpy()
+        self.lon_lat = schedule.stops[["lon", "lat"]].to_numpy()
+        shape_ids = set(self.trips["shape_id"][vehicles > 0])
+        self.shapes = Shapes(schedule.feed.shapes, shape_ids, local_projection(*self.lon_lat.T))
+
+    def trips_by_line(self) -> list[np.ndarray]:
+        groups = defaultdict(list)
+        for trip in np.flatnonzero(self.vehicles):
+            pattern = (part.tobytes() for part in self._pattern(trip))
+            groups[(self.trips["route"][trip], *pattern)].append(trip)
+        return [np.array(trips) for trips in groups.values()]
+
+    def _pattern(self, trip: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Stops and rules. Nobody boards at the end or alights at the start, whatever they say."""
+        first = self.trips["first_call"][trip]
+        end = first + self.trips["call_count"][trip]
+        return (
+            self.calls["stop"][first:end],
+            self.calls["can_board"][first : end - 1],
+            self.calls["can_alight"][first + 1 : end],
+        )
+
+    def line(self, trips: np.ndarray) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        stops, can_board, can_alight = self._pattern(trips[0])
+        shape_id = self._commonest("shape_id", trips)
+        hops = self.shapes.hops(shape_id, self.lon_lat[stops])
+        calls = self.trips["first_call"][trips, None] + np.arange(len(stops))
+        times_s = interpolated_times(
+            self.calls["time_s"][calls],
+            self.calls["dwell_s"][calls],
+            _distances(self.calls["travelled"][calls], hops.length_m),
+        )
+        pattern = repr((self.stop_ids[stops].tolist(), can_board.tolist(), can_alight.tolist()))
+        line = {
+            "route_id": self.route_ids[self.trips["route"][trips[0]]],
+            "variant": hashlib.blake2b(pattern.encode(), digest_size=4).hexdigest(),
+            "headsign": self._commonest("headsign", trips) or self.stop_names[stops[-1]],
+            "vehicles": self.vehicles[trips].sum(),
+        }
+        return line, {
+            "sequence": np.arange(1, len(stops)),
+            "from_stop": stops[:-1],
+            "to_stop": stops[1:],
+            "ride_min": np.average(np.diff(times_s), axis=0, weights=self.vehicles[trips]) / 60,
+            "can_board": can_board,
+            "can_alight": can_alight,
+            "geometry": hops.geometry,
+            "length_m": hops.length_m,
+            "off_shape": ~hops.on_shape & bool(shape_id),
+        }
+
+    def _commonest(self, column: str, trips: np.ndarray) -> str:
+        counts = Counter(filter(None, self.trips[column][trips]))
+        return counts.most_common(1)[0][0] if counts else ""
+
+
+def _distances(travelled: np.ndarray, length_m: np.ndarray) -> np.ndarray:
+    """Each call's distance along its trip: the feed's own if complete, else from the map."""
+    with np.errstate(invalid="ignore"):
+        sound = np.isfinite(travelled).all(axis=1) & (np.diff(travelled) > 0).all(axis=1)
+    # The millimetre spreads time evenly over stops that share one position.
+    return np.where(sound[:, None], travelled, np.concatenate([[0], (length_m + 1e-3).cumsum()]))
+
+
+def interpolated_times(times_s: np.ndarray, dwell_s: np.ndarray, along: np.ndarray) -> np.ndarray:
+    """Departure times [trip, call], with blanks filled in by distance. Both ends have times."""
+    blank = np.isnan(times_s)
+    trip, call = np.nonzero(blank)
+    calls = np.arange(times_s.shape[1])
+    before = np.maximum.accumulate(np.where(blank, 0, calls), axis=1)[blank]
+    after = np.minimum.accumulate(np.where(blank, calls[-1], calls)[:, ::-1], axis=1)[:, ::-1][
+        blank
+    ]
+    share = (along[trip, call] - along[trip, before]) / (along[trip, after] - along[trip, before])
+    moving_s = np.maximum(times_s[trip, after] - dwell_s[trip, after] - times_s[trip, before], 0)
+    filled = times_s.copy()
+    filled[blank] = times_s[trip, before] + share * moving_s
+    return filled
+
+
+def _time_the_timeless(schedule: Schedule, lines: pd.DataFrame, segments: pd.DataFrame) -> None:
+    """A hop may take no time, as timetables round to the minute; a whole line may not."""
+    timeless = segments.groupby("line").ride_min.sum() == 0
+    if timeless.any():
+        assumed_min = segments.length_m / 1000 / _ASSUMED_SPEED_KMH * 60
+        which = timeless.to_numpy()[segments.line]
+        segments.loc[which, "ride_min"] = assumed_min.clip(lower=_SHORTEST_ASSUMED_HOP_MIN)
+        schedule.log.warn(
+            "stop_times",
+            f"assumed {_ASSUMED_SPEED_KMH:g} km/h for {counted(timeless.sum(), 'line')} that would "
+            f"take no time from end to end, of routes {some_of(lines.route_id[timeless].unique())}.",
+        )
+
+
+def _report_geometry(schedule: Schedule, lines: pd.DataFrame, segments: pd.DataFrame) -> None:
+    off_shape = segments[segments.off_shape]
+    if len(off_shape):
+        routes = some_of(lines.route_id[off_shape.line].unique())
+        schedule.log.warn(
+            "shapes",
+            f"drew {counted(len(off_shape), 'hop')} of {len(segments):,} straight, as the shape "
+            f"is missing or does not pass the stops in order, on routes {routes}.",
+        )
+    reach_m = np.maximum(segments.ride_min / 60 * _SUSPECT_SPEED_KMH * 1000, _SUSPECT_LENGTH_M)
+    suspect = segments[segments.length_m > reach_m]
+    ends = schedule.stops.stop_id.iloc[np.union1d(suspect.from_stop, suspect.to_stop)]
+    text = f"check the positions of {{}}, which vehicles would join at over {_SUSPECT_SPEED_KMH:,g} km/h"
+    schedule.log.tell("stops", text, "stop", ends)

@@ -1,0 +1,190 @@
+"""One table of a feed, from bytes to columns, a block at a time.
+
+Files that are not UTF-16 are parsed as Latin-1, which keeps every byte as it is. Only the distinct
+values are decoded, afterwards, and with one code page for the whole feed.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from ..files import limits
+from ..files.text import wide_encoding
+from .archive import Member, reading
+from .log import FeedLog
+from .quotes import MOST_LINES_IN_A_VALUE, one_line_each
+from .schema import REAL_COLUMNS, TABLES
+from .values import TextColumn
+
+_BLOCK_CHARACTERS = 8_000_000
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_ROWS = 30  # above the header
+_SURPLUS = "surplus"  # a column past the header's last, which should be empty
+# Peak memory of the whole import for each row, and of the parser for each cell of a block.
+_BYTES_PER_ROW, _BYTES_PER_CELL = 200, 40
+_CUT_DOWN = "Cut the feed down to the region and the weeks that you study."
+
+
+@dataclass
+class RawTable:
+    """Values as the file has them. Real numbers are already floats where all of them parse."""
+
+    rows: pd.Index
+    columns: dict[str, TextColumn | np.ndarray]
+    decoded: bool = True
+
+
+def parse_table(table: str, member: Member, log: FeedLog) -> RawTable | None:
+    """The columns that we use, or None for an empty file."""
+    with reading(log.file(table)):
+        with member.open() as file:
+            wide = wide_encoding(file.read(1000))
+        with io.TextIOWrapper(member.open(), wide or "latin-1", errors="replace") as text:
+            parser = _Parser(table, text, log)
+            if not parser.find_header():
+                return None
+            blocks = list(parser.blocks(member.size_bytes // (2 if wide else 1)))
+    if not blocks:
+        return None
+    rows = pd.Index(np.concatenate([block.index for block in blocks]))
+    columns = {name: _joined([block.pop(name) for block in blocks]) for name in list(blocks[0])}
+    surplus = TextColumn.of(columns.pop(_SURPLUS)).series(rows)
+    log.tell(
+        table,
+        "ignored what lies past the last column in {} (a name that holds a comma needs quotes)",
+        "row",
+        surplus[surplus != ""],
+    )
+    return RawTable(rows, columns, decoded=wide is not None)
+
+
+class _Parser:
+    def __init__(self, table: str, text: IO[str], log: FeedLog) -> None:
+        self.table = table
+        self.text = text
+        self.log = log
+        self.rows_read = 0
+        self.delimiter = ","
+        self.names: list[str] = []
+
+    def find_header(self) -> bool:
+        """Read past any title to the header. False if the file holds nothing."""
+        needed = TABLES[self.table].needed
+        nearest: tuple[int, list[str]] | None = None
+        while self.rows_read < _MOST_TITLE_ROWS and (line := self._rest_of_line()):
+            self.rows_read += 1
+            for delimiter in _DELIMITERS:
+                names = _column_names(line, delimiter)
+                missing = [name for name in needed if name not in names]
+                if not missing:
+                    self.delimiter, self.names = delimiter, names
+                    return True
+                if names and (nearest is None or len(missing) < len(nearest[1])):
+                    nearest = self.rows_read, missing
+        if nearest is None and not self._rest_of_line().strip("\0\x1a \n"):
+            return False
+        row, missing = nearest or (1, list(needed))
+        raise self.log.error(
+            self.table,
+            f"The header has no column {', '.join(missing)}.",
+            f"The first row must name the columns, among them {', '.join(needed)}.",
+            row,
+        )
+
+    def blocks(self, characters_left: int) -> Iterator[pd.DataFrame]:
+        for name in TABLES[self.table].columns:
+            if self.names.count(name) > 1:
+                self.log.warn(self.table, f"of the columns named {name}, the first was read.")
+        while block := self._next_block():
+            lines = block.count("\n")
+            characters_left = max(0, characters_left - len(block))
+            self._check_size(lines, rows_left=lines * characters_left // len(block))
+            frame = self._parse(block)
+            if frame is None or len(frame) != lines:
+                frame = self._parse(self._mend_quotes(block))
+            assert frame is not None
+            frame.index += self.rows_read + 1
+            self.rows_read += lines
+            yield frame
+
+    def _next_block(self) -> str:
+        block = self.text.read(_BLOCK_CHARACTERS) + self._rest_of_line()
+        if block.count('"') % 2:  # perhaps cut within a quoted value of several lines
+            for _ in range(MOST_LINES_IN_A_VALUE):
+                block += (line := self._rest_of_line())
+                if not line or line.count('"') % 2:
+                    break
+        block = block.replace("\0", "")
+        return block if block.endswith("\n") or not block else block + "\n"
+
+    def _rest_of_line(self) -> str:
+        line = self.text.readline(limits.MAX_LINE_BYTES)
+        if len(line) == limits.MAX_LINE_BYTES:
+            raise self.log.error(
+                self.table,
+                f"A row is longer than {limits.size_text(len(line))}, which is the limit.",
+                "Check that this file is a GTFS table.",
+            )
+        return line
+
+    def _check_size(self, lines: int, rows_left: int) -> None:
+        """Judge the whole file by the part read so far, so as to refuse early."""
+        rows = self.rows_read + lines + rows_left
+        if rows > limits.MAX_ROWS:
+            cause = f"It has about {rows:,} rows, and the limit is {limits.MAX_ROWS:,}."
+            raise self.log.error(self.table, cause, _CUT_DOWN)
+        needed = _BYTES_PER_ROW * (lines + rows_left) + _BYTES_PER_CELL * lines * len(self.names)
+        what = f"Reading its {rows:,} or so rows"
+        limits.require_memory(needed, what, _CUT_DOWN, self.log.file(self.table))
+
+    def _parse(self, block: str) -> pd.DataFrame | None:
+        """One row for each line, unless quotes span lines; None if a quote is never closed."""
+        columns = TABLES[self.table].columns
+        header = [
+            name if name in columns and self.names.index(name) == i else f"unused_{i}"
+            for i, name in enumerate(self.names)
+        ]
+        wanted = [name for name in header if name in columns] + [_SURPLUS]
+        try:
+            return pd.read_csv(
+                io.BytesIO(f"{self.delimiter.join([*header, _SURPLUS])}\n{block}".encode()),
+                sep=self.delimiter,
+                usecols=wanted,
+                index_col=False,
+                dtype={name: "category" for name in wanted if name not in REAL_COLUMNS},
+                keep_default_na=False,
+                na_values={name: [""] for name in wanted if name in REAL_COLUMNS},
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except pd.errors.ParserError:
+            return None
+
+    def _mend_quotes(self, block: str) -> str:
+        mended, unclosed = one_line_each(block, self.delimiter, len(self.names))
+        examples = pd.Series({self.rows_read + 1 + i: line for i, line in unclosed.items()})
+        self.log.tell(self.table, "ignored a quote that is never closed in {}", "row", examples)
+        return mended
+
+
+def _column_names(line: str, delimiter: str) -> list[str]:
+    """Names without case, padding, quotes or byte-order mark, and none for trailing commas."""
+    cells = line.lower().split(delimiter)
+    names = [re.sub("[^a-z0-9]+", "_", cell).strip("_") for cell in cells]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _joined(parts: list[pd.Series]) -> TextColumn | np.ndarray:
+    if all(part.dtype.kind in "if" for part in parts):
+        return np.concatenate(parts, dtype=float)
+    return TextColumn.joined([TextColumn.of(part) for part in parts])

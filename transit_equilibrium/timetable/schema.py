@@ -1,0 +1,77 @@
+"""The tables and columns of GTFS that are read. The others are never opened."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class Table:
+    needed: tuple[str, ...]  # columns without which the table means nothing
+    optional: tuple[str, ...] = ()
+    required: bool = False  # there is no feed without it
+    dispensable: bool = False  # if it is broken, a warning will do
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.needed + self.optional
+
+
+TABLES = {
+    "stops": Table(
+        ("stop_id", "stop_lat", "stop_lon"),
+        ("stop_name", "location_type", "parent_station"),
+        required=True,
+    ),
+    "routes": Table(
+        ("route_id",),
+        ("route_type", "route_short_name", "route_long_name", "route_color"),
+        required=True,
+    ),
+    "trips": Table(
+        ("trip_id", "route_id", "service_id"), ("trip_headsign", "shape_id"), required=True
+    ),
+    "calendar": Table(("service_id", *WEEKDAYS, "start_date", "end_date")),
+    "calendar_dates": Table(("service_id", "date", "exception_type")),
+    "stop_times": Table(
+        ("trip_id", "stop_id", "stop_sequence"),
+        (
+            *("arrival_time", "departure_time", "pickup_type", "drop_off_type"),
+            *("shape_dist_traveled", "start_pickup_drop_off_window"),
+        ),
+        required=True,
+    ),
+    "frequencies": Table(("trip_id", "start_time", "end_time", "headway_secs"), ("exact_times",)),
+    "transfers": Table(
+        ("from_stop_id", "to_stop_id"),
+        (
+            *("transfer_type", "min_transfer_time"),
+            *("from_route_id", "to_route_id", "from_trip_id", "to_trip_id"),
+        ),
+        dispensable=True,
+    ),
+    "pathways": Table(
+        ("from_stop_id", "to_stop_id"),
+        ("is_bidirectional", "traversal_time", "length", "stair_count"),
+        dispensable=True,
+    ),
+    "shapes": Table(
+        ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"), dispensable=True
+    ),
+    "agency": Table(("agency_name",), ("agency_timezone",), dispensable=True),
+    "feed_info": Table(("feed_publisher_name",), dispensable=True),
+    "attributions": Table(("organization_name",), dispensable=True),
+}
+
+# Every other column is text, ids and times among them.
+REAL_COLUMNS = {
+    *("stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_dist_traveled", "length")
+}
+WHOLE_COLUMNS = {
+    *WEEKDAYS,
+    *("location_type", "route_type", "exception_type", "pickup_type", "drop_off_type"),
+    *("stop_sequence", "shape_pt_sequence", "headway_secs", "exact_times", "transfer_type"),
+    *("min_transfer_time", "is_bidirectional", "traversal_time", "stair_count"),
+}
