@@ -1,14 +1,158 @@
-"""A GeoPackage of any kind as one group of styled layers."""
+"""A GeoPackage of any kind as one group of layers, each with one of the file's own styles."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
+    QgsPointXY,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..errors import InputError
+from .i18n import tr
+from .results_file import read_metadata, read_table
+
+VIEW_PROPERTY = "transit_equilibrium/view"
+GROUP_PROPERTY = "transit_equilibrium/group"
+TABLE_STYLE = "table"
+# The views that each kind of file opens with, from the top down. Its others are folded away.
+SHOWN = {
+    "result": ("saturated", "waits", "loads"),
+    "network": ("stops", "supply"),
+    "comparison": ("wait change", "load change"),
+    "selection": ("selected",),
+    "transfers": ("transfers",),
+    "validation": ("stop misfit", "line misfit"),
+    "trip": ("ends", "boardings", "legs"),
+    "stop": ("stop", "calls"),
+    "sweep": ("saturation", "network"),
+    "relief": ("relief", "network"),
+}
+
+
+def _titles() -> dict[str, str]:
+    """The name of each view's layer, in the order of drawing from the top down."""
+    return {
+        "ends": tr("Origin and destination"),
+        "boardings": tr("Boarding stops"),
+        "stop": tr("Stop"),
+        "stops": tr("Stops"),
+        "waits": tr("Stop waiting times"),
+        "added wait": tr("Wait added by crowding"),
+        "splits": tr("Stops where passengers split"),
+        "unserved": tr("Unserved trips by origin"),
+        "wait change": tr("Change in waits"),
+        "transfers": tr("Transfers"),
+        "stop misfit": tr("Misfit at stops"),
+        "origins": tr("Origins"),
+        "destinations": tr("Destinations"),
+        "desire lines": tr("Desire lines"),
+        "saturated": tr("Saturated lines"),
+        "saturated routes": tr("Saturated lines, end to end"),
+        "one line": tr("Line of a report page"),
+        "loads": tr("Line loads"),
+        "supply": tr("Service"),
+        "modes": tr("Lines by mode"),
+        "load change": tr("Change in loads"),
+        "selected": tr("Passengers of the selection"),
+        "line misfit": tr("Misfit on lines"),
+        "legs": tr("Branches of the trip"),
+        "calls": tr("Lines from the stop"),
+        "saturation": tr("Growth at which lines saturate"),
+        "relief": tr("Routes with extra vehicles"),
+        "network": tr("Network"),
+        "costs": tr("Cost of travel by origin"),
+        "winners": tr("Winners and losers"),
+    }
 
 
 def add_result(
     project: QgsProject, gpkg_path: str | Path, title: str | None = None
 ) -> QgsLayerTreeGroup:
-    """Add the file's maps at the top of the project, in one group."""
-    return project.layerTreeRoot().insertGroup(0, title or Path(gpkg_path).stem)
+    """Add the file's group at the top of the project, and switch off those of earlier files."""
+    for earlier in project.layerTreeRoot().findGroups():
+        if earlier.customProperty(GROUP_PROPERTY):
+            earlier.setItemVisibilityChecked(False)
+    return add_group(project, gpkg_path, title)
+
+
+def add_group(
+    project: QgsProject, gpkg_path: str | Path, title: str | None = None
+) -> QgsLayerTreeGroup:
+    """Add the file's maps and tables at the top of the project, in one group."""
+    path = Path(gpkg_path).resolve()
+    metadata = read_metadata(path)
+    styles = read_table(path, "layer_styles")
+    # Where two layers offer the same view, the first is the one to show.
+    by_view = {style["styleName"]: style for style in reversed(styles)}
+    maps = {
+        view: _styled_layer(path, by_view[view], name)
+        for view, name in _titles().items()
+        if view in by_view
+    }
+    tables = [
+        _styled_layer(path, style, style["f_table_name"])
+        for style in styles
+        if style["styleName"] == TABLE_STYLE
+    ]
+    project.addMapLayers([*maps.values(), *tables], False)
+
+    group = project.layerTreeRoot().insertGroup(0, title or metadata.get("title") or path.stem)
+    group.setCustomProperty(GROUP_PROPERTY, True)
+    for view in SHOWN.get(metadata["kind"], ()):
+        if view in maps:
+            group.addLayer(maps.pop(view))
+    _add_folded(group, tr("More maps"), list(maps.values()))
+    _add_folded(group, tr("Tables"), tables)
+    return group
+
+
+def find_layer(project: QgsProject, gpkg_path: str | Path, view: str) -> QgsVectorLayer | None:
+    """The topmost layer in the project that shows this view of the file, such as "loads"."""
+    path = Path(gpkg_path).resolve()
+    for node in project.layerTreeRoot().findLayers():
+        layer = node.layer()
+        if layer is not None and layer.customProperty(VIEW_PROPERTY) == view:
+            source = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+            if Path(source["path"]).resolve() == path:
+                return layer
+    return None
+
+
+def local_crs(centre: QgsPointXY) -> QgsCoordinateReferenceSystem:
+    """The UTM zone of a longitude and latitude, in which a city keeps its shape and scale."""
+    zone = int((centre.x() + 180) // 6) % 60 + 1
+    return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if centre.y() >= 0 else 32700) + zone}")
+
+
+def _styled_layer(path: Path, style: dict[str, Any], name: str) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions()
+    options.loadDefaultStyle = False
+    layer = QgsVectorLayer(f"{path}|layername={style['f_table_name']}", name, "ogr", options)
+    if not layer.isValid():
+        cause = tr("QGIS cannot open its layer {name}.").format(name=style["f_table_name"])
+        raise InputError(cause, tr("Run the study again."), path)
+    document = QDomDocument()
+    document.setContent(style["styleQML"])
+    layer.importNamedStyle(document)
+    layer.setReadOnly(True)
+    layer.setCustomProperty(VIEW_PROPERTY, style["styleName"])
+    return layer
+
+
+def _add_folded(parent: QgsLayerTreeGroup, name: str, layers: list[QgsVectorLayer]) -> None:
+    if not layers:
+        return
+    group = parent.addGroup(name)
+    group.setExpanded(False)
+    for layer in layers:
+        node = group.addLayer(layer)
+        node.setItemVisibilityChecked(False)
+        node.setExpanded(False)

@@ -1,0 +1,186 @@
+"""The pages of comparisons and of the analyses made from a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...settings import palette
+from ..i18n import tr
+from . import words
+from .charts import Series, bar_chart, scatter_chart
+from .document import Document
+from .source import Source
+from .summary_pages import add_edits
+from .tables import Column, add_table
+
+LISTED = 25
+BAR_HEIGHT = 5.5
+
+
+def open_with_headlines(document: Document, source: Source, title: str, note: str = "") -> None:
+    """A first page, which starts with the file's own findings."""
+    document.new_page(title, note)
+    for sentence in source.metadata.get("headlines", []):
+        document.paragraph(sentence, gap=1.2)
+    document.y += 2.5
+
+
+def add_bars(document: Document, heading: str, bars: list[tuple[str, float, str]]) -> None:
+    if bars:
+        document.heading(heading, keep=BAR_HEIGHT * len(bars))
+        document.chart(document.take(BAR_HEIGHT * len(bars)), bar_chart(bars))
+
+
+def comparison_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("What the scenario changes"))
+    add_edits(document, source.metadata["settings"])
+    totals = [
+        Column(tr("Total"), "measure", weight=2.4),
+        Column(tr("Unit"), "unit", weight=1.5),
+        Column(tr("Base"), "base", words.number),
+        Column(tr("Scenario"), "other", words.number),
+        Column(tr("Change"), "change", words.signed),
+        Column(tr("Change (%)"), "change_percent", lambda value: words.signed(value, 1)),
+    ]
+    add_table(document, totals, source.rows("totals"))
+    key = "boardings_change_per_hour"
+    moved = sorted(
+        (row for row in source.rows("routes") if row[key]), key=lambda row: -abs(row[key])
+    )
+    bars = [
+        (
+            words.text(row["route_name"]),
+            round(row[key]),
+            palette.ORANGE if row[key] > 0 else palette.BLUE,
+        )
+        for row in sorted(moved[:10], key=lambda row: -row[key])
+    ]
+    add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars)
+    yield
+    note = tr("The scenario less the base. Changes within the solver's noise count as none.")
+    document.new_page(tr("Change in loads"), note)
+    source.add_map(document, ["load change"], grey=False)
+    document.new_page(tr("Change in waits"), note)
+    source.add_map(document, ["wait change"])
+    note = tr("The mean generalised cost of the trips that start in each zone.")
+    document.new_page(tr("Winners and losers"), note)
+    source.add_map(document, ["winners"])
+
+
+def selection_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("Who uses the selection"))
+    source.add_map(document, ["selected"], grey=False)
+    yield
+    document.new_page(tr("Where they come from and go"))
+    source.add_map(document, ["origins", "destinations"])
+    document.new_page(tr("The largest pairs on the selection"))
+    columns = [
+        Column(tr("Origin"), "origin_name", weight=2.5),
+        Column(tr("Destination"), "destination_name", weight=2.5),
+        Column(tr("Trips per hour"), "trips_per_hour", words.tenths),
+        Column(tr("Share of the pair's trips"), "share_of_pair", words.percent),
+    ]
+    add_table(document, columns, source.rows("pairs")[:LISTED])
+
+
+def transfer_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("Where passengers change"))
+    source.add_map(document, ["transfers"])
+    yield
+    key = "transfers_per_hour"
+    largest = sorted(source.rows("route_transfers"), key=lambda row: -row[key])[:LISTED]
+    bars = [
+        (
+            words.text(f"{row['from_route_name']} → {row['to_route_name']}"),
+            row[key],
+            palette.SERIES[0],
+        )
+        for row in largest
+    ]
+    if bars:
+        document.new_page(tr("Transfers between routes"))
+        add_bars(document, tr("The largest, in passengers per hour"), bars)
+
+
+def validation_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("The model against the counts"))
+    statistics = [
+        Column(tr("Measure"), "measure"),
+        Column(tr("Counts"), "counts", words.whole, 0.8),
+        Column(tr("Counted per hour"), "counted_per_hour", words.whole),
+        Column(tr("Modelled per hour"), "modelled_per_hour", words.whole),
+        Column(tr("RMSE per hour"), "rmse_per_hour", words.tenths),
+        Column(tr("RMSE (%)"), "rmse_percent", words.tenths),
+        Column(tr("GEH under 5 (%)"), "geh_under_5_percent", words.whole),
+        Column(tr("R²"), "r_squared", lambda value: words.number(value, 2), 0.6),
+        Column(tr("Slope"), "slope", lambda value: words.number(value, 2), 0.7),
+    ]
+    add_table(document, statistics, source.rows("statistics"))
+    counts = sorted(source.rows("counts"), key=lambda count: -count["geh"])
+    fits = (
+        ("good", tr("GEH under 5"), palette.LOAD[1]),
+        ("fair", tr("GEH 5 to 10"), palette.LOAD[2]),
+        ("poor", tr("GEH 10 or more"), palette.RED),
+    )
+    series = [
+        Series(
+            name,
+            colour,
+            [(c["counted_per_hour"], c["modelled_per_hour"]) for c in counts if c["fit"] == fit],
+        )
+        for fit, name, colour in fits
+    ]
+    chart = scatter_chart(series, tr("Counted per hour"), tr("Modelled per hour"))
+    document.chart(document.take(160).adjusted(11, 0, -11, 0), chart)
+    yield
+    note = tr("GEH measures the misfit, allowing for the size of the count.")
+    document.new_page(tr("Where the model misses"), note)
+    source.add_map(document, ["stop misfit", "line misfit"])
+    document.new_page(tr("The counts that fit worst"))
+    columns = [
+        Column(tr("Count"), "label", weight=4),
+        Column(tr("Measure"), "measure"),
+        *statistics[2:4],
+        Column(tr("Difference"), "difference_per_hour", lambda value: words.signed(value, 0), 1.1),
+        Column(tr("GEH"), "geh", words.tenths, 0.6),
+    ]
+    add_table(document, columns, counts[:LISTED])
+
+
+def _boarding_columns() -> list[Column]:
+    return [
+        Column(tr("Headway (min)"), "headway_min", words.tenths),
+        Column(tr("Effective headway (min)"), "effective_headway_min", words.tenths),
+        Column(tr("Wait (min)"), "wait_min", words.tenths),
+    ]
+
+
+def trip_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("How passengers make this trip"))
+    source.add_map(document, ["ends", "boardings", "legs"], whole_network=False)
+    yield
+    document.new_page(tr("The trip's time and boardings"))
+    bars = [(row["part"], row["minutes"], palette.LOAD[1]) for row in source.rows("times")]
+    add_bars(document, tr("Minutes"), [bar for bar in bars if bar[1] is not None])
+    columns = [
+        Column(tr("Boarding stop"), "stop_name", weight=3),
+        Column(tr("Route"), "route_name", weight=1.2),
+        Column(tr("Share"), "share", words.percent),
+        *_boarding_columns(),
+    ]
+    add_table(document, columns, source.rows("boardings"))
+
+
+def stop_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("The lines at this stop"))
+    columns = [
+        Column(tr("Route"), "route_name"),
+        Column(tr("Toward"), "headsign", weight=2.5),
+        *_boarding_columns(),
+        Column(tr("Boardings per hour"), "boardings_per_hour", words.whole, 1.1),
+        Column(tr("Free places"), "free_places", words.tenths),
+        Column(tr("Queue"), "queue", words.tenths),
+    ]
+    add_table(document, columns, source.rows("calls"))
+    yield
+    source.add_map(document, ["stop", "calls"], whole_network=False)

@@ -1,0 +1,58 @@
+"""A layout as PDF, PNG or SVG. A failed or cancelled export leaves earlier files as they were."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout, QgsRenderContext
+
+from ...errors import InputError
+from ...files.atomic import check_outputs, replacing
+from ..i18n import tr
+
+FORMATS = (".pdf", ".png", ".svg")
+PNG_DOTS_PER_INCH = 200
+AS_TEXT = QgsRenderContext.TextRenderFormat.TextFormatAlwaysText  # so that it can be searched
+
+
+class _Cancelled(Exception):
+    pass
+
+
+def check_output(output: Path) -> None:
+    if output.suffix.lower() not in FORMATS:
+        remedy = tr("End the name in .pdf, .png or .svg.")
+        raise InputError(tr("Reports are not written in this format."), remedy, output)
+    check_outputs([output])
+
+
+def export_layout(layout: QgsPrintLayout, output: Path, feedback: QgsFeedback) -> list[Path]:
+    """The files written. Pages after the first of a PNG or SVG are NAME_2, NAME_3 and so on."""
+    with suppress(_Cancelled), replacing(output) as first:
+        if _export(layout, first) != QgsLayoutExporter.ExportResult.Success:
+            remedy = tr("Check that the disk has room, or choose PDF.")
+            raise InputError(tr("QGIS could not export the report."), remedy, output)
+        if feedback.isCanceled():
+            raise _Cancelled
+        pages = range(2, layout.pageCollection().pageCount() + 1)
+        later = [first.with_name(f"{first.stem}_{page}{first.suffix}") for page in pages]
+        moved = [path.replace(output.with_name(path.name)) for path in later if path.exists()]
+        return [output, *moved]
+    return []
+
+
+def _export(layout: QgsPrintLayout, path: Path) -> int:
+    exporter = QgsLayoutExporter(layout)
+    if path.suffix.lower() == ".png":
+        image = QgsLayoutExporter.ImageExportSettings()
+        image.dpi = PNG_DOTS_PER_INCH
+        return exporter.exportToImage(str(path), image)
+    if path.suffix.lower() == ".svg":
+        svg = QgsLayoutExporter.SvgExportSettings()
+        svg.textRenderFormat = AS_TEXT
+        return exporter.exportToSvg(str(path), svg)
+    pdf = QgsLayoutExporter.PdfExportSettings()
+    pdf.textRenderFormat = AS_TEXT
+    pdf.appendGeoreference = False  # it would hold for one page alone
+    return exporter.exportToPdf(str(path), pdf)

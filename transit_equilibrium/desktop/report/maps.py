@@ -1,0 +1,131 @@
+"""A map in a report, with its legend, scale bar and north arrow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutMeasurement,
+    QgsLegendRenderer,
+    QgsLegendStyle,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsScaleBarSettings,
+    QgsUnitTypes,
+    QgsVectorLayer,
+    QgsVectorTileLayer,
+)
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QColor
+
+from ...settings import palette
+from ..layers import local_crs
+from .charts import north_arrow
+from .document import Document
+from .typography import CELL, SMALL
+
+LEAST_SPAN_M = 600
+SURROUND = 1.12  # the map shows this much more than its subject
+
+
+def add_map(
+    document: Document, area: QRectF, layers: Sequence[QgsMapLayer], subject: QgsRectangle
+) -> QgsLayoutItemMap:
+    """The layers, from the top down, over the project's base maps. `subject` is in degrees."""
+    project = document.layout.project()
+    base_maps = _base_maps(project)
+    item = QgsLayoutItemMap(document.layout)
+    document.place(item, area)
+    item.setCrs(local_crs(subject.center()))
+    item.setLayers([*layers, *base_maps])
+    item.setKeepLayerSet(True)
+    item.setFrameEnabled(True)
+    item.setFrameStrokeColor(QColor(palette.GRID))
+    item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
+    item.setMapFlags(QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
+    extent = QgsCoordinateTransform(layers[0].crs(), item.crs(), project).transformBoundingBox(
+        subject
+    )
+    extent.grow(max(0, LEAST_SPAN_M - max(extent.width(), extent.height())) / 2 + 1)
+    extent.scale(SURROUND)
+    item.zoomToExtent(extent)
+
+    item.addLabelBlockingItem(_add_scale_bar(document, area, item))
+    arrow = document.chart(QRectF(area.right() - 9, area.top() + 3, 6, 9), north_arrow)
+    arrow.setLinkedMap(item)
+    arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.GridNorth)
+    item.addLabelBlockingItem(arrow)
+    if credit := " · ".join(filter(None, map(_attribution, base_maps))):
+        label = document.label(area.adjusted(55, area.height() - 4, -2, 0), credit, SMALL)
+        label.setHAlign(Qt.AlignmentFlag.AlignRight)
+    return item
+
+
+def _base_maps(project: QgsProject) -> list[QgsMapLayer]:
+    shown = project.layerTreeRoot().checkedLayers()
+    return [layer for layer in shown if isinstance(layer, (QgsRasterLayer, QgsVectorTileLayer))]
+
+
+def _attribution(layer: QgsMapLayer) -> str:
+    return ", ".join(layer.metadata().rights()) or layer.attribution()
+
+
+def _add_scale_bar(
+    document: Document, area: QRectF, item: QgsLayoutItemMap
+) -> QgsLayoutItemScaleBar:
+    zoom, in_km = document.zoom, item.extent().width() > 6000
+    bar = QgsLayoutItemScaleBar(document.layout)
+    bar.setStyle("Line Ticks Up")
+    bar.setLinkedMap(item)
+    units = QgsUnitTypes.DistanceUnit
+    bar.setUnits(units.DistanceKilometers if in_km else units.DistanceMeters)
+    bar.setUnitLabel("km" if in_km else "m")
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    bar.setMinimumBarWidth(16 * zoom)
+    bar.setMaximumBarWidth(42 * zoom)
+    bar.setHeight(1.2 * zoom)
+    bar.setLabelBarSpace(0.8 * zoom)
+    bar.setTextFormat(CELL.text_format(zoom))
+    document.place(bar, QRectF(area.left() + 2, area.bottom() - 9, 45, 7))
+    bar.resizeToMinimumWidth()
+    return bar
+
+
+def add_legend(
+    document: Document, area: QRectF, item: QgsLayoutItemMap, layers: Sequence[QgsVectorLayer]
+) -> None:
+    """The layers' legends side by side, with a new column at each heading."""
+    zoom = document.zoom
+    legend = QgsLayoutItemLegend(document.layout)
+    legend.setAutoUpdateModel(False)
+    legend.setLinkedMap(item)
+    root, columns = legend.model().rootGroup(), 0
+    root.clear()
+    for layer in layers:
+        node = root.addLayer(layer)
+        QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+        for index, entry in enumerate(layer.renderer().legendSymbolItems()):
+            if index == 0 or entry.symbol() is None:
+                QgsMapLayerLegendUtils.setLegendNodeColumnBreak(node, index, columns > 0)
+                columns += 1
+        legend.model().refreshLayerLegend(node)
+    legend.setColumnCount(columns)
+    legend.setSplitLayer(True)
+    legend.setColumnSpace((14 if columns < 4 else 3) * zoom)
+    legend.setBoxSpace(0)
+    legend.setBackgroundEnabled(False)
+    legend.setSymbolWidth(8 * zoom)
+    legend.setSymbolHeight(3 * zoom)
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, CELL.font(zoom))
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.4 * zoom)
+    document.place(legend, area)

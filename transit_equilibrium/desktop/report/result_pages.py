@@ -1,0 +1,190 @@
+"""The pages of an equilibrium, and of a network without demand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContextUtils,
+    QgsGeometry,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ..i18n import tr
+from . import words
+from .document import Document
+from .maps import add_legend, add_map
+from .profile import Profile, paint_profile
+from .source import Source
+from .summary_pages import add_edits, add_summary
+from .tables import Column, add_table
+
+LISTED_LINES = 25  # or all the saturated ones, if they are more
+PROFILE_HEIGHT = 112.0
+LINE_LEGEND_WIDTH = 42.0
+
+
+def result_pages(document: Document, source: Source) -> Iterator[None]:
+    add_summary(document, source)
+    yield
+    _add_maps(document, source)
+    lines = sorted(source.rows("lines"), key=lambda line: -line["max_load_factor"])
+    saturated = [line for line in lines if line["saturated"]]
+    _add_fullest(document, lines[: max(LISTED_LINES, len(saturated))])
+    segments: dict[str, list[dict[str, Any]]] = {}
+    for segment in source.rows("segments"):
+        segments.setdefault(segment["line_id"], []).append(segment)
+    for line in saturated:
+        yield
+        profile = Profile(segments[line["line_id"]], source.summary["saturated_load_factor"])
+        _add_line(document, source, line, profile)
+
+
+def _add_maps(document: Document, source: Source) -> None:
+    summary, stops = source.summary, source.rows("stops")
+    document.new_page(
+        tr("Line loads"),
+        tr("All lines between two stops together, with each direction on its side of the road."),
+    )
+    source.add_map(document, ["loads"], grey=False)
+    document.new_page(
+        tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
+    )
+    source.add_map(document, ["waits"])
+    if any(stop["extra_wait_min"] for stop in stops):
+        note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
+        document.new_page(tr("Wait added by crowding"), note)
+        source.add_map(document, ["added wait"])
+    note = tr(
+        "{count} of {lines} lines reach {threshold} of their capacity. Labels name their routes."
+    )
+    note = (
+        note if summary["saturated_lines"] else tr("No line reaches {threshold} of its capacity.")
+    )
+    document.new_page(
+        tr("Saturated lines"),
+        note.format(
+            count=words.whole(summary["saturated_lines"]),
+            lines=words.whole(summary["lines"]),
+            threshold=words.percent(summary["saturated_load_factor"]),
+        ),
+    )
+    source.add_map(document, ["saturated", "saturated routes"])
+    if round(summary["unserved"]):
+        note = tr("{trips} trips are given up, because crowding would add too much to their cost.")
+        document.new_page(
+            tr("Unserved trips by origin"), note.format(trips=words.whole(summary["unserved"]))
+        )
+        source.add_map(document, ["unserved"])
+    if any(stop["split_per_hour"] for stop in stops):
+        note = tr(
+            "Here crowding divides passengers with one destination: some hold out for the faster "
+            "lines, and others take slower ones too. Everyone might gain if choice were restricted."
+        )
+        document.new_page(tr("Stops where passengers split"), note)
+        source.add_map(document, ["splits"])
+
+
+def _line_columns() -> list[Column]:
+    return [
+        Column(tr("Route"), "route_name", weight=1.1),
+        Column(tr("From"), "from_stop_name", weight=2.5),
+        Column(tr("To"), "to_stop_name", weight=2.5),
+        Column(tr("Headway (min)"), "headway_min", words.tenths),
+        Column(tr("Capacity per hour"), "capacity_per_hour", words.whole),
+    ]
+
+
+def _add_fullest(document: Document, lines: list[dict[str, Any]]) -> None:
+    note = tr(
+        "A line is a route with one sequence of stops. Loads are those of its fullest segment."
+    )
+    document.new_page(tr("The fullest lines"), note)
+    columns = [
+        *_line_columns(),
+        Column(tr("Load per hour"), "max_load_per_hour", words.whole),
+        Column(tr("Load factor"), "max_load_factor", words.percent, 0.8),
+        Column(tr("Boardings per hour"), "boardings_per_hour", words.whole, 1.15),
+    ]
+    add_table(document, columns, lines)
+
+
+def _add_line(
+    document: Document, source: Source, line: Mapping[str, Any], profile: Profile
+) -> None:
+    names, peak = profile.stop_names, profile.peak
+    title = tr("Route {route} to {end}").format(route=line["route_name"], end=names[-1])
+    note = tr("From {start}: {length} km in {minutes} min. Fullest from {stop} to {next}.").format(
+        start=names[0],
+        length=words.tenths(line["length_km"]),
+        minutes=words.whole(line["ride_min"]),
+        stop=names[peak],
+        next=names[peak + 1],
+    )
+    document.new_page(title, note)
+    longest = max((segment["wait_min"] or 0) for segment in profile.segments)
+    service = tr("minutes between vehicles of {places} places")
+    document.tiles(
+        [
+            (words.percent(line["max_load_factor"]), tr("highest load factor")),
+            (words.whole(line["boardings_per_hour"]), tr("boardings per hour")),
+            (
+                words.tenths(line["headway_min"]),
+                service.format(places=words.whole(line["vehicle_capacity"])),
+            ),
+            (words.tenths(longest), tr("minutes of wait at the worst stop")),
+        ]
+    )
+    _add_line_map(document, source, line["line_id"], profile)
+    document.chart(
+        document.take(PROFILE_HEIGHT),
+        lambda painter, area, font_px: paint_profile(painter, area, profile, font_px),
+    )
+
+
+def _add_line_map(document: Document, source: Source, line_id: str, profile: Profile) -> None:
+    area, layers = document.take(document.room - PROFILE_HEIGHT - 5), source.layers("one line")
+    extent = _line_extent(layers[0], line_id)
+    item = add_map(
+        document, area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0), [*layers, *source.backdrop()], extent
+    )
+    sequence = [segment["sequence"] for segment in profile.segments]
+    chosen = {
+        "line": line_id,
+        "first": sequence[0],
+        "last": sequence[-1],
+        "peak": sequence[profile.peak],
+    }
+    for name, value in chosen.items():  # the layer's style reads these
+        QgsExpressionContextUtils.setLayoutItemVariable(item, f"report_{name}", value)
+    add_legend(document, area.adjusted(area.width() - LINE_LEGEND_WIDTH + 3, 0, 0, 0), item, layers)
+
+
+def _line_extent(segments: QgsVectorLayer, line_id: str) -> QgsRectangle:
+    found = segments.getFeatures(QgsExpression.createFieldEqualityExpression("line_id", line_id))
+    return QgsGeometry.collectGeometry([segment.geometry() for segment in found]).boundingBox()
+
+
+def network_pages(document: Document, source: Source) -> Iterator[None]:
+    summary = source.summary
+    document.new_page(
+        tr("The service"), tr("All lines between two stops together, in each direction.")
+    )
+    document.tiles(
+        [
+            (words.whole(summary["routes"]), tr("routes")),
+            (words.whole(summary["stops"]), tr("stops")),
+            (words.whole(summary["vehicles_per_hour"]), tr("departures per hour")),
+            (words.whole(summary["fleet"]), tr("vehicles under way at a time")),
+        ]
+    )
+    source.add_map(document, ["supply"], grey=False)
+    yield
+    document.new_page(tr("The lines with the most capacity"))
+    add_edits(document, source.metadata["settings"])
+    lines = sorted(source.rows("lines"), key=lambda line: -line["capacity_per_hour"])
+    columns = [*_line_columns(), Column(tr("Length (km)"), "length_km", words.tenths)]
+    add_table(document, columns, lines[:LISTED_LINES])

@@ -1,0 +1,70 @@
+"""A GeoPackage as the pages of a report see it: its figures, its tables and its maps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
+
+from ..layers import add_group, find_layer
+from ..results_file import read_metadata, read_table
+from .document import GAP, Document
+from .maps import add_legend, add_map
+
+LEGEND_HEIGHT = 34.0
+LEAST_MAP_HEIGHT = 90.0
+
+
+class Source:
+    """Its maps use the project's layers, with whatever the user has changed in their styles."""
+
+    def __init__(self, path: str | Path, project: QgsProject, main: Source | None = None) -> None:
+        self.path, self._project, self._main = Path(path), project, main
+        self.metadata = read_metadata(path)
+        self.summary: dict[str, Any] = self.metadata.get("summary", {})
+        self._views = {style["styleName"] for style in self.rows("layer_styles")}
+
+    def rows(self, table: str, **equal: Any) -> list[dict[str, Any]]:
+        return read_table(self.path, table, **equal)
+
+    def layers(self, *views: str) -> list[QgsVectorLayer]:
+        """The layers of those views that the file has. A project that lacks one gets the file."""
+        wanted = [view for view in views if view in self._views]
+        if any(find_layer(self._project, self.path, view) is None for view in wanted):
+            add_group(self._project, self.path).setItemVisibilityChecked(False)
+        return [find_layer(self._project, self.path, view) for view in wanted]
+
+    def backdrop(self) -> list[QgsVectorLayer]:
+        """The network in grey: the file's own, or else that of the report's first file."""
+        return self.layers("network") or (self._main.backdrop() if self._main else [])
+
+    def add_map(
+        self,
+        document: Document,
+        views: Sequence[str],
+        *,
+        grey: bool = True,
+        whole_network: bool = True,
+    ) -> None:
+        """Fill the rest of the page with a map of the views and their legend.
+
+        With `grey` the network lies beneath. Without `whole_network` the views alone set the scale.
+        """
+        layers, backdrop = self.layers(*views), self.backdrop()
+        subject = _extent([*layers, *(backdrop if whole_network else [])])
+        if not layers or subject.isNull():
+            return
+        document.need(LEAST_MAP_HEIGHT + LEGEND_HEIGHT)
+        area = document.take(document.room - LEGEND_HEIGHT - GAP, GAP / 2)
+        item = add_map(document, area, [*layers, *(backdrop if grey else [])], subject)
+        add_legend(document, document.take(LEGEND_HEIGHT), item, layers)
+
+
+def _extent(layers: Sequence[QgsVectorLayer]) -> QgsRectangle:
+    extents = [layer.extent() for layer in layers if layer.featureCount()]
+    whole = QgsRectangle(extents[0]) if extents else QgsRectangle()
+    for extent in extents[1:]:
+        whole.combineExtentWith(extent)
+    return whole

@@ -1,0 +1,128 @@
+"""The pages of sweeps and of relief, which rest on many runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from ...settings import palette
+from ..i18n import tr
+from . import words
+from .analysis_pages import LISTED, add_bars, open_with_headlines
+from .charts import Series, line_chart
+from .document import Document
+from .source import Source
+from .tables import Column, add_table
+
+CHART_HEIGHT = 62.0
+
+
+def _yes_or_no(value: Any) -> str:
+    return tr("yes") if value else tr("no")
+
+
+def _cases(runs: Sequence[Mapping[str, Any]]) -> dict[str, list[Mapping[str, Any]]]:
+    """The runs of each scenario and period, named by whichever of the two varies."""
+    varying = [key for key in ("scenario", "period") if len({run[key] for run in runs}) > 1]
+    cases: dict[str, list[Mapping[str, Any]]] = {}
+    for run in sorted(runs, key=lambda run: run["demand_factor"]):
+        cases.setdefault(", ".join(words.text(run[key]) for key in varying), []).append(run)
+    return cases
+
+
+def _add_sweep_chart(
+    document: Document, runs: Sequence[Mapping[str, Any]], key: str, title: str
+) -> None:
+    cases = _cases(runs)
+    if len(cases) == len(runs):  # with one level of demand there is no curve to draw
+        bars = [(name, case[0][key] or 0, palette.SERIES[0]) for name, case in cases.items()]
+        add_bars(document, title, bars)
+        return
+    series = [
+        Series(
+            name, colour, [(run["demand_factor"], run[key]) for run in case if run[key] is not None]
+        )
+        for (name, case), colour in zip(cases.items(), cycle(palette.SERIES))
+    ]
+    document.heading(title, keep=CHART_HEIGHT)
+    document.chart(document.take(CHART_HEIGHT, 1), line_chart(series, tr("Demand factor")))
+
+
+def sweep_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("Runs side by side"))
+    runs = source.rows("runs")
+    charted = [
+        Column(tr("Mean cost (min)"), "mean_cost_min", words.tenths),
+        Column(tr("Unserved trips"), "unserved", words.whole),
+        Column(tr("Saturated lines"), "saturated_lines", words.whole),
+    ]
+    for column in charted:
+        _add_sweep_chart(document, runs, column.key, column.title)
+    case = [
+        Column(tr("Scenario"), "scenario", weight=1.8),
+        Column(tr("Period"), "period", weight=1.2),
+    ]
+    document.heading(tr("The runs"), keep=40)
+    columns = [
+        *case,
+        Column(tr("Demand factor"), "demand_factor", words.exact),
+        Column(tr("Trips"), "trips", words.whole),
+        *charted,
+        Column(tr("Converged"), "converged", _yes_or_no, 1.1),
+    ]
+    add_table(document, columns, runs)
+    key = "saturates_at_factor"
+    first = sorted(
+        (line for line in source.rows("lines") if line[key] is not None), key=lambda line: line[key]
+    )
+    if not first:
+        return
+    yield
+    document.heading(tr("The first lines to saturate"), keep=40)
+    columns = [
+        *case,
+        Column(tr("Route"), "route_name"),
+        Column(tr("Toward"), "headsign", weight=2.5),
+        Column(tr("At demand factor"), key, lambda value: words.number(value, 2)),
+        Column(tr("From the start"), "saturated_from_start", _yes_or_no),
+    ]
+    add_table(document, columns, first[:LISTED])
+    note = tr("Where the runs cover several scenarios or periods, the earliest is on top.")
+    document.new_page(tr("Growth at which lines saturate"), note)
+    source.add_map(document, ["saturation"])
+
+
+def relief_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("Where extra vehicles help most"))
+    steps = [step for step in source.rows("steps") if step["vehicles"]]
+    if not steps:
+        return
+    columns = [
+        Column(tr("Route"), "route_name", weight=1.6),
+        Column(tr("Extra vehicles"), "extra_vehicles", words.number),
+        Column(tr("Fleet before"), "fleet_before", words.tenths),
+        Column(tr("Headway before (min)"), "headway_before_min", words.tenths),
+        Column(tr("Headway after (min)"), "headway_after_min", words.tenths),
+        Column(tr("Passenger-hours saved"), "hours_saved", words.number, 1.2),
+    ]
+    add_table(document, columns, source.rows("routes"))
+    saved = [(0, 0), *((step["total_vehicles"], step["total_hours_saved"]) for step in steps)]
+    document.heading(tr("Passenger-hours saved"), keep=CHART_HEIGHT)
+    chart = line_chart([Series("", palette.SERIES[0], saved)], tr("Extra vehicles"))
+    document.chart(document.take(CHART_HEIGHT), chart)
+    document.heading(tr("Step by step"))
+    columns = [
+        columns[0],
+        Column(tr("Extra vehicles"), "vehicles", words.number),
+        columns[-1],
+        Column(tr("Unserved trips"), "unserved", words.whole),
+        Column(tr("Saturated lines"), "saturated_lines", words.whole),
+        Column(tr("Converged"), "converged", _yes_or_no),
+    ]
+    add_table(document, columns, steps)
+    yield
+    document.new_page(
+        tr("Routes with extra vehicles"), tr("Labels give the route and its extra vehicles.")
+    )
+    source.add_map(document, ["relief"])

@@ -1,0 +1,186 @@
+"""A result's first page, with its assumptions and convergence, and the warnings that end a report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import PureWindowsPath
+from typing import Any
+
+from qgis.PyQt.QtCore import QRectF
+
+from ...settings import palette
+from ...settings.declare import Setting, declared
+from ...settings.scenario import Edit
+from ...settings.study import SECTIONS
+from ..i18n import tr
+from . import words
+from .charts import Series, bar_chart, line_chart
+from .document import Document
+from .source import Source
+from .tables import Column, add_table
+from .typography import CELL, HEADING, NOTE
+
+ASSUMED = {
+    "feed": ("paths",),
+    "demand": ("path", "zones", "scale"),
+    "scenario": ("demand_factor",),
+    "model": (
+        "congestion",
+        "beta",
+        "wait_factor",
+        "wait_weight",
+        "walk_weight",
+        "boarding_penalty_min",
+        "give_up_min",
+        "standing_weight",
+    ),
+    "walking": ("speed_kmh", "detour", "transfer_radius_m", "access_radius_m"),
+}
+
+
+def add_summary(document: Document, source: Source) -> None:
+    summary = source.summary
+    size = tr("{routes} routes, run as {lines} lines, serve {stops} stops.").format(
+        **{key: words.whole(summary[key]) for key in ("routes", "lines", "stops")}
+    )
+    document.new_page(source.metadata.get("title") or tr("Crowding in the network"), size)
+    document.tiles(_headlines(summary))
+    document.paragraph(_trips_accounted_for(summary), gap=3)
+    if summary["estimated_demand"]:
+        document.paragraph(summary["estimated_demand"], NOTE, 3)
+    _add_charts(document, source)
+    document.heading(tr("Assumptions"))
+    _add_pairs(document, _assumptions(source))
+    add_edits(document, source.metadata["settings"])
+
+
+def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    threshold = words.percent(summary["saturated_load_factor"])
+    return [
+        (words.whole(summary["trips"]), tr("trips in the window")),
+        (words.whole(summary["boardings_per_hour"]), tr("boardings per hour")),
+        (
+            words.whole(summary["saturated_lines"]),
+            tr("saturated lines: {threshold} full or more").format(threshold=threshold),
+        ),
+        (words.whole(summary["unserved"]), tr("trips given up because of crowding")),
+        (words.tenths(summary["mean_trip_min"]), tr("minutes for the mean trip")),
+        (words.tenths(summary["mean_wait_min"]), tr("minutes of it spent waiting")),
+        (
+            words.tenths(summary["mean_extra_wait_min"]),
+            tr("minutes of that wait added by crowding"),
+        ),
+        (words.percent(summary["max_load_factor"]), tr("load factor of the fullest line")),
+    ]
+
+
+def _trips_accounted_for(summary: Mapping[str, Any]) -> str:
+    keys = ("trips", "served", "unserved", "unreachable", "intrazonal")
+    return tr(
+        "Of the {trips} trips, {served} are served, {unserved} give up because of crowding, "
+        "{unreachable} have no path, and {intrazonal} stay within one zone."
+    ).format(**{key: words.whole(summary[key]) for key in keys})
+
+
+def _add_charts(document: Document, source: Source) -> None:
+    summary, row = source.summary, document.take(66)
+    left = QRectF(row.left(), row.top() + 1, 80, row.height())
+    right = row.adjusted(90, 1, 0, 0)
+    extra = summary["extra_waiting_hours"]
+    hours = [
+        (tr("Riding"), summary["riding_hours"], palette.LOAD[1]),
+        (tr("Walking"), summary["walking_hours"], palette.BACKDROP),
+        (tr("Waiting as timetabled"), summary["waiting_hours"] - extra, palette.WAIT[1]),
+        (tr("Waiting due to crowding"), extra, palette.WAIT[4]),
+    ]
+    document.label(left.adjusted(0, 0, 0, -58), tr("Where the time goes"), HEADING)
+    document.label(left.adjusted(0, 6, 0, -52), tr("Passenger-hours of the served trips."), CELL)
+    document.chart(left.adjusted(0, 16, 0, -10), bar_chart(hours, 0))
+
+    state = tr("Converged") if summary["converged"] else tr("Not converged")
+    verdict = tr("{state}. Passes: {passes}. Gap: {gap}. Capacity error: {error}.").format(
+        state=state,
+        passes=words.whole(summary["iterations"]),
+        gap=words.scientific(summary["gap"]),
+        error=words.scientific(summary["capacity_error"]),
+    )
+    passes, limits = source.rows("convergence"), source.metadata["settings"]["solver"]
+    series = [
+        Series(
+            name,
+            colour,
+            [(p["iteration"], p[key]) for p in passes if p[key] is not None],
+            limits[key],
+        )
+        for key, name, colour in (
+            ("gap", tr("Gap"), palette.SERIES[0]),
+            ("capacity_error", tr("Capacity error"), palette.SERIES[1]),
+        )
+    ]
+    document.label(right.adjusted(0, 0, 0, -58), tr("Convergence"), HEADING)
+    document.label(right.adjusted(0, 6, 0, -52), verdict, CELL)
+    x_title = tr("Pass (dashed lines are the targets)")
+    document.chart(right.adjusted(0, 13, 0, 0), line_chart(series, x_title, logarithmic=True))
+
+
+def _written(setting: Setting, value: Any) -> str:
+    if setting.kind in ("path", "paths"):  # this kind of path splits at either slash
+        paths = [value] if setting.kind == "path" else value
+        return ", ".join(PureWindowsPath(path).name for path in paths)
+    if setting.kind in ("number", "integer"):
+        return f"{words.exact(value)} {tr(setting.unit)}".strip()
+    if setting.kind == "points":
+        return tr("{count} points").format(count=len(value))
+    if setting.kind == "flag":
+        return tr("yes") if value else tr("no")
+    return ", ".join(value) if setting.kind == "texts" else str(value)
+
+
+def _assumptions(source: Source) -> list[tuple[str, str]]:
+    settings = source.metadata["settings"]
+    unused = () if settings["model"]["congestion"] == "power" else ("beta",)
+    pairs = [
+        (tr(setting.label), _written(setting, settings[section][key]))
+        for section, keys in ASSUMED.items()
+        for key, setting in declared(SECTIONS[section]).items()
+        if key in keys and key not in unused and settings[section].get(key) not in (None, [])
+    ]
+    places: dict[str, list[float]] = {}
+    for line in source.rows("lines"):
+        places.setdefault(line["mode"], []).append(line["vehicle_capacity"])
+    for mode, sizes in sorted(places.items()):
+        ends = dict.fromkeys(words.whole(size) for size in (min(sizes), max(sizes)))
+        pairs.append((tr("Places per vehicle: {mode}").format(mode=mode), "–".join(ends)))
+    return pairs
+
+
+def _add_pairs(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
+    """Names and values, in two columns of each."""
+    half = (len(pairs) + 1) // 2
+    rows = [
+        dict(zip("abcd", (*one, *other))) for one, other in zip(pairs, [*pairs[half:], ("", "")])
+    ]
+    add_table(document, [Column("", key) for key in "abcd"], rows[:half])
+
+
+def add_edits(document: Document, settings: Mapping[str, Any]) -> None:
+    """The scenario's changes to the service, if it has any."""
+    edits, keys = settings.get("scenario", {}).get("edits", []), declared(Edit)
+    if edits:
+        document.heading(tr("Changes to the service"), keep=6)
+    for edit in edits:
+        parts = (f"{tr(keys[key].label)}: {_written(keys[key], edit[key])}" for key in edit)
+        document.paragraph("• " + " · ".join(parts), gap=1)
+    document.y += 3 if edits else 0
+
+
+def add_warnings(document: Document, sources: Sequence[Source]) -> None:
+    """Every warning of the report's files, once."""
+    warnings = dict.fromkeys(text for each in sources for text in each.metadata.get("warnings", []))
+    if warnings:
+        note = tr("What was repaired, left out or found doubtful along the way.")
+        document.new_page(tr("Notes on the data"), note)
+        rows = [{"number": index, "text": text} for index, text in enumerate(warnings, 1)]
+        add_table(
+            document, [Column("", "number", words.whole), Column("", "text", weight=35)], rows
+        )

@@ -1,0 +1,76 @@
+"""Numbers and dates as a report prints them, in the conventions of the user's locale."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.PyQt.QtCore import QDate, QLocale, Qt
+
+from ..i18n import tr
+
+MISSING = "–"
+
+
+def _locale() -> QLocale:
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)  # keeps thousands marks
+    return locale
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """Without `decimals`: none from 100 up and for whole numbers, else one."""
+    if value is None:
+        return MISSING
+    if decimals is None:
+        decimals = 0 if abs(value) >= 100 or round(value, 1) % 1 == 0 else 1
+    return _locale().toString(round(value, decimals) + 0.0, "f", decimals).replace("-", "−")
+
+
+def whole(value: float | None) -> str:
+    return number(value, 0)
+
+
+def tenths(value: float | None) -> str:
+    return number(value, 1)
+
+
+def exact(value: float) -> str:
+    """A setting or a tick, with the digits it has."""
+    return _locale().toString(float(value), "g", 7)
+
+
+def scientific(value: float | None) -> str:
+    return MISSING if value is None else _locale().toString(float(value), "g", 2)
+
+
+def signed(value: float | None, decimals: int | None = None) -> str:
+    text = number(value, decimals)
+    return f"+{text}" if value and value > 0 and text != number(0, decimals) else text
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return MISSING if share is None else f"{number(100 * share, decimals)}%"
+
+
+def text(value: Any) -> str:
+    """A name, on one line."""
+    return "" if value is None else " ".join(str(value).splitlines())
+
+
+def period(metadata: Mapping[str, Any]) -> str:
+    """The day and the window that were modelled."""
+    feed = {**metadata.get("settings", {}).get("feed", {}), **metadata.get("summary", {})}
+    date = QDate.fromString(feed.get("date") or "", Qt.DateFormat.ISODate)
+    parts = (QLocale().toString(date, "dddd d MMMM yyyy"), feed.get("window", "").replace("-", "–"))
+    return ", ".join(filter(None, parts))
+
+
+def caveats(metadata: Mapping[str, Any]) -> list[str]:
+    """What a reader must know before trusting any page."""
+    summary, found = metadata.get("summary", {}), []
+    if not summary.get("converged", True):
+        found.append(tr("Not converged: the run stopped short, so these figures are approximate."))
+    if summary.get("estimated_demand"):
+        found.append(tr("Estimated demand: the trips come from a model, and were not observed."))
+    return found

@@ -1,0 +1,98 @@
+"""A view's labels as rule-based QGIS labelling. Names are read from fields, so they stay text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+from ...settings import palette
+from .elements import child, options, rgba, rule_key
+from .view import Label
+
+CLOSE_UP_SCALE = 12_000
+AROUND_POINT, HORIZONTAL = 0, 4  # QgsPalLayerSettings.Placement
+LINE_MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
+
+
+def add_labels(root: Element, labels: Sequence[Label], geometry: str) -> None:
+    rules = child(child(root, "labeling", type="rule-based"), "rules", key=rule_key("labels"))
+    for index, label in enumerate(labels):
+        rule = child(rules, "rule", key=rule_key(f"label {index}"))
+        if where := _filter(label):
+            rule.set("filter", where)
+        # A layer's close-up labels take over from its chosen ones, rather than repeat them.
+        if label.close_up:
+            rule.set("scalemaxdenom", str(CLOSE_UP_SCALE))
+        elif any(other.close_up for other in labels):
+            rule.set("scalemindenom", str(CLOSE_UP_SCALE))
+        settings = child(rule, "settings")
+        _add_text_style(settings, label)
+        _add_placement(settings, label, along_line=geometry == "line" and not label.at)
+
+
+def _filter(label: Label) -> str:
+    if label.rows is None:
+        return label.where
+    # A GeoPackage numbers its features from 1, in the order of the rows.
+    return f"$id IN ({', '.join(str(row + 1) for row in label.rows)})" if label.rows else "FALSE"
+
+
+def _add_text_style(settings: Element, label: Label) -> None:
+    style = child(
+        settings,
+        "text-style",
+        fieldName=label.text,
+        isExpression=1,
+        allowHtml=0,
+        fontSize=6.5,
+        fontSizeUnit="Point",
+        fontWeight=75 if label.badge else 50,
+        multilineHeight=1,
+        textColor=rgba(palette.WHITE if label.badge else palette.INK),
+        textOpacity=1,
+    )
+    child(
+        style,
+        "text-buffer",
+        bufferDraw=int(not label.badge),
+        bufferSize=0.6,
+        bufferSizeUnits="MM",
+        bufferColor=rgba(palette.WHITE),
+        bufferOpacity=0.9,
+        bufferJoinStyle=128,  # Qt.RoundJoin
+    )
+    if label.badge:
+        child(
+            style,
+            "background",
+            shapeDraw=1,
+            shapeSizeX=0.8,
+            shapeSizeY=0.2,
+            shapeSizeUnit="MM",
+            shapeRadiiX=0.7,
+            shapeRadiiY=0.7,
+            shapeRadiiUnit="MM",
+            shapeFillColor=rgba(label.badge),
+            shapeBorderColor=rgba(palette.WHITE),
+            shapeBorderWidth=0.15,
+            shapeBorderWidthUnit="MM",
+            shapeOpacity=1,
+        )
+
+
+def _add_placement(settings: Element, label: Label, *, along_line: bool) -> None:
+    child(settings, "text-format", multilineAlign=3, autoWrapLength=0)
+    child(
+        settings,
+        "placement",
+        placement=HORIZONTAL if along_line else AROUND_POINT,
+        dist=0 if along_line else 3.2 if label.badge else 2.4,
+        distUnits="MM",
+        priority=8 if label.badge else 5,
+        geometryGenerator=label.at,
+        geometryGeneratorEnabled=int(bool(label.at)),
+        geometryGeneratorType="PointGeometry",
+    )
+    child(settings, "rendering", drawLabels=1, obstacle=0, mergeLines=int(along_line))
+    if label.badge and not along_line:
+        options(child(settings, "callout", type="simple"), {"enabled": 1})

@@ -1,0 +1,200 @@
+"""The maps of an equilibrium, and of a network without demand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from ...settings import palette
+from . import scales
+from .labels import LINE_MIDDLE
+from .view import Class, Colouring, Label, View
+
+Layers = Mapping[str, pd.DataFrame]
+Views = Iterator[tuple[str, View]]  # each with its layer's name; a layer's first is its default
+
+NAMED_STOPS = 10
+NAMED_ROUTES = 40
+ADDED_WAIT_BREAKS_MIN = (0.5, 2, 5, 10)
+UNSERVED_BREAKS = (0.05, 0.2, 0.5)
+LEAST_TRIPS = 0.05  # fewer unserved trips than this are the solver's rounding
+VEHICLE_BREAKS_PER_HOUR = (2, 4, 6, 12)
+
+
+def backdrop(corridors: pd.DataFrame) -> View:
+    width_mm = scales.by_density(len(corridors), (0.4, 0.15))
+    return View("network", "line", scales.single("Network", palette.BACKDROP), width_mm)
+
+
+def dot_mm(points: pd.DataFrame) -> float:
+    """The size of a point that has nothing to show."""
+    return scales.by_density(len(points), (0.9, 0.35))
+
+
+def stop_labels(stops: pd.DataFrame, column: str) -> tuple[Label, ...]:
+    """The leading stops by name, and all of them at street scale."""
+    rows = scales.leading_rows(stops, column, "stop_name", NAMED_STOPS)
+    return Label('"stop_name"', rows), Label('"stop_name"', close_up=True)
+
+
+def _load_factors(saturation: float, where: str, *others: Class) -> Colouring:
+    title, breaks = "Load factor (load ÷ capacity)", palette.load_breaks(saturation)
+    return scales.graded(
+        "load_factor", title, breaks, palette.LOAD, shares=True, where=where, others=others
+    )
+
+
+def loads(corridors: pd.DataFrame, saturation: float) -> View:
+    unused = Class("no passengers", palette.BACKDROP, '"load_per_hour" <= 0', fixed_mm=0.15)
+    return View(
+        "loads",
+        "band",
+        _load_factors(saturation, '"load_per_hour" > 0', unused),
+        scales.widths(corridors, "load_per_hour", "Passengers per hour, each way"),
+        on_top='"load_factor"',
+    )
+
+
+def _stop_view(name: str, stops: pd.DataFrame, colouring: Colouring, leading: str) -> View:
+    size = scales.areas(stops, "boardings_per_hour", "Boardings per hour")
+    return View(
+        name, "circle", colouring, size, '-"boardings_per_hour"', stop_labels(stops, leading)
+    )
+
+
+def waits(stops: pd.DataFrame) -> View:
+    nobody = Class("nobody boards", palette.BACKDROP, '"wait_min" IS NULL', dot_mm(stops))
+    breaks = scales.minute_breaks(stops["wait_min"])
+    colouring = scales.graded("wait_min", "Mean wait (min)", breaks, palette.WAIT, others=[nobody])
+    return _stop_view("waits", stops, colouring, "boardings_per_hour")
+
+
+def _added_waits(stops: pd.DataFrame) -> View:
+    title = "Wait added by crowding (min)"
+    colouring = scales.graded("extra_wait_min", title, ADDED_WAIT_BREAKS_MIN, palette.DELAY)
+    delayed = stops["extra_wait_min"].where(stops["extra_wait_min"] >= ADDED_WAIT_BREAKS_MIN[0])
+    ranked = stops.assign(delay=delayed * stops["boardings_per_hour"])
+    return _stop_view("added wait", ranked, colouring, "delay")
+
+
+def _splits(stops: pd.DataFrame) -> View:
+    label = "Passengers split between strategies"
+    return View(
+        "splits",
+        "circle",
+        scales.single(label, palette.SERIES[2], '"split_per_hour" > 0'),
+        scales.areas(stops, "split_per_hour", "Passengers per hour", least_top=10),
+        '-"split_per_hour"',
+        (Label('"stop_name"', scales.leading_rows(stops, "split_per_hour", "stop_name", 15)),),
+    )
+
+
+def full_stretches(segments: pd.DataFrame, saturation: float) -> tuple[int, ...]:
+    """The fullest segment of each saturated route, which carries its label."""
+    full = segments.assign(full=segments["load_factor"].where(lambda f: f >= saturation))
+    return scales.leading_rows(full, "full", "route_id", NAMED_ROUTES)
+
+
+def _saturated(segments: pd.DataFrame, saturation: float) -> View:
+    full = f'"load_factor" >= {saturation!r}'
+    label = f"Full stretch: load factor {scales.percent(saturation)} or more"
+    name, badge = '"route_name"', palette.DARK_RED
+    return View(
+        "saturated",
+        "band",
+        scales.single(label, palette.DARK_RED, full),
+        scales.by_density(len(segments), (1.2, 0.6)),
+        labels=(
+            Label(name, full_stretches(segments, saturation), at=LINE_MIDDLE, badge=badge),
+            Label(name, where=full, badge=badge, close_up=True),
+        ),
+    )
+
+
+def _one_line(saturation: float) -> View:
+    """The line that a report's map names in its variables, with its ends and fullest stop."""
+    chosen = '"line_id" = @report_line'
+    first, last, peak = (
+        f'{chosen} AND "sequence" = @report_{at}' for at in ("first", "last", "peak")
+    )
+    start, end = "start_point($geometry)", "end_point($geometry)"
+    labels = (
+        Label('"from_stop_name"', where=f"{first} AND @report_first <> @report_peak", at=start),
+        Label('"to_stop_name"', where=last, at=end),
+        Label('"from_stop_name"', where=peak, at=start, badge=palette.DARK_RED),
+    )
+    colouring = _load_factors(saturation, chosen)
+    return View("one line", "line", colouring, 1.5, '"load_factor"', labels, cased=True)
+
+
+def _unserved(zones: pd.DataFrame) -> View:
+    lost = zones.assign(unserved=zones["unserved"].where(zones["unserved"] >= LEAST_TRIPS))
+    some = f'"unserved" >= {LEAST_TRIPS}'
+    shares = scales.graded(
+        '"unserved" / "trips"',
+        "Share of the origin's trips",
+        UNSERVED_BREAKS,
+        palette.DELAY[1:],
+        shares=True,
+        where=some,
+    )
+    size = scales.areas(zones, "unserved", "Unserved trips", least_top=10)
+    labels = (Label('"name"', scales.leading_rows(lost, "unserved", "name", NAMED_STOPS)),)
+    return View("unserved", "circle", shares, size, '-"unserved"', labels)
+
+
+def zone_dot_mm(zones: pd.DataFrame) -> float:
+    """The size of a zone that is a point, where it stands in for an area."""
+    return scales.by_density(len(zones), (4.5, 1.0))
+
+
+def _costs(zones: pd.DataFrame) -> View:
+    title, breaks = "Mean generalised cost (min)", scales.minute_breaks(zones["cost_min"])
+    colouring = scales.graded("cost_min", title, breaks, palette.WAIT)
+    return View("costs", "area", colouring, zone_dot_mm(zones))
+
+
+def result_views(layers: Layers, saturation: float) -> Views:
+    corridors, stops = layers["corridors"], layers["stops"]
+    yield "corridors", loads(corridors, saturation)
+    yield "corridors", backdrop(corridors)
+    yield "stops", waits(stops)
+    yield "stops", _added_waits(stops)
+    yield "stops", _splits(stops)
+    yield "segments", _saturated(layers["segments"], saturation)
+    yield "segments", _one_line(saturation)
+    whole = scales.single("Rest of a saturated line", palette.PALE_RED, '"saturated"')
+    yield "lines", View("saturated routes", "line", whole, 0.4)
+    yield "lines", _modes(layers["lines"])
+    yield "zones", _unserved(layers["zones"])
+    yield "zones", _costs(layers["zones"])
+
+
+def _modes(lines: pd.DataFrame) -> View:
+    """The commonest mode, usually the bus, is thin and lies under the others."""
+    modes = lines["mode"].value_counts().index  # the product's own words, not the feed's
+    classes = tuple(
+        Class(mode, palette.SERIES[rank % len(palette.SERIES)], f"\"mode\" = '{mode}'", width_mm)
+        for rank, mode in enumerate(modes)
+        for width_mm in [0.9 if rank else scales.by_density(len(lines) * 10, (0.6, 0.2))]
+    )
+    labels = (Label('"route_name"', badge=palette.MUTED, close_up=True),)
+    on_top = f"NOT ({classes[0].where})" if classes else ""
+    return View("modes", "line", Colouring("Mode", classes), 0.5, on_top, labels)
+
+
+def network_views(layers: Layers) -> Views:
+    corridors, stops = layers["corridors"], layers["stops"]
+    colours = palette.SERVICE[::-1]
+    frequency = scales.graded(
+        "vehicles_per_hour", "Vehicles per hour, each way", VEHICLE_BREAKS_PER_HOUR, colours
+    )
+    size = scales.widths(corridors, "capacity_per_hour", "Places per hour, each way")
+    yield "corridors", View("supply", "band", frequency, size, '"vehicles_per_hour"')
+    yield "corridors", backdrop(corridors)
+    yield "segments", backdrop(layers["segments"])
+    yield "lines", _modes(layers["lines"])
+    served = scales.single("Served stop", palette.MUTED)
+    labels = stop_labels(stops, "vehicles_per_hour")
+    yield "stops", View("stops", "circle", served, dot_mm(stops), labels=labels)

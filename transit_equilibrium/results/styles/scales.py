@@ -1,0 +1,149 @@
+"""Sizes and colour classes fitted to the data, with round numbers in their legends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ...settings import palette
+from .view import Class, Colouring, Size
+
+# Symbols shrink from a town's size to a metropolis's between these numbers of features.
+FEW, MANY = 100, 10_000
+BAND_MM = (4.5, 2.6)
+LEAST_BAND_MM = (0.35, 0.16)
+CIRCLE_MM = (7.0, 4.2)
+LEAST_CIRCLE_MM = (1.3, 0.55)
+
+# A few fixed sets of breaks, rather than quantiles, so that scenarios mostly share a legend.
+MINUTE_BREAKS = (
+    (1, 2, 3, 5),
+    (2, 4, 6, 10),
+    (2, 5, 10, 15),
+    (5, 10, 15, 25),
+    (10, 20, 30, 45),
+    (20, 30, 45, 60),
+    (30, 45, 60, 90),
+    (45, 60, 90, 120),
+)
+
+
+def by_density(features: int, sizes_mm: tuple[float, float]) -> float:
+    """A size between that for few features and that for many."""
+    position = math.log(max(features, 1))
+    return round(float(np.interp(position, np.log([FEW, MANY]), sizes_mm)), 2)
+
+
+def round_down(value: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that does not exceed the value."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max((step for step in (1, 2, 5) if step * power <= value), default=1) * power
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def _largest(values: pd.Series) -> float:
+    magnitudes = np.abs(values.to_numpy(dtype=float, na_value=np.nan))
+    return float(magnitudes[np.isfinite(magnitudes)].max(initial=0)) or 1.0
+
+
+def _samples(top: float, divisors: Sequence[float]) -> tuple[tuple[float, str], ...]:
+    first = round_down(top)
+    values = (round_down(first / divisor) for divisor in divisors)
+    return tuple((value, number(value)) for value in values)
+
+
+def widths(layer: pd.DataFrame, column: str, title: str, *, least_top: float = 0.0) -> Size:
+    """Widths by a column. `least_top` keeps a map of trifles from looking like a flood."""
+    top = max(_largest(layer[column]), least_top)
+    top_mm, least_mm = by_density(len(layer), BAND_MM), by_density(len(layer), LEAST_BAND_MM)
+    return Size(column, title, top, top_mm, least_mm, _samples(top, (1, 2, 5)))
+
+
+def areas(layer: pd.DataFrame, column: str, title: str, *, least_top: float = 0.0) -> Size:
+    """Circles whose areas follow a column."""
+    top = max(_largest(layer[column]), least_top)
+    top_mm, least_mm = by_density(len(layer), CIRCLE_MM), by_density(len(layer), LEAST_CIRCLE_MM)
+    return Size(column, title, top, top_mm, least_mm, _samples(top, (1, 4, 20)), by_area=True)
+
+
+def minute_breaks(values: pd.Series) -> tuple[float, ...]:
+    """The finest breaks that leave no more than a fifth of the values in the last class."""
+    known = values.dropna()
+    high = known.quantile(0.8) if len(known) else 0
+    return next((breaks for breaks in MINUTE_BREAKS if high < breaks[-1]), MINUTE_BREAKS[-1])
+
+
+def graded(
+    column: str,
+    title: str,
+    breaks: Sequence[float],
+    colours: Sequence[str],
+    *,
+    labels: Sequence[str] = (),
+    shares: bool = False,
+    where: str = "",
+    others: Sequence[Class] = (),
+) -> Colouring:
+    """A colour for each range of a column or expression, among the features that `where` picks."""
+    texts = [percent(each) if shares else number(each) for each in breaks]
+    labels = labels or [
+        f"under {texts[0]}",
+        *(f"{low} to {high}" for low, high in pairwise(texts)),
+        f"{texts[-1]} or more",
+    ]
+    floors = ["", *(f"{column} >= {each!r}" for each in breaks)]
+    ceilings = [*(f"{column} < {each!r}" for each in breaks), ""]
+    classes = (
+        Class(label, colour, " AND ".join(filter(None, (where, floor, ceiling))))
+        for label, colour, floor, ceiling in zip(labels, colours, floors, ceilings, strict=True)
+    )
+    return Colouring(title, (*classes, *others), column, tuple(breaks))
+
+
+def diverging(
+    layer: pd.DataFrame,
+    column: str,
+    title: str,
+    words: tuple[str, str],
+    *,
+    unchanged_mm: float | None = None,
+) -> Colouring:
+    """Large and small falls, no change, and small and large rises, in minutes."""
+    changes = layer[column].dropna().abs()
+    changes = changes[(changes > 0) & np.isfinite(changes)]
+    large = max(round_down(float(changes.quantile(0.8))), 0.1) if len(changes) else 1.0
+    name, limit, (fall, rise) = f'"{column}"', number(large), words
+    none = f"coalesce({name}, 0) = 0"
+    colours = palette.CHANGE
+    return Colouring(
+        title,
+        (
+            Class(f"{limit} min or more {fall}", colours[0], f"{name} <= -{large!r}"),
+            Class(f"under {limit} min {fall}", colours[1], f"{name} > -{large!r} AND {name} < 0"),
+            Class("no change", colours[2], none, unchanged_mm),
+            Class(f"under {limit} min {rise}", colours[3], f"{name} > 0 AND {name} < {large!r}"),
+            Class(f"{limit} min or more {rise}", colours[4], f"{name} >= {large!r}"),
+        ),
+    )
+
+
+def single(label: str, colour: str, where: str = "") -> Colouring:
+    return Colouring("", (Class(label, colour, where),))
+
+
+def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tuple[int, ...]:
+    """The positions of the rows with the largest magnitude in a column, one for each name."""
+    rows = pd.DataFrame({"size": layer[column].astype(float).abs(), "name": layer[name]})
+    rows = rows.reset_index(drop=True).sort_values("size", ascending=False, kind="stable")
+    return tuple(rows[rows["size"] > 0].drop_duplicates("name").index[:most])
