@@ -51,8 +51,8 @@ def build_timetable(
     for schedule, count in zip(schedules, counts, strict=True):
         if not count.any():
             notices.warn(
-                f"{schedule.log.name} adds nothing: it has no trips in {window_text(window_min)} on "
-                f"{day_text(day)}. It has service on {periods_text(service_days([schedule]))}."
+                f"{schedule.log.name} adds nothing: it has no trips in {window_text(window_min)} "
+                f"on {day_text(day)}. It has service on {periods_text(service_days([schedule]))}."
             )
     notices.stage("Building lines")
     tables = merge_parts(list(map(_part, schedules, counts)), notices)

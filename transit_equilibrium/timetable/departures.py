@@ -93,7 +93,7 @@ def _without_overlaps(periods: pd.DataFrame, trips: pd.DataFrame, log: FeedLog) 
     periods = periods.sort_values(["trip", "start_s", "end_s", "headway_s"], ascending=[1, 1, 0, 0])
     reached_s = periods.groupby("trip").end_s.cummax().groupby(periods.trip).shift()
     overlapping = periods.trip[periods.start_s < reached_s]
-    text = "where rows of one trip overlap, used the headway that begins later, in {}"
+    text = "used one headway at a time, the later, for {} overlapping another of the same trip"
     trip_ids = trips.trip_id.iloc[overlapping].set_axis(overlapping.index)
     log.tell("frequencies", text, "row", trip_ids)
     if overlapping.empty:

@@ -131,13 +131,14 @@ def _time_the_timeless(schedule: Schedule, lines: pd.DataFrame, segments: pd.Dat
     """A hop may take no time, as timetables round to the minute; a whole line may not."""
     timeless = segments.groupby("line").ride_min.sum() == 0
     if timeless.any():
+        routes = some_of(lines.route_id[timeless].unique())
         assumed_min = segments.length_m / 1000 / _ASSUMED_SPEED_KMH * 60
         which = timeless.to_numpy()[segments.line]
         segments.loc[which, "ride_min"] = assumed_min.clip(lower=_SHORTEST_ASSUMED_HOP_MIN)
         schedule.log.warn(
             "stop_times",
             f"assumed {_ASSUMED_SPEED_KMH:g} km/h for {counted(timeless.sum(), 'line')} that would "
-            f"take no time from end to end, of routes {some_of(lines.route_id[timeless].unique())}.",
+            f"take no time from end to end, of routes {routes}.",
         )
 
 
@@ -153,5 +154,5 @@ def _report_geometry(schedule: Schedule, lines: pd.DataFrame, segments: pd.DataF
     reach_m = np.maximum(segments.ride_min / 60 * _SUSPECT_SPEED_KMH * 1000, _SUSPECT_LENGTH_M)
     suspect = segments[segments.length_m > reach_m]
     ends = schedule.stops.stop_id.iloc[np.union1d(suspect.from_stop, suspect.to_stop)]
-    text = f"check the positions of {{}}, which vehicles would join at over {_SUSPECT_SPEED_KMH:,g} km/h"
+    text = f"check the positions of {{}}, reached at over {_SUSPECT_SPEED_KMH:,g} km/h"
     schedule.log.tell("stops", text, "stop", ends)

@@ -85,13 +85,15 @@ class _Calls(dict[str, np.ndarray]):
         self.log = log
         self.left_out = np.zeros(len(trip_ids), bool)
         orphan = self["trip"] < 0
-        text = "ignored the stop times of {} that trips.txt lacks"
-        log.tell("stop_times", text, "trip", self.written("trip_id", orphan).drop_duplicates())
+        self.tell_of_trips("ignored the stop times of {} that trips.txt lacks", orphan)
         self.keep(~orphan)
 
-    def written(self, column: str, which: np.ndarray | slice) -> pd.Series:
+    def written(self, column: str, which: np.ndarray) -> pd.Series:
         """What the file says for some of the calls, by row."""
         return self.table[column].iloc[self["position"][which]]
+
+    def tell_of_trips(self, text: str, which: np.ndarray) -> None:
+        self.log.tell("stop_times", text, "trip", self.written("trip_id", which).drop_duplicates())
 
     def keep(self, which: np.ndarray) -> None:
         if which.dtype != bool or not which.all():
@@ -113,8 +115,7 @@ class _Calls(dict[str, np.ndarray]):
         """Calls within a time window (GTFS-Flex) go; the fixed calls of their trips stay."""
         flexible = (self.table.start_pickup_drop_off_window != "").to_numpy()[self["position"]]
         flexible &= np.isnan(self["time_s"])
-        trip_ids = self.written("trip_id", flexible).drop_duplicates()
-        self.log.tell("stop_times", "ignored the on-demand calls of {}", "trip", trip_ids)
+        self.tell_of_trips("ignored the on-demand calls of {}", flexible)
         self.keep(~flexible)
 
     def put_in_order(self) -> None:
@@ -128,11 +129,13 @@ class _Calls(dict[str, np.ndarray]):
             self.keep(np.lexsort((self["time_s"], self["order"])))
         repeated = tied & self.same_as_previous("stop")
         self.log.tell("stop_times", "ignored {}", "repeated row", self.written("trip_id", repeated))
+        doubled = tied & ~repeated & self.same_as_previous("time_s")
+        text = "kept the first of two stops with the same stop_sequence and time in {}"
+        self.tell_of_trips(text, doubled)
         text = "ordered by time the calls that share a stop_sequence in {}"
-        trip_ids = self.written("trip_id", tied & ~repeated).drop_duplicates()
-        self.log.tell("stop_times", text, "trip", trip_ids)
+        self.tell_of_trips(text, tied & ~repeated & ~doubled)
         del self["order"]
-        self.keep(~repeated)
+        self.keep(~repeated & ~doubled)
 
     def drop_unlocated(self, stops: pd.DataFrame) -> None:
         """Vehicles pass the stops that cannot be put on the map, and run on."""
@@ -151,8 +154,7 @@ class _Calls(dict[str, np.ndarray]):
         again = self.same_as_previous("trip") & self.same_as_previous("stop")
         if not again.any():
             return
-        trip_ids = self.written("trip_id", again).drop_duplicates()
-        self.log.tell("stop_times", "merged successive calls at one stop in {}", "trip", trip_ids)
+        self.tell_of_trips("merged successive calls at one stop in {}", again)
         starts = np.flatnonzero(~again)
         arrival = np.fmin.reduceat(self["time_s"] - self["dwell_s"], starts)
         departure = np.fmax.reduceat(self["time_s"], starts)
@@ -175,10 +177,9 @@ class _Calls(dict[str, np.ndarray]):
         for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
             mended[start] = _mend_times(self["time_s"][start:end])
         text = "mended times that pass midnight, or step back by a minute at most, in {}"
-        self.log.tell("stop_times", text, "trip", self.written("trip_id", mended))
+        self.tell_of_trips(text, mended)
         self.leave_out(self._steps_back(), "whose times run backward")
-        # An arrival before midnight with a departure after it, on a clock that starts again.
-        self["dwell_s"][self["dwell_s"] < 0] = 0
+        self["dwell_s"][self["dwell_s"] < 0] = 0  # a departure before its arrival
 
     def _steps_back(self) -> np.ndarray:
         timed = np.flatnonzero(~np.isnan(self["time_s"]))

@@ -1,0 +1,117 @@
+"""What a study's feeds hold, as plain data: dates, modes, routes, repairs and cut-off parts."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ..network.service import direction_frequency
+from ..network.walks import stop_walks
+from ..notices import Notices
+from ..settings.study import Study
+from ..settings.supply import WalkingSettings
+from ..settings.values import window_minutes
+from ..timetable import period
+from ..timetable.build import build_timetable, credit
+from ..timetable.calendar import periods_text
+from ..timetable.schedule import Schedule, load_schedules
+from ..timetable.types import Timetable
+
+_MOST_DATES = 1100  # three years; calendars that run to 2099 are common
+
+
+def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
+    """The service as published, before any scenario. An empty window is a warning, not an error."""
+    schedules = load_schedules(study.feed, notices)
+    day = period.choose_day(schedules, study.feed.date, notices)
+    window_min = window_minutes(study.feed.window)
+    overview = _about_feeds(schedules, day) | {"window": period.window_text(window_min)}
+    if not any(schedule.vehicles(day, window_min).any() for schedule in schedules):
+        error = period.no_service(schedules, day, window_min)
+        notices.warn(f"{error.cause} {error.remedy}")
+        counts = dict.fromkeys(("stop_count", "line_count", "vehicles_per_hour"), 0)
+        return overview | counts | {"modes": [], "routes": [], "cut_off": []}
+    timetable = build_timetable(schedules, day, window_min, study.vehicles, notices)
+    routes = _routes(timetable)
+    modes = routes.groupby("mode", as_index=False).agg(
+        route_count=("route_id", "size"),
+        line_count=("line_count", "sum"),
+        vehicles_per_hour=("vehicles_per_hour", "sum"),
+    )
+    modes["vehicle_capacity"] = [study.vehicles.capacity_of("", mode) for mode in modes["mode"]]
+    return overview | {
+        "stop_count": len(timetable.stops),
+        "line_count": len(timetable.lines),
+        "vehicles_per_hour": timetable.lines.vehicles_per_hour.sum(),
+        "modes": modes.to_dict("records"),
+        "routes": routes.to_dict("records"),
+        "cut_off": cut_off_parts(timetable, study.walking),
+    }
+
+
+def _about_feeds(schedules: list[Schedule], day: int) -> dict[str, Any]:
+    trips = pd.concat([schedule.trips_by_day for schedule in schedules]).groupby(level=0).sum()
+    nearest = trips.iloc[np.sort(np.argsort(np.abs(trips.index - day))[:_MOST_DATES])]
+    return {
+        "credit": credit(schedules),
+        "feeds": [
+            {
+                "path": schedule.log.path,
+                "route_count": len(schedule.routes),
+                "trip_count": len(schedule.trips),
+                "stop_time_count": len(schedule.calls),
+                "service": periods_text(schedule.trips_by_day.index.to_numpy()),
+            }
+            for schedule in schedules
+        ],
+        "first_date": _iso(trips.index[0]),
+        "last_date": _iso(trips.index[-1]),
+        "default_date": _iso(period.default_day(schedules)),
+        "date": _iso(day),
+        "dates": [{"date": _iso(d), "trips": round(count)} for d, count in nearest.items()],
+        "vehicles_by_hour": period.vehicles_by_hour(schedules, day).tolist(),
+        "left_out": [trip._asdict() for schedule in schedules for trip in schedule.log.left_out],
+    }
+
+
+def _iso(day: int) -> str:
+    return datetime.date.fromordinal(day).isoformat()
+
+
+def _routes(timetable: Timetable) -> pd.DataFrame:
+    """The headway is that of the route's busier direction, as scenarios count it."""
+    service = timetable.lines.groupby("route_id").agg(
+        line_count=("line_id", "size"),
+        vehicles_per_hour=("vehicles_per_hour", "sum"),
+        vehicle_capacity=("vehicle_capacity", "first"),
+    )
+    routes = timetable.routes.join(service, on="route_id")
+    busiest = [direction_frequency(timetable, route_id).max() for route_id in routes.route_id]
+    return routes.assign(headway_min=60 / np.array(busiest))
+
+
+def cut_off_parts(timetable: Timetable, walking: WalkingSettings) -> list[dict[str, Any]]:
+    """The groups of stops that no ride or walk joins to the largest group, largest first."""
+    hops = timetable.segments
+    graph = nx.Graph()
+    for links in (hops, stop_walks(timetable, walking)):
+        graph.add_edges_from(zip(links.from_stop.tolist(), links.to_stop.tolist(), strict=True))
+    groups = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
+    parts = []
+    for rows in groups[1:]:
+        stops = timetable.stops.iloc[rows]
+        route_ids = timetable.lines.route_id[hops.line[hops.from_stop.isin(rows)]]
+        routes = timetable.routes[timetable.routes.route_id.isin(route_ids)]
+        parts.append(
+            {
+                "stop_ids": stops.stop_id.tolist(),
+                "stop_names": stops.stop_name.tolist(),
+                "route_ids": routes.route_id.tolist(),
+                "route_names": routes.route_name.tolist(),
+            }
+        )
+    return parts
