@@ -1,4 +1,6 @@
+import json
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -11,3 +13,30 @@ def real_data():
     if not folder:
         pytest.skip("TRANSIT_EQUILIBRIUM_DATA does not name a folder of real feeds")
     return Path(folder)
+
+
+@dataclass
+class Reply:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process: command("run", study, "--json").json"""
+    from transit_equilibrium.cli.main import main
+
+    def run(*words):
+        capsys.readouterr()
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as usage:
+            status = usage.code
+        return Reply(status, *capsys.readouterr())
+
+    return run

@@ -51,7 +51,7 @@ def add_study_arguments(
         group = parser.add_argument_group(f"[{section}] settings")
         for key, declaration in declared(SECTIONS[section]).items():
             group.add_argument(
-                flag_name(section, key), dest=f"{section}.{key}", **_options(declaration)
+                flag_name(section, key), dest=f"{section}.{key}", **flag_options(declaration)
             )
 
 
@@ -116,7 +116,8 @@ def files_read(args: argparse.Namespace, study: Study) -> list[Path]:
     return [*args.inputs, *input_paths(study)]
 
 
-def _options(declaration: Setting) -> dict[str, Any]:
+def flag_options(declaration: Setting) -> dict[str, Any]:
+    """What `add_argument` needs for a setting. Its value stays text, for `check_value`."""
     notes = [declaration.unit]
     if declaration.default not in (None, "", (), {}) and declaration.kind != "flag":
         notes.append(f"default: {declaration.default}")

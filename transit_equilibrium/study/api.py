@@ -91,7 +91,7 @@ def read_network(
     window: str | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Supply:
-    """The lines, segments, corridors and stops of a study or of feeds. Arguments are as for `run`."""
+    """The service of a study or of feeds, with no demand. The arguments are those of `run`."""
     notices = Notices(_log)
     study, feeds = _study_of(source, date, window, settings, notices)
     return load_supply(study, notices, feeds)

@@ -1,0 +1,137 @@
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support.feeds import Line, lon_lat
+from support.studies import write_study
+
+import transit_equilibrium as te
+from transit_equilibrium.results import geopackage, state
+from transit_equilibrium.results.result import LAYERS
+from transit_equilibrium.results.wording import describe_result
+
+LINES = [Line("9", "A B C", [6, 4], headway_min=10), Line("10", "A B", [6], headway_min=20)]
+STOPS = {"A": (0, 0), "B": (3000, 0), "C": (3000, 2000)}
+
+
+def solve(folder):
+    """Zone W lies 400 m from A; zones M and N lie on B and C. Nobody is crowded out."""
+    study = write_study(folder, LINES, {"W M": 180, "W N": 100, "N W": 7, "M M": 3}, stops=STOPS)
+    points = [lon_lat(-400, 0), lon_lat(*STOPS["B"]), lon_lat(*STOPS["C"])]
+    zones = pd.DataFrame(points, columns=["lon", "lat"]).assign(zone_id=["W", "M", "N"])
+    model = {"congestion": "none", "wait_weight": 2, "boarding_penalty_min": 1}
+    settings = {"model": model, "walking": {"detour": 1}}
+    return te.run(study, zones=zones, settings=settings, threads=1)
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return solve(tmp_path_factory.mktemp("city"))
+
+
+@pytest.fixture
+def file(result, tmp_path):
+    result.save(tmp_path / "result.gpkg")
+    return tmp_path / "result.gpkg"
+
+
+def change(path, sql):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(sql)
+
+
+# Per hour: 90 go to M by either line, 60 on route 9 and 30 on route 10, after a wait of
+# 60 / (6 + 3) = 20/3 min. 50 go to N, and wait 10 min for route 9: by route 10 they would wait
+# as long again at B, and board twice.
+def test_lines_by_hand(result):
+    line = result.lines.set_index("route_id").loc["9"]
+    assert (line.from_stop_name, line.to_stop_name) == ("Stop A", "Stop C")
+    assert (line.length_km, line.ride_min, line.capacity_per_hour) == approx((5, 10, 120))
+    assert (line.fleet, line.vehicle_hours) == approx((1, 2))
+    assert (line.boardings_per_hour, line.max_load_factor) == approx((110, 110 / 120))
+    assert (line.passenger_km, line.passenger_hours) == approx(
+        (2 * (110 * 3 + 50 * 2), 2 * (110 * 6 + 50 * 4) / 60)
+    )
+    assert result.lines.set_index("route_id")["saturated"].to_dict() == {"9": True, "10": False}
+
+
+def test_corridors_sum_their_lines(result):
+    shared = result.corridors.set_index(["from_stop_id", "to_stop_id"]).loc["A", "B"]
+    assert shared.routes == "9, 10"
+    assert (shared.load_per_hour, shared.capacity_per_hour) == approx((140, 180))
+    assert (shared.load_factor, shared.max_load_factor) == approx((140 / 180, 110 / 120))
+
+
+def test_waits_are_plain_minutes_and_null_where_nobody_boards(result):
+    stops = result.stops.set_index("stop_id")
+    assert stops.loc["A", "wait_min"] == approx((90 * 20 / 3 + 50 * 10) / 140)
+    assert stops.loc["A", "queue"] == approx((90 * 20 / 3 + 50 * 10) / 60)
+    assert stops.loc[["B", "C"], "wait_min"].isna().all()
+    assert stops["alightings_per_hour"].to_dict() == approx({"A": 0, "B": 90, "C": 50})
+
+
+def test_trips_by_pair_and_by_origin(result):
+    # The 400 m take 5 min. Walking and waiting count double.
+    to_m, to_n = 2 * 5 + 2 * 20 / 3 + 1 + 6, 2 * 5 + 2 * 10 + 1 + 10
+    costs = result.od.set_index(["origin", "destination"])["cost_min"].dropna().to_dict()
+    assert costs == approx({("W", "M"): to_m, ("W", "N"): to_n})
+    zones = result.zones.set_index("zone_id")
+    assert zones.loc["W", "cost_min"] == approx((180 * to_m + 100 * to_n) / 280)
+    assert (zones.loc["N", "unreachable"], zones.loc["M", "intrazonal"]) == (7, 3)
+
+
+def test_the_summary_adds_up(result):
+    summary = result.summary
+    assert summary["walking_hours"] == approx(280 * 5 / 60)
+    assert summary["waiting_hours"] == approx((180 * 20 / 3 + 100 * 10) / 60)
+    assert summary["riding_hours"] == approx((180 * 6 + 100 * 10) / 60)
+    weighted = 2 * (summary["walking_hours"] + summary["waiting_hours"]) + summary["riding_hours"]
+    assert summary["cost_hours"] == approx(weighted + 280 / 60)
+    text = describe_result(result)
+    assert "Wednesday 2025-03-12, 07:00-09:00: 2 routes as 2 lines, 3 stops" in text
+    assert "280  96.6%  served" in text
+    assert "92%  9" in text
+
+
+def test_a_file_gives_everything_back(result, tmp_path, monkeypatch):
+    monkeypatch.setattr(state, "_PART_BYTES", 100)  # so that arrays come in several parts
+    result.save(tmp_path / "result.gpkg")
+    read = te.read_result(tmp_path / "result.gpkg")
+    assert (read.settings, read.summary) == (result.settings, result.summary)
+    assert read.warnings == result.warnings
+    for name in LAYERS:
+        pd.testing.assert_frame_equal(getattr(read, name), getattr(result, name))
+    assert np.array_equal(read.network.graph.arc_key, result.network.graph.arc_key)
+    assert read.equilibrium.history == result.equilibrium.history
+
+
+@pytest.mark.parametrize(
+    ("sql", "told"),
+    [
+        ("UPDATE metadata SET value = '99' WHERE key = 'format_version'", "format 99.*Upgrade"),
+        ("UPDATE metadata SET value = '\"network\"' WHERE key = 'kind'", "holds a network"),
+        ("DROP TABLE metadata", "not a file that Transit Equilibrium wrote"),
+        ("DROP TABLE state", "missing or damaged"),
+        ("DELETE FROM state WHERE item = 3", "missing or damaged"),
+        ("UPDATE state SET data = substr(data, 1, 9) WHERE item = 3", "missing or damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_says_why(file, sql, told):
+    change(file, sql)
+    with pytest.raises(te.InputError, match=told):
+        te.read_result(file)
+
+
+def test_an_older_format_is_migrated_in_a_copy(file, monkeypatch):
+    def add_a_warning(database):
+        database.execute("UPDATE metadata SET value = '[\"Migrated.\"]' WHERE key = 'warnings'")
+
+    assert set(geopackage.MIGRATIONS) == set(range(1, geopackage.FORMAT_VERSION))
+    monkeypatch.setitem(geopackage.MIGRATIONS, geopackage.FORMAT_VERSION, add_a_warning)
+    monkeypatch.setattr(geopackage, "FORMAT_VERSION", geopackage.FORMAT_VERSION + 1)
+    before = file.read_bytes()
+    assert te.read_result(file).warnings == ["Migrated."]
+    assert file.read_bytes() == before
