@@ -17,7 +17,7 @@ def require_route(timetable: Timetable, route_id: str) -> None:
     if not (routes["route_id"] == route_id).any():
         raise InputError(
             f'No route with the id "{route_id}" runs in the window.',
-            _suggestion(route_id, routes["route_id"], routes["route_name"]),
+            suggestion(route_id, routes["route_id"], routes["route_name"]),
         )
 
 
@@ -33,11 +33,12 @@ def unknown_stop(timetable: Timetable, stop_id: str) -> InputError:
     stops = timetable.stops
     return InputError(
         f'No stop or station with the id "{stop_id}" is served in the window.',
-        _suggestion(stop_id, stops["stop_id"], stops["stop_name"]),
+        suggestion(stop_id, stops["stop_id"], stops["stop_name"]),
     )
 
 
-def _suggestion(typed: str, ids: pd.Series, names: pd.Series) -> str:
+def suggestion(typed: str, ids: pd.Series, names: pd.Series) -> str:
+    """The remedy for an id that is not among `ids`."""
     named = ids[names.str.casefold() == typed.casefold()]
     if len(named):
         return f"That is a name; give the id: {some_of(named)}."

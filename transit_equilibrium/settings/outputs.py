@@ -39,3 +39,32 @@ class OutputSettings:
     counts: Path | None = setting(
         "path", None, "Counts", "Counted boardings or loads, against which to validate the result."
     )
+    counts_sheet: str | None = setting(
+        "text", None, "Sheet of the counts", "In a workbook that has several.", advanced=True
+    )
+    counts_decimal: str = setting(
+        "choice",
+        "auto",
+        "Decimal mark of the counts",
+        "Needed only where a number such as 1,250 could be read either way.",
+        choices=("auto", "point", "comma"),
+        advanced=True,
+    )
+
+    @property
+    def selects(self) -> bool:
+        return bool(self.select_routes or self.select_lines or self.select_segment)
+
+
+def output_paths(settings: OutputSettings, result: Path) -> dict[str, Path]:
+    """The files that these settings add to a run, by name."""
+    endings = {
+        "comparison": settings.compare_with and "comparison.gpkg",
+        "selection": settings.selects and "selection.gpkg",
+        "transfers": settings.transfers and "transfers.gpkg",
+        "validation": settings.counts and "validation.gpkg",
+        "validation_plot": settings.counts and "validation.png",
+        "skims_omx": settings.skims in ("omx", "both") and "skims.omx",
+        "skims_csv": settings.skims in ("csv", "both") and "skims.csv",
+    }
+    return {name: result.with_name(f"{result.stem}-{end}") for name, end in endings.items() if end}

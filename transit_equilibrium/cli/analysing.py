@@ -1,0 +1,57 @@
+"""What the commands that analyse a result have in common."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..files.atomic import check_outputs
+from ..notices import Notices
+from .outcome import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..results.analyses.analysis import Analysis
+    from ..results.result import Result
+
+_MOST_ROWS = 15  # on the terminal; the file has them all
+
+
+def add_result_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT.gpkg", help="a file that run wrote")
+
+
+def load_result(args: argparse.Namespace, notices: Notices) -> Result:
+    """Read `args.result`, once it is clear that `args.out` can be written."""
+    check_outputs([args.out], [args.result])
+    from ..results.result import read_result
+
+    notices.stage(f"Reading {args.result.name}")
+    return read_result(args.result)
+
+
+def deliver(
+    analysis: Analysis, out: Path | None, notices: Notices, shown: Sequence[str]
+) -> Outcome:
+    """Save an analysis, and print its headlines and the `shown` columns of its main table."""
+    from ..results.analyses.analysis import tell
+
+    tell(analysis.warnings, notices)
+    table = analysis.layers[analysis.table]
+    paragraphs = [analysis.title, "\n".join(analysis.headlines), _table_text(table[list(shown)])]
+    if out:
+        analysis.save(out)
+        paragraphs.append(f"Wrote {out}")
+    data = {**analysis.summary, "title": analysis.title, "headlines": analysis.headlines}
+    return Outcome({**data, "output": out}, "\n\n".join(filter(None, paragraphs)))
+
+
+def _table_text(table: pd.DataFrame) -> str:
+    if table.empty:
+        return ""
+    text = table[:_MOST_ROWS].to_string(index=False, na_rep="", float_format="{:,.2f}".format)
+    more = len(table) - _MOST_ROWS
+    return f"{text}\n... and {more:,} more" if more > 0 else text

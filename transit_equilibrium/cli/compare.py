@@ -1,0 +1,32 @@
+"""`compare`: what changes from one result to another."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from ..files.atomic import check_outputs
+from ..notices import Notices
+from .analysing import deliver
+from .flags import add_out_argument
+from .outcome import Outcome
+
+HELP = "Compare two results: loads, waits, winners and losers, and the totals."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("base", type=Path, metavar="BASE.gpkg", help="the result before")
+    parser.add_argument("other", type=Path, metavar="OTHER.gpkg", help="the result after")
+    add_out_argument(parser, "DIFFERENCE.gpkg")
+
+
+def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    check_outputs([args.out], [args.base, args.other])
+
+    from ..results.analyses.compare import compare
+    from ..results.result import read_result
+
+    notices.stage("Comparing the results")
+    names = (args.base.stem, args.other.stem)
+    comparison = compare(read_result(args.base), read_result(args.other), names)
+    return deliver(comparison, args.out, notices, ("measure", "unit", "base", "other", "change"))

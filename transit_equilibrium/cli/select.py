@@ -1,0 +1,38 @@
+"""`select`: who rides a route, a line or a segment."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..notices import Notices
+from .analysing import add_result_argument, deliver, load_result
+from .flags import add_out_argument
+from .outcome import Outcome
+
+HELP = "Follow the passengers of a route, a line or a segment from their origins to their ends."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_result_argument(parser)
+    add_out_argument(parser, "SELECTION.gpkg")
+    for flag, what in (("--route", "a route"), ("--line", "one direction or variant of a route")):
+        text = f"{what}; may be repeated"
+        parser.add_argument(flag, action="append", default=[], metavar="ID", help=text)
+    parser.add_argument(
+        "--segment",
+        nargs=2,
+        default=(),
+        metavar=("FROM", "TO"),
+        help="two stops or stations, one after the other; --route and --line narrow it",
+    )
+
+
+def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    result = load_result(args, notices)
+
+    from ..results.analyses.select import select
+
+    notices.stage("Following the passengers")
+    selection = select(result, routes=args.route, lines=args.line, segment=args.segment)
+    shown = ("origin_name", "destination_name", "trips_per_hour", "share_of_pair")
+    return deliver(selection, args.out, notices, shown)

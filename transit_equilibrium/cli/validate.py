@@ -1,0 +1,49 @@
+"""`validate`: a result against counted boardings or loads."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from ..files.atomic import check_outputs
+from ..notices import Notices
+from ..settings.declare import declared
+from ..settings.outputs import OutputSettings
+from .analysing import add_result_argument, deliver, load_result
+from .flags import add_out_argument, path_ending
+from .outcome import Outcome
+
+HELP = "Set a result beside counted boardings or loads: GEH, RMSE, a plot and a map of the misfit."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_result_argument(parser)
+    parser.add_argument("counts", type=Path, metavar="COUNTS.csv", help="counts, as CSV or xlsx")
+    add_out_argument(parser, "VALIDATION.gpkg")
+    parser.add_argument(
+        "--plot",
+        type=path_ending(".png", ".pdf", ".svg"),
+        metavar="OUT.png",
+        help="the scatter plot, as PNG, PDF or SVG (default: a PNG named like --out)",
+    )
+    sheet, decimal = (declared(OutputSettings)[f"counts_{key}"] for key in ("sheet", "decimal"))
+    parser.add_argument("--counts-sheet", metavar="NAME", help=f"{sheet.label}. {sheet.help}")
+    parser.add_argument(
+        "--counts-decimal", choices=decimal.choices, default=decimal.default, help=decimal.help
+    )
+
+
+def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    plot = args.plot or args.out.with_suffix(".png")
+    check_outputs([args.out, plot], [args.counts])
+    result = load_result(args, notices)
+
+    from ..results.analyses.scatter import scatter_figure
+    from ..results.analyses.validation import validate
+    from ..results.picture import save_figure
+
+    validation = validate(result, args.counts, sheet=args.counts_sheet, decimal=args.counts_decimal)
+    save_figure(scatter_figure(validation.layers["counts"]), plot)
+    shown = ("label", "measure", "counted_per_hour", "modelled_per_hour", "geh")
+    outcome = deliver(validation, args.out, notices, shown)
+    return Outcome({**outcome.data, "plot": plot}, f"{outcome.text}, {plot}")

@@ -1,0 +1,1 @@
+"""Questions put to a solved result: what changed, who rides where, and how well it fits."""

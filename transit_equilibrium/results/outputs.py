@@ -1,0 +1,54 @@
+"""The analyses that a study's [outputs] ask for, written beside its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..notices import Notices
+from ..settings.outputs import OutputSettings, output_paths
+from .analyses.analysis import Analysis, tell
+from .analyses.compare import compare
+from .analyses.scatter import scatter_figure
+from .analyses.select import select
+from .analyses.skims import skim
+from .analyses.transfers import transfers
+from .analyses.validation import validate
+from .picture import save_figure
+from .result import Result, read_result
+
+
+def write_outputs(
+    result: Result, settings: OutputSettings, result_path: Path, notices: Notices
+) -> dict[str, Path]:
+    """Write each analysis, and return the files by name."""
+    paths = output_paths(settings, result_path)
+    notices.stage("Making the analyses")
+    for analysis in _analyses(result, settings, result_path):
+        tell(analysis.warnings, notices)
+        analysis.save(paths[analysis.kind])
+        if analysis.kind == "validation":
+            save_figure(scatter_figure(analysis.layers["counts"]), paths["validation_plot"])
+    if settings.skims != "none":
+        skims = skim(result)
+        for name in paths.keys() & {"skims_omx", "skims_csv"}:
+            skims.save(paths[name], notices)
+    return paths
+
+
+def _analyses(result: Result, settings: OutputSettings, result_path: Path) -> Iterator[Analysis]:
+    if settings.compare_with:
+        names = (settings.compare_with.stem, result_path.stem)
+        yield compare(read_result(settings.compare_with), result, names)
+    if settings.selects:
+        yield select(
+            result,
+            routes=settings.select_routes,
+            lines=settings.select_lines,
+            segment=settings.select_segment,
+        )
+    if settings.transfers:
+        yield transfers(result)
+    if settings.counts:
+        sheet, decimal = settings.counts_sheet, settings.counts_decimal
+        yield validate(result, settings.counts, sheet=sheet, decimal=decimal)
