@@ -33,7 +33,6 @@ def build_network(
     Each place has one node that arcs only leave and one that they only enter, so that no path
     passes through it. If not `zoned`, the places' ids are those of stops or stations.
     """
-    notices.stage("Building the network")
     walks = stop_walks(timetable, walking)
     ruled = ruled_walks(walks, timetable.transfers, len(timetable.stops))
     if zoned:

@@ -1,0 +1,190 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support.feeds import Line, lon_lat, timetable_of, write_feed
+from support.networks import cost_min, network_of, zones_at
+
+from transit_equilibrium.errors import InputError
+from transit_equilibrium.network.edits import apply_edits
+from transit_equilibrium.network.service import route_fleet
+from transit_equilibrium.notices import Notices
+from transit_equilibrium.settings.scenario import Edit
+from transit_equilibrium.settings.supply import VehicleSettings
+
+STOPS = {"A": (0, 0), "B": (2000, 0), "C": (4000, 0), "D": (6000, 0), "E": (2000, 3000)}
+STOPS |= {"U": (0, 3000), "B2": (2000, 400)}
+LINES = [Line("1", "A B C D", [6, 6, 6], 10), Line("2", "B2 E", [7.8], 20)]
+
+
+def city(folder, lines=LINES):
+    feed = write_feed(folder / "feed.zip", lines, STOPS, {"HUB": ["B", "B2"]})
+    return timetable_of(feed, capacity={"bus": 80}, seats={"bus": 40})
+
+
+@pytest.fixture(scope="module")
+def base(tmp_path_factory):
+    return city(tmp_path_factory.mktemp("base"))
+
+
+def edited(timetable, *edits, notices=None):
+    edits = [Edit(**edit) for edit in edits]
+    return apply_edits(timetable, edits, VehicleSettings(), notices or Notices())
+
+
+def drawn(*east_north_m):
+    return tuple(lon_lat(*point) for point in east_north_m)
+
+
+def calls(timetable, line_id):
+    hops = timetable.segments[timetable.segments["line"] == row(timetable, line_id)]
+    return timetable.stops["stop_id"][[*hops["from_stop"], hops["to_stop"].iloc[-1]]].tolist()
+
+
+def row(timetable, line_id):
+    return timetable.lines["line_id"].tolist().index(line_id)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cost"),
+    [
+        ({"headway_min": 4}, 4 + 18),
+        ({"frequency_factor": 2}, 5 + 18),
+        ({"speed_factor": 1.5}, 10 + 12),
+        ({"remove": True}, np.inf),
+    ],
+)
+def test_route_edits_change_the_cost_of_that_route_alone(base, edit, cost):
+    after = edited(base, {"route": "1"} | edit)
+    assert cost_min(network_of(after, "A D")) == pytest.approx(cost)
+    assert cost_min(network_of(after, "B2 E")) == pytest.approx(27.8)
+    assert cost_min(network_of(base, "A D")) == pytest.approx(28)
+
+
+def test_capacity_keeps_the_share_of_seats(base):
+    lines = edited(base, {"route": "1", "capacity": 121}).lines
+    assert lines[["vehicle_capacity", "seats"]].to_numpy().tolist() == [[121, 60.5], [80, 40]]
+
+
+def test_the_fleet_is_running_time_over_headway(base):
+    assert route_fleet(base).to_dict() == pytest.approx({"1": 18 / 10, "2": 7.8 / 20})
+
+
+@pytest.mark.parametrize(
+    ("variants", "per_hour"),
+    [
+        ({"A B C D": 10, "D C B A": 30}, [12, 12]),  # each direction gets the headway
+        ({"A B C D": 20, "A B C": 60, "D C B A": 15}, [9, 3, 12]),  # a short working: 3 to 1
+        ({"A B C D": 10, "A D": 20}, [8, 4]),  # an express shares no hop, but A to D
+        ({"A B C": 20, "A B E": 20}, [6, 6]),  # branches add up on their trunk
+        ({"A B": 20, "B C D": 20}, [12, 12]),  # end to end, they do not
+        ({"A B E A": 20, "A E B A": 10}, [12, 12]),  # a ring, both ways
+        ({"A C D": 20, "C D U": 10}, [12, 12]),  # out and back share only the turn
+    ],
+)
+def test_a_headway_holds_in_each_direction_where_variants_overlap(tmp_path, variants, per_hour):
+    lines = [Line("1", stops, [5] * stops.count(" "), every) for stops, every in variants.items()]
+    after = edited(city(tmp_path, lines), {"route": "1", "headway_min": 5})
+    found = {
+        " ".join(calls(after, i.line_id)): i.vehicles_per_hour for i in after.lines.itertuples()
+    }
+    assert found == pytest.approx(dict(zip(variants, per_hour, strict=True)))
+
+
+def test_removing_a_route_gives_the_timetable_of_a_feed_without_it(base, tmp_path):
+    after, without = edited(base, {"route": "1", "remove": True}), city(tmp_path, LINES[1:])
+    for table in ("stops", "routes", "lines", "segments", "transfers"):
+        pd.testing.assert_frame_equal(
+            getattr(after, table), getattr(without, table), check_dtype=False
+        )
+
+
+def test_vehicles_run_through_a_closed_stop_and_people_walk_from_it(base):
+    after = edited(base, {"close_stop": "B"})
+    costs = [cost_min(network_of(after, ends)) for ends in ("A D", "A B", "B D", "B E")]
+    assert costs == pytest.approx([28, np.inf, np.inf, 400 / 80 + 27.8])
+
+
+def test_a_zone_beside_a_closed_station_walks_to_the_next_stop(base):
+    after = edited(base, {"close_stop": "HUB"})
+    network = network_of(after, zones_at((2400, 0), (6000, 0)))
+    assert cost_min(network) == pytest.approx(1600 / 80 + 10 + 6)
+
+
+NEW = {"new_route": "N", "headway_min": 6, "speed_kmh": 30}
+
+
+def test_a_new_route_runs_both_ways_between_listed_stops(base):
+    # D to E is 5 km, and E to U, which nothing served, 2 km: 14 min at 30 km/h.
+    after = edited(base, NEW | {"stops": ("D", "E", "U"), "mode": "tram"})
+    assert [cost_min(network_of(after, ends)) for ends in ("D U", "U D")] == pytest.approx([20, 20])
+    assert after.lines["vehicle_capacity"].tolist() == [80, 80, 200, 200]
+    one_way = edited(base, NEW | {"stops": ("D", "E", "U"), "one_way": True})
+    assert cost_min(network_of(one_way, "U D")) == np.inf
+
+
+def test_a_new_route_takes_the_speed_of_its_mode_and_says_so(base):
+    notices = Notices()  # both routes make 20 km/h, and D to E is 5 km
+    after = edited(base, NEW | {"stops": ("D", "E"), "speed_kmh": None}, notices=notices)
+    assert after.segments["ride_min"].iloc[-1] == pytest.approx(15)
+    assert "20.0 km/h" in notices.warnings[0]
+
+
+def test_a_drawn_line_snaps_to_near_stops_and_makes_the_others(base):
+    after = edited(base, NEW | {"path": drawn((6000, 90), (6000, 50), (6000, 3000), (2050, 3000))})
+    assert calls(after, "N:out") == ["D", "N-1", "E"]
+    assert calls(after, "N:back") == ["E", "N-1", "D"]
+    assert cost_min(network_of(after, "D E")) == pytest.approx(6 + 14)
+    assert "N-1" in after.known_stops["stop_id"].tolist()
+
+
+def test_stops_can_be_spaced_along_a_drawn_line_or_listed_beside_it(base):
+    corner = NEW | {"path": drawn((6000, 0), (6000, 3000), (2000, 3000))}
+    spaced = edited(base, corner | {"stop_spacing_m": 2300})
+    listed = edited(base, corner | {"stops": ("D", "E")})
+    assert calls(spaced, "N:out") == ["D", "N-1", "N-2", "E"]
+    for after in (spaced, listed):  # 7 km round the corner, not 5 km straight
+        assert cost_min(network_of(after, "E D")) == pytest.approx(6 + 14)
+
+
+def test_a_drawn_ring_closes_on_its_first_stop(base):
+    ring = drawn((0, -1000), (1000, -1000), (1000, -2000), (0, -1000))
+    assert calls(edited(base, NEW | {"path": ring}), "N:out") == ["N-1", "N-2", "N-3", "N-1"]
+
+
+def test_each_edit_sees_those_before_it(base):
+    again = NEW | {"new_route": "1", "stops": ("A", "D")}
+    after = edited(base, {"route": "1", "remove": True}, again, {"route": "1", "speed_factor": 2})
+    assert cost_min(network_of(after, "A D")) == pytest.approx(6 + 6)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({}, "exactly one of"),
+        ({"route": "1", "close_stop": "A"}, "exactly one of"),
+        ({"route": "11", "remove": True}, 'id "11".*nearest ids are "1"'),
+        ({"route": "1", "speed_kmh": 20}, 'does not take "speed_kmh"'),
+        ({"route": "1", "headway_min": 5, "frequency_factor": 2}, "both set"),
+        ({"route": "1", "remove": True, "capacity": 5}, "cannot also"),
+        ({"close_stop": "stop c"}, 'give the id: "C"'),
+        ({"close_stop": ""}, "No stop"),
+        ({"close_stop": "U"}, "No stop"),
+        (NEW, "two or more"),
+        (NEW | {"stops": ("A", "Z")}, 'id "Z"'),
+        (NEW | {"stops": ("A", "A")}, "at one stop"),
+        (NEW | {"stops": ("A", "D"), "new_route": "1"}, "not free"),
+        (NEW | {"stops": ("A", "D"), "headway_min": None}, "needs a headway"),
+        (NEW | {"stops": ("A", "D"), "mode": "zeppelin"}, "not a mode"),
+        (NEW | {"stops": ("A", "D"), "mode": "ferry", "speed_kmh": None}, "Add speed_kmh"),
+        (NEW | {"stops": ("D", "A"), "path": drawn((0, 0), (6000, 0))}, "in the order"),
+        (NEW | {"path": ((0, 10), (0, 10.1))}, "longitude, latitude"),
+    ],
+)
+def test_a_wrong_edit_is_named(base, edit, message):
+    with pytest.raises(InputError, match=f"scenario edit 2: .*{message}"):
+        edited(base, {"route": "2", "capacity": 50}, edit)
+
+
+def test_the_last_route_cannot_be_removed(base):
+    with pytest.raises(InputError, match="last route"):
+        edited(base, {"route": "1", "remove": True}, {"route": "2", "remove": True})
