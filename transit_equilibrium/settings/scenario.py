@@ -31,7 +31,7 @@ class Edit:
         "Frequency factor",
         "Multiplies the route's vehicles per hour: 2 halves the headway.",
         minimum=0.01,
-        maximum=100,
+        maximum=1_000_000,
     )
     capacity: float | None = setting(
         "number",

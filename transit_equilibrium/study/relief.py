@@ -1,0 +1,130 @@
+"""Share extra vehicles among the routes, a few at a time, each time where they save the most."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..network.edits import apply_edits
+from ..network.lookup import require_route
+from ..network.service import route_fleet
+from ..notices import Notices, some_of
+from ..results.relief import Relief, Step
+from ..results.result import Result
+from ..results.wording import counted
+from ..settings.scenario import Edit
+from ..settings.study import Study
+from ..settings.sweep import ReliefSettings
+from ..timetable.types import Timetable
+from .run import prepare, solve
+from .sweep import passes_only
+
+# For ranking only: about this much more capacity clears the waits that a full route causes.
+_CLEARING_GAIN = 0.25
+
+
+def propose_relief(study: Study, notices: Notices, threads: int | None = None) -> Relief:
+    """A greedy heuristic. Every saving is that of a new equilibrium, started from the base."""
+    timetable, demand = prepare(study, notices)
+    fleet = route_fleet(timetable)[_eligible(timetable, study.relief)]
+    base = solve(study, timetable, demand, threads=threads, notices=notices)
+    best, given, steps = base, Counter[str](), []
+    while (left := study.relief.vehicles - given.total()) > 0:
+        batch = min(study.relief.batch, left)
+        promise = _promise(best, batch / fleet.add(pd.Series(given, dtype=float), fill_value=0))
+        routes = promise.nlargest(study.relief.candidates).index
+        notices.stage(f"Trying {some_of(routes)} for {counted(batch, 'vehicle')} of {left} left")
+        trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
+        route, trial = min(trials, key=lambda tried: tried[1].summary["cost_hours"])
+        step = Step.between(best, trial, route, batch)
+        if step.hours_saved <= 0:
+            notices.warn(
+                f"No route that was tried saves any time with {counted(batch, 'vehicle')} more, so "
+                f"{left} stayed unplaced. Try more at a time (batch), or more routes (candidates)."
+            )
+            break
+        best, given[route] = trial, given[route] + batch
+        steps.append(step)
+    _warn_of_doubts(steps, notices)
+    return Relief(base, best, steps, notices.warnings)
+
+
+def with_vehicles(
+    base: Result, extra: Counter[str], threads: int | None, notices: Notices
+) -> Result:
+    """The equilibrium once routes have `extra` vehicles: frequency grows as the fleet does."""
+    study, timetable = base.settings, base.network.timetable
+    fleet = route_fleet(timetable)
+    edits = [
+        Edit(route=route, frequency_factor=float(1 + vehicles / fleet[route]))
+        for route, vehicles in extra.items()
+    ]
+    name = f"{study.scenario.name or 'Base'} with {counted(extra.total(), 'more vehicle')}"
+    scenario = replace(study.scenario, name=name, edits=(*study.scenario.edits, *edits))
+    return solve(
+        replace(study, scenario=scenario),
+        apply_edits(timetable, edits, study.vehicles, notices),
+        base.demand,
+        start=base,
+        threads=threads,
+        notices=notices,
+    )
+
+
+def _trials(
+    base: Result, given: Counter[str], more: dict[str, int], threads: int | None, notices: Notices
+) -> Iterator[tuple[str, Result]]:
+    """One at a time, because each holds all its flows."""
+    for route, vehicles in more.items():
+        extra = given + Counter({route: vehicles})
+        yield route, with_vehicles(base, extra, threads, passes_only(notices))
+
+
+def _eligible(timetable: Timetable, settings: ReliefSettings) -> list[str]:
+    routes = timetable.routes
+    try:
+        for route_id in settings.routes:
+            require_route(timetable, route_id)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, where="relief.routes") from None
+    if settings.routes:
+        routes = routes[routes["route_id"].isin(settings.routes)]
+    if absent := [mode for mode in settings.modes if mode not in routes["mode"].unique()]:
+        raise InputError(
+            f"No route that may get vehicles has the mode {some_of(absent)}.",
+            f"Their modes are {some_of(routes['mode'].unique())}.",
+            where="relief.modes",
+        )
+    if settings.modes:
+        routes = routes[routes["mode"].isin(settings.modes)]
+    return routes["route_id"].tolist()
+
+
+def _promise(result: Result, gain: pd.Series) -> pd.Series:
+    """A guess at the waiting saved on each route, were its frequency to grow by the share `gain`.
+
+    Ordinary waits shrink with the headway. Those that crowding causes go much sooner.
+    """
+    hops = result.segments
+    crowded = hops["extra_wait_min"].fillna(0) * hops["boardings_per_hour"] / 60
+    queue, extra = (part.groupby(hops["route_id"]).sum() for part in (hops["queue"], crowded))
+    saved = (queue - extra) * gain / (1 + gain) + extra * -np.expm1(-gain / _CLEARING_GAIN)
+    return saved[gain.index]
+
+
+def _warn_of_doubts(steps: list[Step], notices: Notices) -> None:
+    if short := [number for number, step in enumerate(steps, 1) if not step.converged]:
+        notices.warn(
+            f"The equilibrium did not converge at steps {some_of(short)}, so their savings are "
+            "rough. Raise solver.max_iterations."
+        )
+    if faint := [number for number, step in enumerate(steps, 1) if step.within_noise]:
+        notices.warn(
+            f"The savings of steps {some_of(faint)} are within the solver's noise. Place more "
+            "vehicles at a time (batch), or lower solver.gap and solver.capacity_error."
+        )

@@ -1,0 +1,73 @@
+"""Many runs of one study: over demand growth, periods and scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..notices import Notices
+from ..results.result import Result
+from ..results.sweep import Sweep, SweepRun, read_run
+from ..settings.study import Study
+from .cases import Case, plan_cases
+from .cluster import solve_on_cluster
+
+
+def run_sweep(
+    study: Study,
+    folder: Path,
+    notices: Notices,
+    *,
+    scheduler: str | None = None,
+    threads: int | None = None,
+) -> Sweep:
+    """Solve the runs that `folder` does not hold yet, keeping each there as it finishes."""
+    cases = plan_cases(study, notices)
+    runs = {case: _kept(case, folder, notices) for case in cases}
+    missing = [case for case in cases if runs[case] is None]
+    reused = len(cases) - len(missing)
+    if reused:
+        notices.stage(f"{reused} of {len(cases)} runs were finished earlier")
+    if scheduler and missing:
+        solved = solve_on_cluster(missing, scheduler, threads, notices)
+    else:
+        solved = _solve_here(missing, threads, notices)
+    for done, (case, result) in enumerate(solved, start=reused + 1):
+        result.save(folder / case.file_name)
+        runs[case] = read_run(folder / case.file_name, case.scenario, case.demand_factor)
+        notices.stage(f"Finished run {done} of {len(cases)}: {case}")
+    for case, run in runs.items():
+        if run is not None and not run.summary["converged"]:
+            notices.warn(f"The run of {case} did not converge. Raise solver.max_iterations.")
+    return Sweep(study, [run for run in runs.values() if run], reused, notices.warnings)
+
+
+def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
+    path = folder / case.file_name
+    if not path.exists():
+        return None
+    try:
+        return read_run(path, case.scenario, case.demand_factor)
+    except InputError:
+        notices.warn(f"The kept run {path.name} cannot be read, and is solved again.")
+        return None
+
+
+def _solve_here(
+    cases: Sequence[Case], threads: int | None, notices: Notices
+) -> Iterator[tuple[Case, Result]]:
+    for case in cases:
+        notices.stage(f"Solving {case}")
+        yield case, case.solve(threads, passes_only(notices))
+
+
+def passes_only(notices: Notices) -> Notices:
+    """Notices for one run among many: its passes are shown, and it keeps its warnings."""
+
+    def relay(event: dict[str, object]) -> None:
+        if event["event"] == "pass" or str(event.get("text")).startswith("Compiling"):
+            details = dict(event)
+            notices.emit(str(details.pop("event")), **details)
+
+    return Notices(relay)
