@@ -60,6 +60,9 @@ def comparison_pages(document: Document, source: Source) -> Iterator[None]:
     note = tr("The scenario less the base. Changes within the solver's noise count as none.")
     document.new_page(tr("Change in loads"), note)
     source.add_map(document, ["load change"], grey=False)
+    if area := source.busiest_area("load change", "load_change_per_hour"):
+        document.new_page(tr("Change in loads: a closer look"), note)
+        source.add_map(document, ["load change"], grey=False, subject=area)
     document.new_page(tr("Change in waits"), note)
     source.add_map(document, ["wait change"])
     note = tr("The mean generalised cost of the trips that start in each zone.")
@@ -157,7 +160,7 @@ def _boarding_columns() -> list[Column]:
 
 def trip_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("How passengers make this trip"))
-    source.add_map(document, ["ends", "boardings", "legs"], whole_network=False)
+    source.add_map(document, ["ends", "boardings", "legs"], subject=source.extent("ends", "legs"))
     yield
     document.new_page(tr("The trip's time and boardings"))
     bars = [(row["part"], row["minutes"], palette.LOAD[1]) for row in source.rows("times")]
@@ -183,4 +186,4 @@ def stop_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_table(document, columns, source.rows("calls"))
     yield
-    source.add_map(document, ["stop", "calls"], whole_network=False)
+    source.add_map(document, ["stop", "calls"], subject=source.extent("stop", "calls"))

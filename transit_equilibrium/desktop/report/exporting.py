@@ -13,7 +13,7 @@ from ..i18n import tr
 
 FORMATS = (".pdf", ".png", ".svg")
 PNG_DOTS_PER_INCH = 200
-AS_TEXT = QgsRenderContext.TextRenderFormat.TextFormatAlwaysText  # so that it can be searched
+AS_TEXT = QgsRenderContext.TextRenderFormat.AlwaysText  # so that it can be searched
 
 
 class _Cancelled(Exception):

@@ -30,7 +30,7 @@ from ...settings import palette
 from ..layers import local_crs
 from .charts import north_arrow
 from .document import Document
-from .typography import CELL, SMALL
+from .typography import CELL, CELL_HEADING, SMALL
 
 LEAST_SPAN_M = 600
 SURROUND = 1.12  # the map shows this much more than its subject
@@ -104,28 +104,41 @@ def _add_scale_bar(
 def add_legend(
     document: Document, area: QRectF, item: QgsLayoutItemMap, layers: Sequence[QgsVectorLayer]
 ) -> None:
-    """The layers' legends side by side, with a new column at each heading."""
-    zoom = document.zoom
+    """The layers' legends side by side, with a column for each heading."""
+    zoom, styles = document.zoom, QgsLegendStyle.Style
     legend = QgsLayoutItemLegend(document.layout)
     legend.setAutoUpdateModel(False)
     legend.setLinkedMap(item)
-    root, columns = legend.model().rootGroup(), 0
+    root = legend.model().rootGroup()
     root.clear()
     for layer in layers:
-        node = root.addLayer(layer)
-        QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
-        for index, entry in enumerate(layer.renderer().legendSymbolItems()):
-            if index == 0 or entry.symbol() is None:
-                QgsMapLayerLegendUtils.setLegendNodeColumnBreak(node, index, columns > 0)
-                columns += 1
-        legend.model().refreshLayerLegend(node)
+        for title, entries in _legend_parts(layer):
+            node = root.addLayer(layer)
+            node.setCustomProperty("legend/title-label", title)
+            node.setCustomProperty("legend/column-break", len(root.children()) > 1)
+            QgsLegendRenderer.setNodeLegendStyle(node, styles.Subgroup if title else styles.Hidden)
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, entries)
+            legend.model().refreshLayerLegend(node)
+    columns = len(root.children())
     legend.setColumnCount(columns)
-    legend.setSplitLayer(True)
     legend.setColumnSpace((14 if columns < 4 else 3) * zoom)
     legend.setBoxSpace(0)
     legend.setBackgroundEnabled(False)
-    legend.setSymbolWidth(8 * zoom)
+    legend.setSymbolWidth(7 * zoom)
     legend.setSymbolHeight(3 * zoom)
-    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, CELL.font(zoom))
-    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.4 * zoom)
-    document.place(legend, area)
+    legend.setStyleFont(styles.Subgroup, CELL_HEADING.font(zoom))
+    legend.setStyleFont(styles.SymbolLabel, CELL.font(zoom))
+    legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 1.4 * zoom)
+    legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Left, 0.8 * zoom)
+    document.place(legend, area.adjusted(0, 1, 0, 0))
+
+
+def _legend_parts(layer: QgsVectorLayer) -> list[tuple[str, list[int]]]:
+    """Each heading of a layer's legend, with the positions of the entries under it."""
+    parts: list[tuple[str, list[int]]] = [("", [])]
+    for index, entry in enumerate(layer.renderer().legendSymbolItems()):
+        if entry.symbol() is None:
+            parts.append((entry.label(), []))
+        else:
+            parts[-1][1].append(index)
+    return [part for part in parts if part[1]]

@@ -50,6 +50,9 @@ def _add_maps(document: Document, source: Source) -> None:
         tr("All lines between two stops together, with each direction on its side of the road."),
     )
     source.add_map(document, ["loads"], grey=False)
+    if area := source.busiest_area("loads", "load_per_hour"):
+        document.new_page(tr("Line loads: the busiest area"))
+        source.add_map(document, ["loads"], grey=False, subject=area)
     document.new_page(
         tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
     )

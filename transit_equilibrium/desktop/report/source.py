@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,9 @@ from .maps import add_legend, add_map
 
 LEGEND_HEIGHT = 34.0
 LEAST_MAP_HEIGHT = 90.0
+LEAST_FEATURES_FOR_CLOSE_UP = 400
+# With this many cells across the network, a close-up reaches so many from its centre.
+GRID_CELLS, CLOSE_UP_CELLS = 40, 5
 
 
 class Source:
@@ -46,25 +50,43 @@ class Source:
         views: Sequence[str],
         *,
         grey: bool = True,
-        whole_network: bool = True,
+        subject: QgsRectangle | None = None,
     ) -> None:
         """Fill the rest of the page with a map of the views and their legend.
 
-        With `grey` the network lies beneath. Without `whole_network` the views alone set the scale.
+        With `grey` the network lies beneath. Without a `subject` the map shows all of it.
         """
-        layers, backdrop = self.layers(*views), self.backdrop()
-        subject = _extent([*layers, *(backdrop if whole_network else [])])
+        layers = self.layers(*views)
+        subject = self.extent(*views, "network") if subject is None else subject
         if not layers or subject.isNull():
             return
         document.need(LEAST_MAP_HEIGHT + LEGEND_HEIGHT)
-        area = document.take(document.room - LEGEND_HEIGHT - GAP, GAP / 2)
-        item = add_map(document, area, [*layers, *(backdrop if grey else [])], subject)
-        add_legend(document, document.take(LEGEND_HEIGHT), item, layers)
+        area = document.take(document.room - LEGEND_HEIGHT - GAP / 2, GAP / 2)
+        item = add_map(document, area, [*layers, *(self.backdrop() if grey else [])], subject)
+        add_legend(document, document.take(document.room), item, layers)
 
+    def extent(self, *views: str) -> QgsRectangle:
+        extents = [layer.extent() for layer in self.layers(*views) if layer.featureCount()]
+        whole = QgsRectangle(extents[0]) if extents else QgsRectangle()
+        for extent in extents[1:]:
+            whole.combineExtentWith(extent)
+        return whole
 
-def _extent(layers: Sequence[QgsVectorLayer]) -> QgsRectangle:
-    extents = [layer.extent() for layer in layers if layer.featureCount()]
-    whole = QgsRectangle(extents[0]) if extents else QgsRectangle()
-    for extent in extents[1:]:
-        whole.combineExtentWith(extent)
-    return whole
+    def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
+        """The square that holds most of a column, unless the network is small enough to read whole."""
+        layer = self.layers(view)[0]
+        if layer.featureCount() < LEAST_FEATURES_FOR_CLOSE_UP:
+            return None
+        cell = max(layer.extent().width(), layer.extent().height()) / GRID_CELLS
+        reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
+        cells: dict[tuple[int, int], float] = defaultdict(float)
+        for feature in layer.getFeatures():
+            centre = feature.geometry().boundingBox().center()
+            cells[round(centre.x() / cell), round(centre.y() / cell)] += abs(feature[column] or 0)
+        x, y = max(
+            cells,
+            key=lambda at: sum(
+                cells.get((at[0] + dx, at[1] + dy), 0) for dx in reach for dy in reach
+            ),
+        )
+        return QgsRectangle(x * cell, y * cell, x * cell, y * cell).buffered(CLOSE_UP_CELLS * cell)

@@ -1,4 +1,4 @@
-"""A result's first page, with its assumptions and convergence, and the warnings that end a report."""
+"""A result's first page, and the warnings that end every report."""
 
 from __future__ import annotations
 

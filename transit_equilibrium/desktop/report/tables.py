@@ -15,7 +15,7 @@ from . import words
 from .document import GAP, WIDTH, Document
 from .typography import CELL, CELL_HEADING
 
-PADDING, RULE = 1.1, 0.15
+PADDING, RULE = 1.2, 0.15
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def _place(
     rows: Sequence[_Row],
 ) -> None:
     zoom = document.zoom
-    table = QgsLayoutItemManualTable(document.layout)
+    table = QgsLayoutItemManualTable.create(document.layout)  # Python cannot call its constructor
     document.layout.addMultiFrame(table)
     table.setContentTextFormat(CELL.text_format(zoom))
     table.setCellMargin(PADDING * zoom)
@@ -91,7 +91,7 @@ def _place(
         [[_cell(*pair, row.heading, zoom) for pair in zip(row.cells, columns)] for row in rows]
     )
     table.setColumnWidths([width * zoom for width in widths])
-    table.setRowHeights([(row.height - RULE) * zoom for row in rows])
+    table.setRowHeights([(row.height - RULE - 2 * PADDING) * zoom for row in rows])
     frame = QgsLayoutFrame(document.layout, table)
     table.addFrame(frame, False)
     document.move(frame, area.adjusted(0, 0, 0, GAP / 2))  # a frame hides a row that barely fits

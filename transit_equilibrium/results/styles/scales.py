@@ -6,18 +6,24 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from ...settings import palette
 from .view import Class, Colouring, Size
 
 # Symbols shrink from a town's size to a metropolis's between these numbers of features.
 FEW, MANY = 100, 10_000
-BAND_MM = (4.5, 2.6)
 LEAST_BAND_MM = (0.35, 0.16)
 CIRCLE_MM = (7.0, 4.2)
 LEAST_CIRCLE_MM = (1.3, 0.55)
+
+# Bands that are wider than their hops are long turn into blots. With the whole network on a page,
+# the widest band runs between these widths as the typical hop runs between these lengths.
+PAGE_MM = 180
+HOP_MM, BAND_MM = (1.5, 9.0), (2.2, 4.5)
 
 # A few fixed sets of breaks, rather than quantiles, so that scenarios mostly share a legend.
 MINUTE_BREAKS = (
@@ -63,10 +69,21 @@ def _samples(top: float, divisors: Sequence[float]) -> tuple[tuple[float, str], 
     return tuple((value, number(value)) for value in values)
 
 
-def widths(layer: pd.DataFrame, column: str, title: str, *, least_top: float = 0.0) -> Size:
+def _typical_hop_mm(layer: gpd.GeoDataFrame, column: str) -> float:
+    """The median length on the page of the lines that are drawn widest."""
+    widest = layer[layer[column].abs() >= _largest(layer[column]) / 3]
+    if widest.empty:
+        return PAGE_MM
+    west, south, east, north = layer.total_bounds
+    degrees = np.median(shapely.length(widest.geometry.to_numpy()))
+    return float(np.nan_to_num(PAGE_MM * degrees / max(east - west, north - south, 1e-9)))
+
+
+def widths(layer: gpd.GeoDataFrame, column: str, title: str, *, least_top: float = 0.0) -> Size:
     """Widths by a column. `least_top` keeps a map of trifles from looking like a flood."""
     top = max(_largest(layer[column]), least_top)
-    top_mm, least_mm = by_density(len(layer), BAND_MM), by_density(len(layer), LEAST_BAND_MM)
+    top_mm = round(float(np.interp(_typical_hop_mm(layer, column), HOP_MM, BAND_MM)), 2)
+    least_mm = by_density(len(layer), LEAST_BAND_MM)
     return Size(column, title, top, top_mm, least_mm, _samples(top, (1, 2, 5)))
 
 
