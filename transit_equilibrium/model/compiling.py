@@ -2,37 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TypeVar, cast
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.misc.appdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., object])
+_HERE = Path(__file__).parent
 
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the machine code on disk."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _cached(function)
 
 
 def hot_kernel(function: F) -> F:
     """A kernel that allocates nothing, and so is spared reference counts on its arrays."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return _cached(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """A step of a hot kernel, compiled into its caller. Python cannot call it."""
-    return cast(
-        F,
-        numba.njit(
-            error_model="numpy",
-            _nrt=False,
-            forceinline=True,
-            no_cpython_wrapper=True,
-            no_cfunc_wrapper=True,
-        )(function),
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+
+
+@contextmanager
+def announcing(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce`, once, if a kernel must be compiled rather than read from disk."""
+    once = functools.cache(announce)
+
+    class Listener(event.Listener):
+        def on_start(self, started: event.Event) -> None:
+            # numba also compiles small helpers of its own, in no time to speak of.
+            if started.data["dispatcher"].py_func.__module__.startswith(_HERE.parent.name):
+                once()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The first place that can be written: numba's setting, the installation, the user's cache.
+
+    Its name follows the solver's source, because numba overlooks a change to a kernel that another
+    file's kernel calls.
+    """
+    sources = (path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+    digest = hashlib.sha256(
+        b"".join(text for text in sources if b"@inlined" in text or b"kernel\n" in text)
     )
+    places = os.getenv("NUMBA_CACHE_DIR"), _HERE / "__pycache__", user_cache_dir(_HERE.parent.name)
+    for place in filter(None, places):
+        folder = Path(place, digest.hexdigest()[:10])
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
 
 
-def warm_up(announce: Callable[[], None]) -> None:
-    """Compile the solver."""
+def _cached(function: F, **options: Any) -> F:
+    folder, before = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)  # read only while a function is decorated
+    try:
+        compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        return cast(F, compile_(function))
+    finally:
+        numba.config.CACHE_DIR = before

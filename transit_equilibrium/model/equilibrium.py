@@ -1,0 +1,138 @@
+"""The congested network equilibrium (section 2 of the paper). docs/solver.md has the method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..settings.model import ModelSettings, SolverSettings
+from .adjacency import Adjacency, adjacency_of
+from .destinations import Flows, Trips, Workspace
+from .graph import Floats, Graph, OdRates, Seating
+from .passes import Measurement, State
+from .restart import carried_flows, carried_log_anchors
+from .schedule import converge
+from .solution import DestinationFlows, Equilibrium, Pass
+from .supply import Supply
+from .workers import Workers, thread_count
+
+# On smaller graphs, handing a destination to a thread takes as long as solving it.
+FEWEST_ARCS_FOR_THREADS = 10_000
+Pairs = list[NDArray[np.intp]]
+
+
+def solve_equilibrium(
+    graph: Graph,
+    demand: OdRates,
+    model: ModelSettings = ModelSettings(),  # noqa: B008 (frozen)
+    solver: SolverSettings = SolverSettings(),  # noqa: B008
+    *,
+    seating: Seating | None = None,
+    start: Equilibrium | None = None,
+    threads: int | None = None,
+    progress: Callable[[Pass], None] | None = None,
+) -> Equilibrium:
+    """Find flows at which nobody has a better strategy, given the waits that those flows cause.
+
+    The graph's times must already be generalised: of `model`, the walk weight and the boarding
+    penalty are not read. `start` may be the equilibrium of another version of the network or the
+    demand. The result does not depend on `threads`. If it is not `converged`, it is the best state
+    that the run came by.
+    """
+    graph.check_nodes(demand.origin, demand.destination)
+    if model.congestion not in ("bulk-queue", "power", "none"):
+        raise ValueError('congestion must be "bulk-queue", "power" or "none".')
+    adjacency = adjacency_of(graph, graph.frequency)
+    supply = Supply(graph, adjacency, model, seating)
+    threads = thread_count(threads) if graph.arc_count >= FEWEST_ARCS_FOR_THREADS else 1
+    with Workers(threads, partial(Workspace, adjacency)) as workers:
+        free_cost = _uncongested_costs(supply, demand, workers)
+        give_up = free_cost + model.give_up_min
+        trips, pairs = _reachable_trips(demand, give_up)
+        if start is None:
+            flows = [_nobody_travels(one) for one in trips]
+        else:
+            flows = carried_flows(start, graph, adjacency, trips)
+            supply.set_anchors(carried_log_anchors(start, graph, adjacency)[supply.boardings.arc])
+        state = State(supply, trips, flows, workers)
+        del flows  # or the first flows would stay in memory to the end
+        found, history = converge(
+            state, solver, start is not None, _same_problem(start, graph, demand), progress
+        )
+    cost, unserved = np.full(len(free_cost), np.inf), np.zeros(len(free_cost))
+    for rows, pair_costs, one in zip(pairs, found.pair_costs, found.flows, strict=True):
+        cost[rows], unserved[rows] = pair_costs, one.unserved
+    anchor = supply.nominal.copy()
+    anchor[supply.boardings.arc] *= np.exp(found.log_anchor)
+    return Equilibrium(
+        graph,
+        demand,
+        flow=adjacency.to_graph_order(found.total),
+        time=adjacency.to_graph_order(found.costs.time),
+        effective_frequency=adjacency.to_graph_order(found.costs.frequency),
+        anchor=adjacency.to_graph_order(anchor),
+        uncongested_cost=free_cost,
+        give_up_cost=give_up,
+        cost=cost,
+        unserved=unserved,
+        by_destination=_compressed(adjacency, trips, found),
+        converged=found.gap <= solver.gap and found.capacity_error <= solver.capacity_error,
+        iterations=history[-1].iteration,
+        gap=found.gap,
+        capacity_error=found.capacity_error,
+        history=tuple(history),
+    )
+
+
+def memory_needed(graph: Graph, demand: OdRates) -> int:
+    """A generous estimate of the bytes that `solve_equilibrium` takes."""
+    destinations = len(np.unique(demand.destination))
+    # On real cities a destination's flows take under a fifth of the arcs; no trip takes 200.
+    flows = min(destinations * graph.arc_count // 5, 200 * len(demand.rate))
+    return 3 * 12 * flows + 100 * len(demand.rate) + 500 * graph.arc_count
+
+
+def _uncongested_costs(supply: Supply, demand: OdRates, workers: Workers[Workspace]) -> Floats:
+    costs, free_cost = supply.new_costs(), np.empty(len(demand.rate))
+    trips, pairs = _reachable_trips(demand, np.zeros(len(demand.rate)))
+    priced = workers.map(lambda space, one: space.price(costs, one, _nobody_travels(one)), trips)
+    for rows, (pair_costs, _) in zip(pairs, priced, strict=True):
+        free_cost[rows] = pair_costs
+    return free_cost
+
+
+def _reachable_trips(demand: OdRates, give_up: Floats) -> tuple[list[Trips], Pairs]:
+    trips, pairs = [], []
+    for destination, rows in zip(*demand.by_destination(), strict=True):
+        rows = rows[np.isfinite(give_up[rows])]
+        if len(rows):
+            origins = demand.origin[rows].astype(np.uint32)
+            trips.append(Trips(int(destination), origins, demand.rate[rows], give_up[rows]))
+            pairs.append(rows)
+    return trips, pairs
+
+
+def _nobody_travels(trips: Trips) -> Flows:
+    return Flows(np.empty(0, np.uint32), np.empty(0), np.zeros(len(trips.rate)))
+
+
+def _same_problem(start: Equilibrium | None, graph: Graph, demand: OdRates) -> bool:
+    """Whether the flows of `start` add up as they are."""
+    return start is not None and all(
+        np.array_equal(array, vars(old)[name])
+        for old, new in ((start.graph, graph), (start.demand, demand))
+        for name, array in vars(new).items()
+    )
+
+
+def _compressed(adjacency: Adjacency, trips: list[Trips], found: Measurement) -> DestinationFlows:
+    original = adjacency.original.astype(np.int32)
+    return DestinationFlows(
+        np.array([one.destination for one in trips], np.int32),
+        np.cumsum([0, *(len(one.arc) for one in found.flows)], dtype=np.int64),
+        original[np.concatenate([np.empty(0, np.uint32), *(one.arc for one in found.flows)])],
+        np.concatenate([np.empty(0), *(one.flow for one in found.flows)]),
+    )

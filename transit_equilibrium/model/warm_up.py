@@ -1,0 +1,21 @@
+"""Compiling the solver ahead of a run, so that the run's time is its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .assignment import assign_uncongested
+from .compiling import announcing
+from .equilibrium import solve_equilibrium
+from .graph import Graph, OdRates
+
+
+def warm_up(announce: Callable[[], None]) -> None:
+    """Solve a network of one line. `announce` is called first if that means compiling."""
+    graph = Graph.build([0, 1], [1, 2], [0, 1], [1, np.inf], [1, 0], [1, -1])
+    demand = OdRates.build([0], [2], [0.0])
+    with announcing(announce):
+        solve_equilibrium(graph, demand)
+        assign_uncongested(graph, demand)
