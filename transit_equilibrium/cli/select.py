@@ -19,12 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         text = f"{what}; may be repeated"
         parser.add_argument(flag, action="append", default=[], metavar="ID", help=text)
     parser.add_argument(
-        "--segment",
-        nargs=2,
-        default=(),
-        metavar=("FROM", "TO"),
-        help="two stops or stations, one after the other; --route and --line narrow it",
+        "--from-stop", metavar="ID", help="where a segment begins; --route and --line narrow it"
     )
+    parser.add_argument("--to-stop", metavar="ID", help="the next stop or station, where it ends")
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
@@ -33,6 +30,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..results.analyses.select import select
 
     notices.stage("Following the passengers")
-    selection = select(result, routes=args.route, lines=args.line, segment=args.segment)
+    ends = [end for end in (args.from_stop, args.to_stop) if end is not None]
+    selection = select(result, routes=args.route, lines=args.line, segment=ends)
     shown = ("origin_name", "destination_name", "trips_per_hour", "share_of_pair")
     return deliver(selection, args.out, notices, shown)

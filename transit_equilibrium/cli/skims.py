@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
+from ..files.atomic import check_outputs
 from ..notices import Notices
-from .analysing import add_result_argument, load_result
+from .analysing import add_result_argument, deliver, load_result
 from .flags import path_ending
 from .outcome import Outcome
 
@@ -21,20 +22,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SKIMS.omx|SKIMS.csv",
         help="the file to write; its ending sets the format",
     )
+    parser.add_argument(
+        "--summary",
+        action="store_true",
+        help="also write SKIMS-summary.gpkg: the means by origin, for a map and a report",
+    )
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    summary = args.out.with_name(f"{args.out.stem}-summary.gpkg") if args.summary else None
+    check_outputs([summary], [args.result])
     result = load_result(args, notices)
 
-    from ..results.analyses.analysis import tell
     from ..results.analyses.skims import skim
 
     notices.stage("Skimming every pair of zones")
     skims = skim(result)
-    tell(skims.warnings, notices)
     skims.save(args.out, notices)
-    zones, matrices = len(skims.zone_ids), list(skims.matrices)
-    return Outcome(
-        {"zones": zones, "matrices": matrices, **skims.totals(), "output": args.out},
-        f"Matrices of {zones:,} by {zones:,}: {', '.join(matrices)}.\nWrote {args.out}",
-    )
+    outcome = deliver(skims.summary(), summary, notices, ("measure", "unit", "skims", "assignment"))
+    files = {"output": args.out, "summary_file": summary}
+    return Outcome(outcome.data | files, f"{outcome.text}\nWrote {args.out}")

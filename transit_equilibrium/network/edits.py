@@ -11,22 +11,12 @@ import pandas as pd
 from ..errors import InputError
 from ..notices import Notices, some_of
 from ..settings.declare import declared
-from ..settings.scenario import Edit
+from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.types import Timetable
 from .lookup import platforms, require_route, unknown_stop
 from .new_route import add_route
 from .service import direction_frequency
-
-# Each kind of edit, by the key that names its subject, and the other keys that it takes.
-KEYS_OF_EDIT = {
-    "route": ("headway_min", "frequency_factor", "capacity", "speed_factor", "remove"),
-    "close_stop": (),
-    "new_route": (
-        *("headway_min", "stops", "path", "stop_spacing_m", "snap_m"),
-        *("mode", "capacity", "speed_kmh", "one_way"),
-    ),
-}
 
 
 def apply_edits(

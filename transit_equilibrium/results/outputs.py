@@ -31,6 +31,7 @@ def write_outputs(
             save_figure(scatter_figure(analysis.layers["counts"]), paths["validation_plot"])
     if settings.skims != "none":
         skims = skim(result)
+        skims.summary().save(paths["skims"])
         for name in paths.keys() & {"skims_omx", "skims_csv"}:
             skims.save(paths[name], notices)
     return paths

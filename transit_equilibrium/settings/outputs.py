@@ -64,6 +64,7 @@ def output_paths(settings: OutputSettings, result: Path) -> dict[str, Path]:
         "transfers": settings.transfers and "transfers.gpkg",
         "validation": settings.counts and "validation.gpkg",
         "validation_plot": settings.counts and "validation.png",
+        "skims": settings.skims != "none" and "skims-summary.gpkg",
         "skims_omx": settings.skims in ("omx", "both") and "skims.omx",
         "skims_csv": settings.skims in ("csv", "both") and "skims.csv",
     }

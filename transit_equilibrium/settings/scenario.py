@@ -8,6 +8,15 @@ from .declare import setting
 
 # About the width of a junction, with its stops.
 DEFAULT_SNAP_M = 100
+# Each kind of edit, by the key that names its subject, and the other keys that it takes.
+KEYS_OF_EDIT = {
+    "route": ("headway_min", "frequency_factor", "capacity", "speed_factor", "remove"),
+    "close_stop": (),
+    "new_route": (
+        *("headway_min", "stops", "path", "stop_spacing_m", "snap_m"),
+        *("mode", "capacity", "speed_kmh", "one_way"),
+    ),
+}
 
 
 @dataclass(frozen=True)

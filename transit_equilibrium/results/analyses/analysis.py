@@ -16,7 +16,6 @@ from ...notices import Notices
 from ..geopackage import WGS84, point_layer, write_geopackage
 from ..result import Result
 
-CORRIDOR_LABELS = ["from_stop_id", "to_stop_id", "from_stop_name", "to_stop_name"]
 # What an analysis must repeat of its source, wherever it is shown.
 _INHERITED = ("converged", "estimated_demand", "date", "window")
 
@@ -72,6 +71,13 @@ def caveats(result: Result, name: str = "The result") -> list[str]:
 def tell(warnings: Sequence[str], notices: Notices) -> None:
     for warning in warnings:
         notices.warn(warning)
+
+
+def backdrop(result: Result) -> gpd.GeoDataFrame:
+    """The corridors without figures: the grey network under a map."""
+    return result.corridors[
+        ["from_stop_id", "to_stop_id", "from_stop_name", "to_stop_name", "geometry"]
+    ]
 
 
 def zone_points(demand: Demand) -> gpd.GeoDataFrame:

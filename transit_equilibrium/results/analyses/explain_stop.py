@@ -10,7 +10,7 @@ import shapely
 from ..geopackage import WGS84, point_layer
 from ..loads import ratio
 from ..result import Result
-from .analysis import CORRIDOR_LABELS, Analysis, amount, caveats
+from .analysis import Analysis, amount, backdrop, caveats
 from .naming import line_label, stop_rows
 
 # A headway that crowding lengthens by less than this factor gets no headline.
@@ -36,7 +36,7 @@ def explain_stop(result: Result, stop_id: str) -> Analysis:
     layers = {
         "stop": point_layer(table, [position["lon"].mean()], [position["lat"].mean()]),
         "calls": calls,
-        "corridors": result.corridors[[*CORRIDOR_LABELS, "geometry"]],
+        "corridors": backdrop(result),
     }
     title, headlines, warnings = f"At {name}", _headlines(figures, calls), caveats(result)
     return Analysis("stop", title, result, layers, "calls", headlines, figures.to_dict(), warnings)

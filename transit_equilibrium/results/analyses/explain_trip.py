@@ -8,12 +8,12 @@ import pandas as pd
 import shapely
 
 from ...errors import InputError
-from ...network.types import ArcKind
+from ...network.types import ON_FOOT, ArcKind
 from ..geopackage import WGS84, point_layer
 from ..result import Result
-from .analysis import CORRIDOR_LABELS, Analysis, amount, caveats, zone_points
+from .analysis import Analysis, amount, backdrop, caveats, zone_points
 from .naming import place_row
-from .routing import ON_FOOT, PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
+from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
 
 # Rarer branches are not drawn. They still count in the times.
 LEAST_SHARE = 0.005
@@ -51,7 +51,7 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
         "legs": _legs(result, steps),
         "boardings": _boardings(result, steps),
         "ends": ends.reset_index(drop=True),
-        "corridors": result.corridors[[*CORRIDOR_LABELS, "geometry"]],
+        "corridors": backdrop(result),
         "times": _times(figures),
     }
     title, headlines = f"From {names}", _headlines(figures)

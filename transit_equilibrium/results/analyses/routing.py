@@ -17,12 +17,11 @@ from ...model.compiling import kernel
 from ...model.graph import Floats, Indices
 from ...model.hyperpath import Hyperpath, shortest_hyperpath
 from ...model.solution import Equilibrium
-from ...network.types import ArcKind, Network
+from ...network.types import ON_FOOT, ArcKind, Network
 from ..result import Result
 from ..supply import sum_by
 
 PARTS = ("ride_min", "wait_min", "walk_min", "boardings")
-ON_FOOT = (ArcKind.WALK, ArcKind.ACCESS, ArcKind.EGRESS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from ..geopackage import WGS84
 from ..loads import by_segment, ratio
 from ..result import Result
 from ..supply import sum_by
-from .analysis import CORRIDOR_LABELS, Analysis, amount, caveats, zone_points
+from .analysis import Analysis, amount, backdrop, caveats, zone_points
 from .naming import line_label, require_line, stop_rows
 from .routing import assigned_routings
 
@@ -146,7 +146,7 @@ def _zone_layer(result: Result, users: pd.DataFrame) -> gpd.GeoDataFrame:
 def _corridor_layer(result: Result, flow: Floats, chosen: Mask) -> gpd.GeoDataFrame:
     corridors, corridor = result.corridors, result.supply.corridor_of_segment
     selected = sum_by(corridor, 60 * by_segment(result.network, ArcKind.RIDE, flow), len(corridors))
-    return corridors[[*CORRIDOR_LABELS, "geometry"]].assign(
+    return backdrop(result).assign(
         selected_per_hour=selected,
         load_per_hour=corridors["load_per_hour"],
         selected_share=ratio(selected, corridors["load_per_hour"]),

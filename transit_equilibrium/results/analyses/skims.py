@@ -14,9 +14,10 @@ from ...errors import InputError
 from ...files.limits import require_memory
 from ...model.graph import Floats
 from ...notices import Notices
+from ..loads import ratio
 from ..result import Result
 from ..spreadsheet import write_csv_files
-from .analysis import caveats
+from .analysis import Analysis, backdrop, caveats, zone_areas
 from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
 
 MATRICES = ("cost_min", *PARTS, "served_trips")
@@ -27,9 +28,12 @@ _BYTES_PER_PAIR = 8 * (2 * len(MATRICES) + 2)  # as matrices, and again as a tab
 class Skims:
     """Square matrices by name, with origins as rows. They hold NaN where there is no path."""
 
-    zone_ids: list[str]
+    source: Result
     matrices: dict[str, Floats]
-    warnings: list[str]
+
+    @property
+    def zone_ids(self) -> list[str]:
+        return self.source.demand.places["place_id"].tolist()
 
     def table(self) -> pd.DataFrame:
         """One row for each pair."""
@@ -37,23 +41,40 @@ class Skims:
         ends = {"origin": ids.repeat(len(ids)), "destination": np.tile(ids, len(ids))}
         return pd.DataFrame(ends | {name: cells.ravel() for name, cells in self.matrices.items()})
 
-    def totals(self) -> dict[str, float]:
-        """Sums over the served trips, which equal those of the result's summary."""
-        served = self.matrices["served_trips"]
-        ride, wait, walk, boardings = (np.nansum(served * self.matrices[part]) for part in PARTS)
-        return {
-            "served": float(served.sum()),
-            "riding_hours": float(ride / 60),
-            "waiting_hours": float(wait / 60),
-            "walking_hours": float(walk / 60),
-            "boardings": float(boardings),
-        }
+    def summary(self) -> Analysis:
+        """The means by origin, and the sums over all served trips beside the assignment's own."""
+        result, served = self.source, self.matrices["served_trips"]
+        sums = {name: np.nansum(served * self.matrices[name], axis=1) for name in MATRICES[:-1]}
+        cost, trips = self.matrices["cost_min"], served.sum(axis=1)
+        zones = zone_areas(result.demand).assign(
+            served=trips,
+            **{name: ratio(total, trips) for name, total in sums.items()},
+            cost_to_all_min=ratio(np.nansum(cost, axis=1), np.isfinite(cost).sum(axis=1) - 1),
+        )
+        own, hours = result.summary, result.network.timetable.duration_min / 60
+        rows = [
+            ("Riding", "passenger-hours", sums["ride_min"].sum() / 60, own["riding_hours"]),
+            ("Waiting", "passenger-hours", sums["wait_min"].sum() / 60, own["waiting_hours"]),
+            ("Walking", "passenger-hours", sums["walk_min"].sum() / 60, own["walking_hours"]),
+            ("Boardings", "per hour", sums["boardings"].sum() / hours, own["boardings_per_hour"]),
+        ]
+        totals = pd.DataFrame(rows, columns=["measure", "unit", "skims", "assignment"])
+        layers = {"zones": zones, "corridors": backdrop(result), "totals": totals}
+        figures = {"zones": len(zones), "pairs_without_path": int(np.isnan(cost).sum())}
+        headlines = [
+            f"Matrices of {len(zones):,} by {len(zones):,}: {', '.join(self.matrices)}.",
+            f"Pairs with no path, which are left empty: {figures['pairs_without_path']:,}.",
+        ]
+        warnings = caveats(result)
+        return Analysis("skims", "Skims", result, layers, "totals", headlines, figures, warnings)
 
     def save(self, path: str | os.PathLike[str], notices: Notices | None = None) -> None:
         """Write OMX or CSV, by the path's ending."""
         path = Path(path)
         if path.suffix.lower() == ".omx":
-            write_omx(path, self.matrices, self.zone_ids, {"warnings": " ".join(self.warnings)})
+            write_omx(
+                path, self.matrices, self.zone_ids, {"warnings": " ".join(caveats(self.source))}
+            )
         elif path.suffix.lower() == ".csv":
             write_csv_files({path: self.table().round(6)}, notices or Notices())
         else:
@@ -90,4 +111,4 @@ def skim(result: Result) -> Skims:
         column[place] = 0
         cells[:-1, :, place] = column.T
     matrices = dict(zip(MATRICES, cells, strict=True))
-    return Skims(network.places["place_id"].tolist(), matrices, caveats(result))
+    return Skims(result, matrices)

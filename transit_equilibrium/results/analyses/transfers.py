@@ -9,7 +9,7 @@ from scipy import sparse
 from ...network.types import ArcKind
 from ..result import Result
 from ..supply import sum_by
-from .analysis import CORRIDOR_LABELS, Analysis, amount, caveats
+from .analysis import Analysis, amount, backdrop, caveats
 from .routing import assigned_routings
 
 _COUNT = "transfers_per_hour"
@@ -30,7 +30,7 @@ def transfers(result: Result) -> Analysis:
     stops = result.stops[["stop_id", "stop_name", "geometry"]]
     layers = {
         "stops": stops.assign(transfers_per_hour=sum_by(stop, changes["per_hour"], len(stops))),
-        "corridors": result.corridors[[*CORRIDOR_LABELS, "geometry"]],
+        "corridors": backdrop(result),
         "route_transfers": by_route,
         "line_transfers": by_line,
         "line_totals": _line_totals(result, moves),

@@ -18,7 +18,7 @@ from ...settings.outputs import OutputSettings
 from ..geopackage import WGS84
 from ..loads import ratio
 from ..result import Result
-from .analysis import CORRIDOR_LABELS, Analysis, amount, caveats
+from .analysis import Analysis, amount, backdrop, caveats
 from .counts import Count, read_counts
 from .naming import line_label
 
@@ -46,7 +46,7 @@ def validate(
     )
     layers = {
         **{name: layer.reset_index(drop=True) for name, layer in maps.items() if len(layer)},
-        "corridors": result.corridors[[*CORRIDOR_LABELS, "geometry"]],
+        "corridors": backdrop(result),
         "counts": table.sort_values("geh", ascending=False, kind="stable", ignore_index=True),
         "statistics": statistics,
     }

@@ -1,0 +1,112 @@
+"""What an analysis found: its sentences, chart and tables, and whether the report has it."""
+
+from __future__ import annotations
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPixmap, QResizeEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy, QWidget
+
+from ..i18n import tr
+from ..panel.exports import Exports
+from ..panel.parts import ChartView, Warnings, notice
+from ..report import words
+from ..report.analysis_pages import validation_chart
+from ..results_file import read_metadata, read_table
+from ..table import Table
+from ..widgets import column, fill_combo, label, narrow, show_text, tip
+from ..workspace import Workspace
+from .columns import Shown, shown_tables
+from .features import WGS84, file_features
+
+MOST_ROWS = 2000  # sorting more would stall the panel; the layers and exports have them all
+
+
+class Findings(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.path: Path | None = None
+        self._tables: list[Shown] = []
+        self.title, self.caveats, self.headlines = label(bold=True), notice(), label()
+        self.warnings, self.chart, self.picture = Warnings(), ChartView(22), _Picture()
+        self.tables, self.table, self.cut_short = narrow(QComboBox()), Table(), label()
+        self.tables.activated.connect(self._show_table)
+        self.table.chosen.connect(self._flash)
+        self.in_report = QCheckBox(tr("Also in the result's report"))
+        self.in_report.clicked.connect(self._set_in_report)
+        self.exports = Exports(workspace, lambda: self.path)
+        column(
+            *(self.title, self.caveats, self.headlines, self.warnings, self.chart, self.picture),
+            *(self.tables, self.table, self.cut_short, self.in_report, self.exports),
+            parent=self,
+        ).setStretchFactor(self.table, 1)
+        workspace.extras_changed.connect(self._show_in_report)
+        self.hide()
+
+    def show_file(self, path: Path | None) -> None:
+        self.path = path
+        self.hide()
+        if path is None:
+            return
+        metadata = read_metadata(path)
+        self.title.setText(metadata["title"])
+        self.title.setToolTip(tip(str(path)))
+        show_text(self.caveats, "\n".join(words.caveats(metadata)))
+        self.headlines.setText("\n".join(metadata["headlines"]))
+        self.warnings.set_warnings(metadata["warnings"])
+        validates = metadata["kind"] == "validation"
+        self.chart.set_chart(validation_chart(read_table(path, "counts")) if validates else None)
+        self.picture.set_png(base64.b64decode(metadata.get("chart_png", "")))
+        self._tables = shown_tables(metadata["kind"])
+        fill_combo(self.tables, dict(enumerate(shown.title for shown in self._tables)), 0)
+        self._show_table()
+        self._show_in_report()
+        self.show()
+
+    def _show_table(self) -> None:
+        shown = self._tables[self.tables.currentIndex()]
+        with self.workspace.reporting_errors():
+            rows = read_table(self.path or "", shown.table)
+            self.table.set_rows(rows[:MOST_ROWS], shown.columns)
+            note = tr("The first {} of {} rows.").format(*map(words.whole, (MOST_ROWS, len(rows))))
+            show_text(self.cut_short, note if len(rows) > MOST_ROWS else "")
+
+    def _flash(self, row: dict[str, Any]) -> None:
+        if self.path is not None:
+            table = self._tables[self.tables.currentIndex()].table
+            shapes = [one.geometry() for one in file_features(self.path, table, row["fid"])]
+            self.workspace.iface.mapCanvas().flashGeometries(shapes, WGS84, flashes=2, duration=900)
+
+    def _show_in_report(self) -> None:
+        self.in_report.setVisible(self.workspace.result is not None)
+        self.in_report.setChecked(self.path in self.workspace.extras)
+
+    def _set_in_report(self, wanted: bool) -> None:
+        others = [path for path in self.workspace.extras if path != self.path]
+        self.workspace.set_extras([*others, self.path] if wanted and self.path else others)
+
+
+class _Picture(QLabel):
+    """A chart that the engine drew, as wide as the dock."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._whole = QPixmap()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def set_png(self, data: bytes) -> None:
+        self._whole = QPixmap()
+        self.setVisible(self._whole.loadFromData(data))
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        if not self._whole.isNull():
+            smooth = Qt.TransformationMode.SmoothTransformation
+            self.setPixmap(self._whole.scaledToWidth(self.width(), smooth))
