@@ -67,6 +67,7 @@ def _titles() -> dict[str, str]:
         "calls": tr("Lines from the stop"),
         "saturation": tr("Growth at which lines saturate"),
         "relief": tr("Routes with extra vehicles"),
+        "hops": tr("Segments"),
         "network": tr("Network"),
         "costs": tr("Cost of travel by origin"),
         "winners": tr("Winners and losers"),
@@ -90,8 +91,7 @@ def add_group(
     path = Path(gpkg_path).resolve()
     metadata = read_metadata(path)
     styles = read_table(path, "layer_styles")
-    # Where two layers offer the same view, the first is the one to show.
-    by_view = {style["styleName"]: style for style in reversed(styles)}
+    by_view = {style["styleName"]: style for style in styles}
     maps = {
         view: _styled_layer(path, by_view[view], name)
         for view, name in _titles().items()

@@ -50,7 +50,7 @@ def export_report(
     project = QgsProject() if project is None else project
     feedback = QgsFeedback() if feedback is None else feedback
     main = Source(gpkg_path, project)
-    sources = [main, *(Source(path, project, main) for path in extras)]
+    sources = [main, *(Source(path, project) for path in extras)]
     document = Document(project, page)
     for source in sources:
         if source.metadata["kind"] not in _PAGES:

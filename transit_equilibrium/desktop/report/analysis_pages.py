@@ -9,12 +9,13 @@ from ..i18n import tr
 from . import words
 from .charts import Series, bar_chart, scatter_chart
 from .document import Document
+from .result_maps import hop_columns, stop_column
 from .source import Source
 from .summary_pages import add_edits
-from .tables import Column, add_table
+from .tables import Column, Ranking, Row, add_table, largest
 
 LISTED = 25
-BAR_HEIGHT = 5.5
+BAR_HEIGHT, TALLEST_BARS = 5.5, 200.0
 
 
 def open_with_headlines(document: Document, source: Source, title: str, note: str = "") -> None:
@@ -25,10 +26,16 @@ def open_with_headlines(document: Document, source: Source, title: str, note: st
     document.y += 2.5
 
 
-def add_bars(document: Document, heading: str, bars: list[tuple[str, float, str]]) -> None:
+def add_bars(
+    document: Document,
+    heading: str,
+    bars: list[tuple[str, float, str]],
+    decimals: int | None = None,
+) -> None:
     if bars:
-        document.heading(heading, keep=BAR_HEIGHT * len(bars))
-        document.chart(document.take(BAR_HEIGHT * len(bars)), bar_chart(bars))
+        height = min(BAR_HEIGHT * len(bars), TALLEST_BARS)
+        document.heading(heading, keep=height)
+        document.chart(document.take(height), bar_chart(bars, decimals))
 
 
 def comparison_pages(document: Document, source: Source) -> Iterator[None]:
@@ -44,30 +51,58 @@ def comparison_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_table(document, totals, source.rows("totals"))
     key = "boardings_change_per_hour"
-    moved = sorted(
-        (row for row in source.rows("routes") if row[key]), key=lambda row: -abs(row[key])
-    )
+    moved = sorted(largest(source.rows("routes"), key), key=lambda row: -row[key])
     bars = [
-        (
-            words.text(row["route_name"]),
-            round(row[key]),
-            palette.ORANGE if row[key] > 0 else palette.BLUE,
-        )
-        for row in sorted(moved[:10], key=lambda row: -row[key])
+        (words.text(row["route_name"]), row[key], palette.ORANGE if row[key] > 0 else palette.BLUE)
+        for row in moved
     ]
-    add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars)
+    add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars, 0)
     yield
+    _add_differences(document, source)
+
+
+def _change_ranking(
+    heading: str, names: list[Column], measure: str, change: str, rows: list[Row]
+) -> Ranking:
+    columns = [
+        Column(tr("Base"), f"base_{measure}", words.number),
+        Column(tr("Scenario"), f"other_{measure}", words.number),
+        Column(tr("Change"), change, words.signed),
+    ]
+    return Ranking(heading, [*names, *columns], rows)
+
+
+def _add_differences(document: Document, source: Source) -> None:
     note = tr("The scenario less the base. Changes within the solver's noise count as none.")
     document.new_page(tr("Change in loads"), note)
-    source.add_map(document, ["load change"], grey=False)
-    if area := source.busiest_area("load change", "load_change_per_hour"):
+    key, heading = "load_change_per_hour", tr("The largest changes, in passengers per hour")
+    ranking = _change_ranking(
+        heading, hop_columns(), "load_per_hour", key, largest(source.rows("corridors"), key)
+    )
+    source.add_map(document, ["load change"], grey=False, ranking=ranking)
+    if ranking.rows and (area := source.busiest_area("load change", key)):
         document.new_page(tr("Change in loads: a closer look"), note)
         source.add_map(document, ["load change"], grey=False, subject=area)
+
     document.new_page(tr("Change in waits"), note)
-    source.add_map(document, ["wait change"])
+    key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
+    rows = largest(source.rows("stops"), key, "other_boardings_per_hour")
+    source.add_map(
+        document,
+        ["wait change"],
+        ranking=_change_ranking(heading, [stop_column()], "wait_min", key, rows),
+    )
+
     note = tr("The mean generalised cost of the trips that start in each zone.")
     document.new_page(tr("Winners and losers"), note)
-    source.add_map(document, ["winners"])
+    key, heading = "cost_change_min", tr("The changes in cost that matter most, in minutes")
+    names, rows = (
+        [Column(tr("Origin"), "name", weight=3.5)],
+        largest(source.rows("zones"), key, "trips"),
+    )
+    source.add_map(
+        document, ["winners"], ranking=_change_ranking(heading, names, "cost_min", key, rows)
+    )
 
 
 def selection_pages(document: Document, source: Source) -> Iterator[None]:
@@ -88,21 +123,22 @@ def selection_pages(document: Document, source: Source) -> Iterator[None]:
 
 def transfer_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("Where passengers change"))
-    source.add_map(document, ["transfers"])
-    yield
     key = "transfers_per_hour"
-    largest = sorted(source.rows("route_transfers"), key=lambda row: -row[key])[:LISTED]
+    columns = [stop_column(), Column(tr("Transfers per hour"), key, words.whole)]
+    ranking = Ranking(tr("The busiest stops"), columns, largest(source.rows("stops"), key))
+    source.add_map(document, ["transfers"], ranking=ranking)
+    yield
     bars = [
         (
             words.text(f"{row['from_route_name']} → {row['to_route_name']}"),
             row[key],
             palette.SERIES[0],
         )
-        for row in largest
+        for row in largest(source.rows("route_transfers"), key, most=LISTED)
     ]
     if bars:
         document.new_page(tr("Transfers between routes"))
-        add_bars(document, tr("The largest, in passengers per hour"), bars)
+        add_bars(document, tr("The largest, in passengers per hour"), bars, 0)
 
 
 def validation_pages(document: Document, source: Source) -> Iterator[None]:

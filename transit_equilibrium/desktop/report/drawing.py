@@ -167,7 +167,7 @@ class Plot:
         for tick in self.y_axis.ticks:
             self.level(tick, palette.GRID)
             x, y = self.at(self.x_axis.ticks[0], tick)
-            self.canvas.text(x - 0.5 * self.canvas.em, y, words.exact(tick), RIGHT, palette.MUTED)
+            self.canvas.text(x - 0.7 * self.canvas.em, y, words.exact(tick), RIGHT, palette.MUTED)
 
     def draw_x_axis(self, title: str) -> None:
         em, bottom = self.canvas.em, self.frame.bottom()
@@ -181,4 +181,4 @@ class Plot:
 
 def tick_width(canvas: Canvas, axis: Axis) -> float:
     """The room that an axis's numbers need to the left of a frame."""
-    return max(canvas.width(words.exact(tick)) for tick in axis.ticks) + 0.8 * canvas.em
+    return max(canvas.width(words.exact(tick)) for tick in axis.ticks) + canvas.em

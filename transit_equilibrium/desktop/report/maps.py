@@ -33,7 +33,7 @@ from .document import Document
 from .typography import CELL, CELL_HEADING, SMALL
 
 LEAST_SPAN_M = 600
-SURROUND = 1.12  # the map shows this much more than its subject
+SURROUND = 1.08  # the map shows this much more than its subject
 
 
 def add_map(
@@ -93,6 +93,8 @@ def _add_scale_bar(
     bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
     bar.setMinimumBarWidth(16 * zoom)
     bar.setMaximumBarWidth(42 * zoom)
+    bar.setBackgroundEnabled(True)
+    bar.setBackgroundColor(QColor(255, 255, 255, 215))
     bar.setHeight(1.2 * zoom)
     bar.setLabelBarSpace(0.8 * zoom)
     bar.setTextFormat(CELL.text_format(zoom))

@@ -69,7 +69,7 @@ def _paint_loads(plot: Plot, profile: Profile) -> None:
     canvas, frame, em = plot.canvas, plot.frame, plot.canvas.em
     plot.draw_y_axis()
     breaks = palette.load_breaks(profile.saturation)
-    gap = min(0.05 * em, 0.1 * frame.width() / len(profile.segments))
+    gap = min(0.07 * em, 0.1 * frame.width() / len(profile.segments))
     for hop, segment in enumerate(profile.segments):
         left, top = plot.at(hop, segment["load_per_hour"])
         colour = palette.LOAD[bisect_right(breaks, segment["load_factor"])]

@@ -18,19 +18,20 @@ from . import words
 from .document import Document
 from .maps import add_legend, add_map
 from .profile import Profile, paint_profile
+from .result_maps import add_result_maps
 from .source import Source
 from .summary_pages import add_edits, add_summary
 from .tables import Column, add_table
 
 LISTED_LINES = 25  # or all the saturated ones, if they are more
 PROFILE_HEIGHT = 112.0
-LINE_LEGEND_WIDTH = 42.0
+LINE_LEGEND_WIDTH = 46.0
 
 
 def result_pages(document: Document, source: Source) -> Iterator[None]:
     add_summary(document, source)
     yield
-    _add_maps(document, source)
+    add_result_maps(document, source)
     lines = sorted(source.rows("lines"), key=lambda line: -line["max_load_factor"])
     saturated = [line for line in lines if line["saturated"]]
     _add_fullest(document, lines[: max(LISTED_LINES, len(saturated))])
@@ -41,54 +42,6 @@ def result_pages(document: Document, source: Source) -> Iterator[None]:
         yield
         profile = Profile(segments[line["line_id"]], source.summary["saturated_load_factor"])
         _add_line(document, source, line, profile)
-
-
-def _add_maps(document: Document, source: Source) -> None:
-    summary, stops = source.summary, source.rows("stops")
-    document.new_page(
-        tr("Line loads"),
-        tr("All lines between two stops together, with each direction on its side of the road."),
-    )
-    source.add_map(document, ["loads"], grey=False)
-    if area := source.busiest_area("loads", "load_per_hour"):
-        document.new_page(tr("Line loads: the busiest area"))
-        source.add_map(document, ["loads"], grey=False, subject=area)
-    document.new_page(
-        tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
-    )
-    source.add_map(document, ["waits"])
-    if any(stop["extra_wait_min"] for stop in stops):
-        note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
-        document.new_page(tr("Wait added by crowding"), note)
-        source.add_map(document, ["added wait"])
-    note = tr(
-        "{count} of {lines} lines reach {threshold} of their capacity. Labels name their routes."
-    )
-    note = (
-        note if summary["saturated_lines"] else tr("No line reaches {threshold} of its capacity.")
-    )
-    document.new_page(
-        tr("Saturated lines"),
-        note.format(
-            count=words.whole(summary["saturated_lines"]),
-            lines=words.whole(summary["lines"]),
-            threshold=words.percent(summary["saturated_load_factor"]),
-        ),
-    )
-    source.add_map(document, ["saturated", "saturated routes"])
-    if round(summary["unserved"]):
-        note = tr("{trips} trips are given up, because crowding would add too much to their cost.")
-        document.new_page(
-            tr("Unserved trips by origin"), note.format(trips=words.whole(summary["unserved"]))
-        )
-        source.add_map(document, ["unserved"])
-    if any(stop["split_per_hour"] for stop in stops):
-        note = tr(
-            "Here crowding divides passengers with one destination: some hold out for the faster "
-            "lines, and others take slower ones too. Everyone might gain if choice were restricted."
-        )
-        document.new_page(tr("Stops where passengers split"), note)
-        source.add_map(document, ["splits"])
 
 
 def _line_columns() -> list[Column]:
@@ -151,8 +104,12 @@ def _add_line(
 def _add_line_map(document: Document, source: Source, line_id: str, profile: Profile) -> None:
     area, layers = document.take(document.room - PROFILE_HEIGHT - 5), source.layers("one line")
     extent = _line_extent(layers[0], line_id)
+    extent.scale(1.12)  # room for the names of its ends
     item = add_map(
-        document, area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0), [*layers, *source.backdrop()], extent
+        document,
+        area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0),
+        [*layers, *source.layers("network")],
+        extent,
     )
     sequence = [segment["sequence"] for segment in profile.segments]
     chosen = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,11 +12,13 @@ from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
 
 from ..layers import add_group, find_layer
 from ..results_file import read_metadata, read_table
-from .document import GAP, Document
+from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
+from .tables import Ranking, add_table
 
 LEGEND_HEIGHT = 34.0
 LEAST_MAP_HEIGHT = 90.0
+LEAST_RANKING_HEIGHT = 42.0
 LEAST_FEATURES_FOR_CLOSE_UP = 400
 # With this many cells across the network, a close-up reaches so many from its centre.
 GRID_CELLS, CLOSE_UP_CELLS = 40, 5
@@ -24,8 +27,8 @@ GRID_CELLS, CLOSE_UP_CELLS = 40, 5
 class Source:
     """Its maps use the project's layers, with whatever the user has changed in their styles."""
 
-    def __init__(self, path: str | Path, project: QgsProject, main: Source | None = None) -> None:
-        self.path, self._project, self._main = Path(path), project, main
+    def __init__(self, path: str | Path, project: QgsProject) -> None:
+        self.path, self._project = Path(path), project
         self.metadata = read_metadata(path)
         self.summary: dict[str, Any] = self.metadata.get("summary", {})
         self._views = {style["styleName"] for style in self.rows("layer_styles")}
@@ -40,10 +43,6 @@ class Source:
             add_group(self._project, self.path).setItemVisibilityChecked(False)
         return [find_layer(self._project, self.path, view) for view in wanted]
 
-    def backdrop(self) -> list[QgsVectorLayer]:
-        """The network in grey: the file's own, or else that of the report's first file."""
-        return self.layers("network") or (self._main.backdrop() if self._main else [])
-
     def add_map(
         self,
         document: Document,
@@ -51,19 +50,32 @@ class Source:
         *,
         grey: bool = True,
         subject: QgsRectangle | None = None,
+        ranking: Ranking | None = None,
     ) -> None:
         """Fill the rest of the page with a map of the views and their legend.
 
-        With `grey` the network lies beneath. Without a `subject` the map shows all of it.
+        With `grey` the network lies beneath. Without a `subject` the map shows all of it. Where
+        the subject is wide, the first rows of a `ranking` take the room that it leaves.
         """
         layers = self.layers(*views)
         subject = self.extent(*views, "network") if subject is None else subject
         if not layers or subject.isNull():
             return
         document.need(LEAST_MAP_HEIGHT + LEGEND_HEIGHT)
-        area = document.take(document.room - LEGEND_HEIGHT - GAP / 2, GAP / 2)
-        item = add_map(document, area, [*layers, *(self.backdrop() if grey else [])], subject)
-        add_legend(document, document.take(document.room), item, layers)
+        height = document.room - LEGEND_HEIGHT - GAP / 2
+        wide = subject.width() * math.cos(math.radians(subject.center().y()))
+        fitted = max(WIDTH * subject.height() / wide + 14, LEAST_MAP_HEIGHT) if wide else height
+        ranked = (
+            ranking is not None and bool(ranking.rows) and height - fitted >= LEAST_RANKING_HEIGHT
+        )
+        area = document.take(fitted if ranked else height, GAP / 2)
+        item = add_map(
+            document, area, [*layers, *(self.layers("network") if grey else [])], subject
+        )
+        add_legend(document, document.take(LEGEND_HEIGHT - GAP, GAP), item, layers)
+        if ranking is not None and ranked:
+            document.heading(ranking.heading)
+            add_table(document, ranking.columns, ranking.rows, cut=True)
 
     def extent(self, *views: str) -> QgsRectangle:
         extents = [layer.extent() for layer in self.layers(*views) if layer.featureCount()]
@@ -73,7 +85,7 @@ class Source:
         return whole
 
     def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
-        """The square that holds most of a column, unless the network is small enough to read whole."""
+        """The square that holds most of a column, unless the network is small."""
         layer = self.layers(view)[0]
         if layer.featureCount() < LEAST_FEATURES_FOR_CLOSE_UP:
             return None

@@ -20,6 +20,7 @@ from .source import Source
 from .tables import Column, add_table
 from .typography import CELL, HEADING, NOTE
 
+TERMS_HEIGHT = 40.0
 ASSUMED = {
     "feed": ("paths",),
     "demand": ("path", "zones", "scale"),
@@ -52,6 +53,24 @@ def add_summary(document: Document, source: Source) -> None:
     document.heading(tr("Assumptions"))
     _add_pairs(document, _assumptions(source))
     add_edits(document, source.metadata["settings"])
+    if document.room >= TERMS_HEIGHT:
+        _add_terms(document)
+
+
+def _add_terms(document: Document) -> None:
+    document.heading(tr("How to read this report"))
+    for term in (
+        tr(
+            "Passengers take the best way that they can, given how full the others make the vehicles."
+        ),
+        tr(
+            "The load factor is the passengers on board over the places offered, seated and standing."
+        ),
+        tr("Generalised cost adds riding, waiting, walking and boarding, with the weights above."),
+        tr("The gap is the share of their cost that passengers could still save by choosing anew."),
+        tr("All figures are means over the time window: its busiest minutes are fuller."),
+    ):
+        document.paragraph(term, NOTE, 1)
 
 
 def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -101,8 +120,8 @@ def _add_charts(document: Document, source: Source) -> None:
     verdict = tr("{state}. Passes: {passes}. Gap: {gap}. Capacity error: {error}.").format(
         state=state,
         passes=words.whole(summary["iterations"]),
-        gap=words.scientific(summary["gap"]),
-        error=words.scientific(summary["capacity_error"]),
+        gap=words.two_digits(summary["gap"]),
+        error=words.two_digits(summary["capacity_error"]),
     )
     passes, limits = source.rows("convergence"), source.metadata["settings"]["solver"]
     series = [

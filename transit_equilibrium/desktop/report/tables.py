@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Callable
@@ -14,6 +15,8 @@ from ...settings import palette
 from . import words
 from .document import GAP, WIDTH, Document
 from .typography import CELL, CELL_HEADING
+
+Row = Mapping[str, Any]
 
 PADDING, RULE = 1.2, 0.15
 
@@ -28,17 +31,38 @@ class Column:
     weight: float = 1.0  # its share of the width
 
 
+@dataclass(frozen=True)
+class Ranking:
+    """A short table under a heading."""
+
+    heading: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+
+def largest(rows: Sequence[Row], *factors: str, most: int = 10) -> list[Row]:
+    """The rows with the largest magnitude of the product of some columns, if it is not nothing."""
+
+    def size(row: Row) -> float:
+        return abs(math.prod(row[key] or 0 for key in factors))
+
+    return sorted(filter(size, rows), key=size, reverse=True)[:most]
+
+
 def add_table(
-    document: Document, columns: Sequence[Column], rows: Sequence[Mapping[str, Any]]
+    document: Document, columns: Sequence[Column], rows: Sequence[Row], *, cut: bool = False
 ) -> None:
-    """A table as wide as the page. It has a row of headings unless they are all empty."""
+    """A table as wide as the page, with a row of headings unless they are all empty.
+
+    With `cut`, it ends with the page.
+    """
     spare = WIDTH - 2 * PADDING * len(columns)
     widths = [spare * column.weight / sum(c.weight for c in columns) for column in columns]
 
-    def wrapped(texts: Sequence[str], heading: bool) -> _Row:
+    def wrapped(texts: Sequence[str], heading: bool) -> _Wrapped:
         style = CELL_HEADING if heading else CELL
         cells = [style.wrapped(text, width) for text, width in zip(texts, widths)]
-        return _Row(cells, max(map(len, cells)) * style.line_mm + 2 * PADDING + RULE, heading)
+        return _Wrapped(cells, max(map(len, cells)) * style.line_mm + 2 * PADDING + RULE, heading)
 
     titles = [column.title for column in columns]
     head = [wrapped(titles, True)] if any(titles) else []
@@ -49,16 +73,18 @@ def add_table(
         while waiting and _height([*part, waiting[0]]) <= document.room:
             part.append(waiting.pop(0))
         _place(document, document.take(_height(part), GAP), columns, widths, part)
+        if cut:
+            return
 
 
 @dataclass(frozen=True)
-class _Row:
+class _Wrapped:
     cells: list[list[str]]  # the lines of each cell
     height: float
     heading: bool
 
 
-def _height(rows: Sequence[_Row]) -> float:
+def _height(rows: Sequence[_Wrapped]) -> float:
     return sum(row.height for row in rows) + RULE
 
 
@@ -77,7 +103,7 @@ def _place(
     area: QRectF,
     columns: Sequence[Column],
     widths: Sequence[float],
-    rows: Sequence[_Row],
+    rows: Sequence[_Wrapped],
 ) -> None:
     zoom = document.zoom
     table = QgsLayoutItemManualTable.create(document.layout)  # Python cannot call its constructor

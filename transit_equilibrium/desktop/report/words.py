@@ -37,11 +37,15 @@ def tenths(value: float | None) -> str:
 
 def exact(value: float) -> str:
     """A setting or a tick, with the digits it has."""
-    return _locale().toString(float(value), "g", 7)
+    decimals = len(f"{value:.7f}".rstrip("0").partition(".")[2])
+    return two_digits(value) if 0 < abs(value) < 1e-7 else number(value, decimals)
 
 
-def scientific(value: float | None) -> str:
-    return MISSING if value is None else _locale().toString(float(value), "g", 2)
+def two_digits(value: float | None) -> str:
+    if value is None:
+        return MISSING
+    rounded = float(f"{value:.1e}")
+    return _locale().toString(rounded, "g", 2) if abs(rounded) < 1e-6 else exact(rounded)
 
 
 def signed(value: float | None, decimals: int | None = None) -> str:

@@ -37,7 +37,10 @@ def styles_for(kind: str, layers: Layers, metadata: Mapping[str, Any]) -> list[S
     settings = ResultSettings(**metadata.get("settings", {}).get("results", {}))
     side = -1 if settings.left_hand_traffic else 1
     styles: list[Style] = []
-    for name, view in _views(kind, layers, settings.saturated_load_factor):
+    views = list(_views(kind, layers, settings.saturated_load_factor))
+    if "corridors" in layers:
+        views.append(("corridors", result_views.backdrop(layers["corridors"])))
+    for name, view in views:
         first = all(style.layer != name for style in styles)
         styles.append(Style(name, view.name, _map_qml(view, layers[name], side), first))
     tables = [name for name in layers if all(style.layer != name for style in styles)]

@@ -9,7 +9,7 @@ import pandas as pd
 from ...settings import palette
 from . import scales
 from .labels import LINE_MIDDLE
-from .result_views import Layers, Views, backdrop, dot_mm, stop_labels, zone_dot_mm
+from .result_views import Layers, Views, dot_mm, stop_labels, zone_dot_mm
 from .view import Class, Colouring, Label, Shape, View
 
 # A change is never drawn wider than if the largest were this share of the heaviest load.
@@ -46,7 +46,6 @@ def _wait_changes(stops: pd.DataFrame) -> View:
 def comparison_views(layers: Layers) -> Views:
     zones = layers["zones"]
     yield "corridors", _load_changes(layers["corridors"])
-    yield "corridors", backdrop(layers["corridors"])
     yield "stops", _wait_changes(layers["stops"])
     title = "Change in the cost of a trip, by origin"
     colouring = scales.diverging(zones, "cost_change_min", title, ("better", "worse"))
@@ -70,7 +69,6 @@ def selection_views(layers: Layers) -> Views:
     colouring = Colouring("The selection's passengers", classes)
     size = scales.widths(corridors, "selected_per_hour", "Passengers per hour, each way")
     yield "corridors", View("selected", "band", colouring, size, '"is_selected"')
-    yield "corridors", backdrop(corridors)
     yield "zones", _circles("origins", zones, "origins_per_hour", "Origin", palette.SERIES[2])
     column = "destinations_per_hour"
     yield "zones", _circles("destinations", zones, column, "Destination", palette.SERIES[3])

@@ -10,7 +10,7 @@ from .elements import child, options, rgba, rule_key
 from .view import Label
 
 CLOSE_UP_SCALE = 12_000
-AROUND_POINT, HORIZONTAL = 0, 4  # QgsPalLayerSettings.Placement
+AROUND_POINT, HORIZONTAL, BESIDE_SYMBOL = 0, 4, 6  # QgsPalLayerSettings.Placement
 LINE_MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
 
 
@@ -25,7 +25,7 @@ def add_labels(root: Element, labels: Sequence[Label], geometry: str) -> None:
             rule.set("scalemaxdenom", str(CLOSE_UP_SCALE))
         elif any(other.close_up for other in labels):
             rule.set("scalemindenom", str(CLOSE_UP_SCALE))
-        settings = child(rule, "settings")
+        settings = child(rule, "settings", calloutType="simple")
         _add_text_style(settings, label)
         _add_placement(settings, label, along_line=geometry == "line" and not label.at)
 
@@ -55,7 +55,7 @@ def _add_text_style(settings: Element, label: Label) -> None:
         style,
         "text-buffer",
         bufferDraw=int(not label.badge),
-        bufferSize=0.6,
+        bufferSize=0.9,
         bufferSizeUnits="MM",
         bufferColor=rgba(palette.WHITE),
         bufferOpacity=0.9,
@@ -81,12 +81,19 @@ def _add_text_style(settings: Element, label: Label) -> None:
 
 
 def _add_placement(settings: Element, label: Label, *, along_line: bool) -> None:
+    if along_line:
+        placement, distance_mm = HORIZONTAL, 0.0
+    elif label.at:
+        placement, distance_mm = AROUND_POINT, 3.5 if label.badge else 1.5
+    else:
+        placement, distance_mm = BESIDE_SYMBOL, 0.2
     child(settings, "text-format", multilineAlign=3, autoWrapLength=0)
     child(
         settings,
         "placement",
-        placement=HORIZONTAL if along_line else AROUND_POINT,
-        dist=0 if along_line else 3.2 if label.badge else 2.4,
+        placement=placement,
+        offsetType=int(placement == BESIDE_SYMBOL),  # from the symbol's edge
+        dist=distance_mm,
         distUnits="MM",
         priority=8 if label.badge else 5,
         geometryGenerator=label.at,
@@ -94,5 +101,5 @@ def _add_placement(settings: Element, label: Label, *, along_line: bool) -> None
         geometryGeneratorType="PointGeometry",
     )
     child(settings, "rendering", drawLabels=1, obstacle=0, mergeLines=int(along_line))
-    if label.badge and not along_line:
+    if label.badge and label.at:
         options(child(settings, "callout", type="simple"), {"enabled": 1})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -158,7 +159,6 @@ def _costs(zones: pd.DataFrame) -> View:
 def result_views(layers: Layers, saturation: float) -> Views:
     corridors, stops = layers["corridors"], layers["stops"]
     yield "corridors", loads(corridors, saturation)
-    yield "corridors", backdrop(corridors)
     yield "stops", waits(stops)
     yield "stops", _added_waits(stops)
     yield "stops", _splits(stops)
@@ -192,8 +192,7 @@ def network_views(layers: Layers) -> Views:
     )
     size = scales.widths(corridors, "capacity_per_hour", "Places per hour, each way")
     yield "corridors", View("supply", "band", frequency, size, '"vehicles_per_hour"')
-    yield "corridors", backdrop(corridors)
-    yield "segments", backdrop(layers["segments"])
+    yield "segments", replace(backdrop(layers["segments"]), name="hops")
     yield "lines", _modes(layers["lines"])
     served = scales.single("Served stop", palette.MUTED)
     labels = stop_labels(stops, "vehicles_per_hour")

@@ -10,7 +10,7 @@ import pandas as pd
 from ...settings import palette
 from . import scales
 from .labels import LINE_MIDDLE
-from .result_views import NAMED_ROUTES, Layers, Views, backdrop
+from .result_views import NAMED_ROUTES, Layers, Views
 from .view import Class, Colouring, Label, View
 
 
@@ -38,7 +38,6 @@ def sweep_views(layers: Layers) -> Views:
     width_mm = scales.by_density(len(layers["corridors"]), (1.1, 0.5))
     colouring, on_top = _saturation_order(lines), '-"saturates_at_factor"'
     yield "lines", View("saturation", "band", colouring, width_mm, on_top, labels)
-    yield "corridors", backdrop(layers["corridors"])
 
 
 def relief_views(layers: Layers) -> Views:
@@ -51,4 +50,3 @@ def relief_views(layers: Layers) -> Views:
     colouring = scales.single("Route with extra vehicles", palette.BLUE)
     size = replace(size, top_mm=2.5, least_mm=0.5)
     yield "routes", View("relief", "line", colouring, size, '-"hours_saved"', labels)
-    yield "corridors", backdrop(layers["corridors"])

@@ -1,0 +1,125 @@
+"""The pages of an equilibrium that show the whole network."""
+
+from __future__ import annotations
+
+from ..i18n import tr
+from . import words
+from .document import Document
+from .source import Source
+from .tables import Column, Ranking, largest
+
+
+def hop_columns() -> list[Column]:
+    return [
+        Column(tr("From"), "from_stop_name", weight=2),
+        Column(tr("To"), "to_stop_name", weight=2),
+    ]
+
+
+def stop_column() -> Column:
+    return Column(tr("Stop"), "stop_name", weight=3.5)
+
+
+def add_result_maps(document: Document, source: Source) -> None:
+    _add_loads(document, source)
+    _add_waits(document, source)
+    _add_saturated(document, source)
+    _add_unserved(document, source)
+    _add_splits(document, source)
+
+
+def _load_columns() -> list[Column]:
+    return [
+        Column(tr("Load per hour"), "load_per_hour", words.whole, 1.1),
+        Column(tr("Load factor"), "load_factor", words.percent),
+    ]
+
+
+def _add_loads(document: Document, source: Source) -> None:
+    note = tr(
+        "All lines between two stops together, with each direction on the side where it runs."
+    )
+    document.new_page(tr("Line loads"), note)
+    columns = [*hop_columns(), Column(tr("Routes"), "routes", weight=1.5), *_load_columns()]
+    ranking = Ranking(
+        tr("The heaviest loads"), columns, largest(source.rows("corridors"), "load_per_hour")
+    )
+    source.add_map(document, ["loads"], grey=False, ranking=ranking)
+    if area := source.busiest_area("loads", "load_per_hour"):
+        document.new_page(tr("Line loads: the busiest area"), note)
+        source.add_map(document, ["loads"], grey=False, subject=area)
+
+
+def _add_waits(document: Document, source: Source) -> None:
+    stops = source.rows("stops")
+    columns = [
+        stop_column(),
+        Column(tr("Boardings per hour"), "boardings_per_hour", words.whole, 1.3),
+        Column(tr("Mean wait (min)"), "wait_min", words.tenths, 1.2),
+        Column(tr("Of it, crowding (min)"), "extra_wait_min", words.tenths, 1.4),
+    ]
+    document.new_page(
+        tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
+    )
+    rows = largest(stops, "wait_min", "boardings_per_hour")
+    source.add_map(
+        document, ["waits"], ranking=Ranking(tr("Where most time is spent waiting"), columns, rows)
+    )
+    if rows := largest(stops, "extra_wait_min", "boardings_per_hour"):
+        note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
+        document.new_page(tr("Wait added by crowding"), note)
+        source.add_map(
+            document, ["added wait"], ranking=Ranking(tr("Where most time is lost"), columns, rows)
+        )
+
+
+def _add_saturated(document: Document, source: Source) -> None:
+    summary = source.summary
+    if not summary["saturated_lines"]:
+        return
+    note = tr(
+        "{count} of {lines} lines reach {threshold} of their capacity. Labels name their routes."
+    ).format(
+        count=words.whole(summary["saturated_lines"]),
+        lines=words.whole(summary["lines"]),
+        threshold=words.percent(summary["saturated_load_factor"]),
+    )
+    document.new_page(tr("Saturated lines"), note)
+    columns = [Column(tr("Route"), "route_name"), *hop_columns(), *_load_columns()]
+    rows = largest(source.rows("segments", saturated=True), "load_factor")
+    ranking = Ranking(tr("The fullest segments"), columns, rows)
+    source.add_map(document, ["saturated", "saturated routes"], ranking=ranking)
+
+
+def _add_unserved(document: Document, source: Source) -> None:
+    trips = round(source.summary["unserved"])
+    if not trips:
+        return
+    note = tr("{trips} trips are given up, because crowding would add too much to their cost.")
+    document.new_page(tr("Unserved trips by origin"), note.format(trips=words.whole(trips)))
+    columns = [
+        Column(tr("Origin"), "name", weight=4),
+        Column(tr("Trips"), "trips", words.whole),
+        Column(tr("Unserved"), "unserved", words.tenths),
+    ]
+    ranking = Ranking(
+        tr("The origins that lose most"), columns, largest(source.rows("zones"), "unserved")
+    )
+    source.add_map(document, ["unserved"], ranking=ranking)
+
+
+def _add_splits(document: Document, source: Source) -> None:
+    rows = largest(source.rows("stops"), "split_per_hour")
+    if not rows:
+        return
+    note = tr(
+        "Here crowding divides passengers with one destination: some hold out for the faster "
+        "lines, and others take slower ones too. Everyone might gain if choice were restricted."
+    )
+    document.new_page(tr("Stops where passengers split"), note)
+    columns = [
+        stop_column(),
+        Column(tr("Routes"), "routes", weight=3),
+        Column(tr("Passengers per hour"), "split_per_hour", words.tenths, 1.7),
+    ]
+    source.add_map(document, ["splits"], ranking=Ranking(tr("The largest splits"), columns, rows))
