@@ -2,25 +2,69 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsLayerTreeGroup, QgsRectangle
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpression,
+    QgsLayerTreeGroup,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QTimer
+
+from .layers import local_crs
 
 MARGIN = 1.15  # the view's size over that of what it shows
+FAR_OUT = 10  # a view this many times as wide as a city does not show it
 
 
-def zoom_to_group(canvas: QgsMapCanvas, group: QgsLayerTreeGroup, always: bool) -> None:
-    """Unless `always`, a view that already lies on the group's layers stays where it is."""
-    extent = QgsRectangle()
-    extent.setMinimal()
-    for node in group.findLayers():
-        layer = node.layer()
-        if layer is not None and layer.isSpatial() and not layer.extent().isNull():
-            extent.combineExtentWith(
-                canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-            )
-    view = canvas.extent()
-    if not extent.isEmpty() and (
-        always or not view.intersects(extent) or view.width() > 10 * extent.width()
-    ):
-        canvas.setExtent(extent.scaled(MARGIN))
-        canvas.refresh()
+def zoom_to_group(canvas: QgsMapCanvas, group: QgsLayerTreeGroup, is_first: bool) -> None:
+    """A view that already lies on the group stays. A project's first group also sets its CRS."""
+    layers = [node.layer() for node in group.findLayers() if node.isVisible()]
+    extents = [layer.extent() for layer in layers if layer.isSpatial() and layer.featureCount()]
+    if not extents:
+        return
+    degrees = extents[0]
+    for extent in extents[1:]:
+        degrees.combineExtentWith(extent)
+
+    def move() -> None:
+        if is_first:
+            QgsProject.instance().setCrs(local_crs(degrees.center()))
+        extent, view = _on_map(canvas, degrees), canvas.extent()
+        if is_first or not view.intersects(extent) or view.width() > FAR_OUT * extent.width():
+            _zoom(canvas, extent)
+
+    # QGIS has queued its own choice of CRS and view for the first layers; ours must come after.
+    QTimer.singleShot(0, move)
+
+
+def zoom_to_line(canvas: QgsMapCanvas, result: Path, line_id: str) -> None:
+    """The line flashes, whether or not the result's layers are still in the project."""
+    lines = QgsVectorLayer(
+        f"{result}|layername=lines", "", "ogr", QgsVectorLayer.LayerOptions(False)
+    )
+    for line in lines.getFeatures(QgsExpression.createFieldEqualityExpression("line_id", line_id)):
+        _zoom(canvas, _on_map(canvas, line.geometry().boundingBox()))
+        canvas.flashGeometries([line.geometry()], lines.crs(), flashes=2, duration=900)
+
+
+def _on_map(canvas: QgsMapCanvas, degrees: QgsRectangle) -> QgsRectangle:
+    wgs84, shown = QgsCoordinateReferenceSystem("EPSG:4326"), canvas.mapSettings().destinationCrs()
+    try:
+        return QgsCoordinateTransform(wgs84, shown, QgsProject.instance()).transformBoundingBox(
+            degrees
+        )
+    except QgsCsException:  # the project's CRS is for another part of the world
+        return canvas.extent()
+
+
+def _zoom(canvas: QgsMapCanvas, extent: QgsRectangle) -> None:
+    # A line that runs due north has no width, and the canvas ignores an empty extent.
+    canvas.setExtent(extent.buffered((MARGIN - 1) / 2 * max(extent.width(), extent.height())))
+    canvas.refresh()

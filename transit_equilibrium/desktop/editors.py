@@ -1,4 +1,4 @@
-"""An editor for each kind of setting. Each has `value()`, `set_value(v)` and the signal `edited`."""
+"""An editor for each kind of setting. Each has `value`, `set_value` and the signal `edited`."""
 
 from __future__ import annotations
 
@@ -129,9 +129,14 @@ class ChoiceEditor(QComboBox):
         self.offer({name: tr(name).replace("-", " ").capitalize() for name in setting.choices})
         self.activated.connect(self._choose)
 
-    def offer(self, entries: dict[Any, str]) -> None:
-        """Replace the choices (value: text). The value stays, even if it is not among them."""
-        self._entries = entries if self._default is not None else {None: tr("Automatic"), **entries}
+    def offer(self, entries: dict[Any, str], unset: str = "") -> None:
+        """Replace the choices (value: text). The value stays, even if it is not among them.
+
+        A setting that may be left out gets a first choice, which reads `unset`.
+        """
+        self._entries = (
+            entries if self._default is not None else {None: unset or tr("Automatic"), **entries}
+        )
         self.set_value(self._value)
 
     def value(self) -> Any:

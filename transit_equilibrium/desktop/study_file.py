@@ -6,10 +6,9 @@ import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
-from ..settings.study import SECTIONS, Study, from_dict
+from ..settings.study import SECTIONS, Study, from_dict, input_paths
 from ..settings.toml_text import to_toml
 from .engine.command import Reply, run_command
 from .engine.process import EngineError, Watcher
@@ -18,10 +17,7 @@ from .i18n import tr
 
 def read_study(python: Path, path: Path, watcher: Watcher) -> Study:
     """QGIS's Python may have no TOML reader."""
-    return study_in(run_command(python, ["study", path.absolute()], watcher).data)
-
-
-def study_in(data: dict[str, Any]) -> Study:
+    data = run_command(python, ["study", path.absolute()], watcher).data
     return from_dict({name: data[name] for name in SECTIONS if name in data})
 
 
@@ -40,6 +36,8 @@ def run_with_studies(
     python: Path, arguments: Sequence[object], watcher: Watcher, out: Path | None = None
 ) -> Reply:
     """Run a command. Each Study among its arguments is passed as a temporary study file."""
+    if out is not None and out.is_file():
+        refuse_to_replace(arguments, out)
     with tempfile.TemporaryDirectory(prefix="transit-equilibrium-") as folder:
         words = list(arguments)
         for place, word in enumerate(words):
@@ -52,3 +50,11 @@ def run_with_studies(
             # The name of a file that the user never saw would only puzzle.
             message = re.sub(re.escape(folder) + r".study-\d+\.toml[,:] ", "", error.message)
             raise EngineError(message, error.details) from None
+
+
+def refuse_to_replace(arguments: Sequence[object], out: Path) -> None:
+    """The engine cannot see this coming, because it writes into a folder of its own."""
+    inputs = [word for word in arguments if isinstance(word, Path)]
+    inputs += (path for word in arguments if isinstance(word, Study) for path in input_paths(word))
+    if any(path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(tr("The output would replace an input."), tr("Choose another name."), out)

@@ -11,7 +11,9 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyM
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from .widgets import number_text, tip
+from .editors import typed
+from .report import words
+from .widgets import tip
 
 Role = Qt.ItemDataRole
 SORT_ROLE = Role.UserRole
@@ -28,7 +30,7 @@ class Column:
 
 
 class Table(QTableView):
-    """Rows are dicts. One that holds "emphasis": key shows that cell in bold."""
+    """Rows are dicts. One that holds "bold": [keys] shows those cells in bold."""
 
     chosen = pyqtSignal(object)  # a row
     edited = pyqtSignal(object, str, str)  # the row, the key and what was typed
@@ -76,6 +78,11 @@ class Table(QTableView):
         """Show rows that were changed in place, and keep the selection and the scroll position."""
         self.viewport().update()
 
+    def fit_height(self) -> None:
+        """For a few rows, which should neither scroll nor leave a gap."""
+        header = self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(header + self.verticalHeader().length() + 2 * self.frameWidth())
+
     def set_filter(self, text: str) -> None:
         self._sorted.setFilterFixedString(text)
 
@@ -121,14 +128,14 @@ class _Rows(QAbstractTableModel):
         if role == Role.DisplayRole:
             return _cell_text(value, column)
         if role == Role.EditRole:
-            return "" if value is None else str(value) if is_text else f"{value:g}"
+            return "" if value is None else str(value) if is_text else typed(value)
         if role == SORT_ROLE:
             return _natural(value) if is_text else float("-inf" if value is None else value)
         if role == Role.ToolTipRole:
             return tip(_cell_text(value, column) if is_text else column.help)
         if role == Role.TextAlignmentRole and not is_text:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == Role.FontRole and row.get("emphasis") == column.key:
+        if role == Role.FontRole and column.key in row.get("bold", ()):
             font = QFont(self.parent().font())
             font.setBold(True)
             return font
@@ -146,8 +153,8 @@ def _cell_text(value: Any, column: Column) -> str:
     if column.decimals is None:
         return str(value)
     if column.percent:
-        return number_text(100 * value, column.decimals) + "%"
-    return number_text(value, column.decimals)
+        return words.percent(value, column.decimals)
+    return words.number(value, column.decimals)
 
 
 def _natural(value: Any) -> str:

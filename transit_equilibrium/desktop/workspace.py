@@ -32,12 +32,15 @@ LONGEST_NAME = 60  # of an output file's stem; Windows allows 260 characters for
 
 class Workspace(QObject):
     study_changed = pyqtSignal()
+    study_replaced = pyqtSignal()  # by another: opened, new, or that of a project
+    engine_changed = pyqtSignal()  # set up, or another interpreter named
     feed_changed = pyqtSignal()  # `feed` is new
     result_changed = pyqtSignal()
     extras_changed = pyqtSignal()
     folder_changed = pyqtSignal()
     busy_changed = pyqtSignal()
     started = pyqtSignal(str)  # the title of some work
+    solving = pyqtSignal()  # that work is a run of a study
     told = pyqtSignal(object)  # an event of that work
     failed = pyqtSignal(str, str)  # a message with the way out, and details for the log
     closing = pyqtSignal()  # the plugin unloads: release map tools and the like
@@ -48,11 +51,14 @@ class Workspace(QObject):
         self.project = QgsProject.instance()
         self.study = Study()
         self.study_path: Path | None = None
+        self.saved_study = self.study  # as the file at study_path has it
         self.feed: dict[str, Any] = {}  # what `inspect` says of the study's feeds
         self.result: Path | None = None
         self.extras: list[Path] = []  # further GeoPackages that get pages in the report
         self.chosen_folder: Path | None = None
+        self.zones_layer_id = ""  # the layer of the project that the study's zones are a copy of
         self.checks: list[Callable[[], None]] = []  # raise InputError if a run may not start
+        self._closed = False
         self._task: EngineTask | None = None
         self._tasks: set[EngineTask] = set()
 
@@ -61,15 +67,31 @@ class Workspace(QObject):
             self.study = study
             self.study_changed.emit()
 
+    def replace_study(self, study: Study, path: Path | None = None) -> None:
+        """Start on another study, which is saved at `path` if anywhere."""
+        self.study_path, self.zones_layer_id = path, ""
+        self.saved_study = study
+        self.set_study(study)
+        self.set_folder(None)
+        self.study_replaced.emit()
+
+    def set_feed(self, feed: dict[str, Any]) -> None:
+        self.feed = feed
+        self.feed_changed.emit()
+
     def update(self, section: str, **values: Any) -> None:
         """Change keys of one section: update("scenario", name="More trams")."""
         changed = replace(getattr(self.study, section), **values)
         self.set_study(replace(self.study, **{section: changed}))
 
-    def checked_study(self) -> Study:
-        """The study with all that is typed into the panel. Raises InputError if it cannot run."""
+    def check(self) -> None:
+        """Bring the study up to date with the panel. Raises InputError if an entry is not valid."""
         for check in self.checks:
             check()
+
+    def checked_study(self) -> Study:
+        """The study with all that is typed into the panel. Raises InputError if it cannot run."""
+        self.check()
         if not self.study.feed.paths:
             raise InputError(tr("There is no feed yet."), tr("Add one under Network."))
         return self.study
@@ -94,9 +116,9 @@ class Workspace(QObject):
     def show(self, path: Path, title: str | None = None) -> QgsLayerTreeGroup:
         """Put a GeoPackage of any kind on the map. That of a run becomes the current result."""
         kind = read_metadata(path)["kind"]
-        first_of_its_city = not self.project.mapLayers()
+        is_first = not self.project.mapLayers()
         group = add_result(self.project, path, title)
-        zoom_to_group(self.iface.mapCanvas(), group, always=first_of_its_city)
+        zoom_to_group(self.iface.mapCanvas(), group, is_first)
         if kind == "result":
             self.set_result(path)
         return group
@@ -136,6 +158,7 @@ class Workspace(QObject):
             out = self.new_output(study.scenario.name or study.feed.paths[0].stem)
             arguments = ["run", study, *(["--start", start] if start else [])]
             self.run(tr("Finding the equilibrium"), arguments, show, out)
+            self.solving.emit()
 
     def run(
         self,
@@ -177,10 +200,12 @@ class Workspace(QObject):
 
     def close(self) -> None:
         """End all work now. No process or partial file is left, and no callback comes later."""
-        self.closing.emit()
+        if not self._closed:
+            self.closing.emit()
+        self._closed = True
         for task in self._tasks:
             task.ended.disconnect()
-            task.cancel_and_wait()
+            task.supervisor.stop_and_wait()
         self._tasks.clear()
         self._task = None
 

@@ -6,6 +6,7 @@ import itertools
 import json
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -39,13 +40,13 @@ def run_command(
         with tempfile.TemporaryDirectory(prefix=".running-", dir=out.parent) as staging:
             data = _run(python, [*arguments, "--out", Path(staging, out.name)], watcher)
             moved = {
-                written.name: _move(written, out.parent / written.name)
+                written: _move(written, out.parent / written.name, watcher)
                 for written in list(Path(staging).iterdir())
             }
     except OSError as error:
         message = tr("Nothing can be written in {folder}: {reason}. Choose another folder.")
         raise EngineError(message.format(folder=out.parent, reason=error.strerror)) from error
-    return Reply(data, moved.get(out.name, out))
+    return Reply(_relocated(data, moved), moved.get(Path(staging, out.name), out))
 
 
 def unused_path(path: Path) -> Path:
@@ -54,14 +55,28 @@ def unused_path(path: Path) -> Path:
     return next(free for free in itertools.chain([path], numbered) if not free.exists())
 
 
-def _move(written: Path, target: Path) -> Path:
+def _move(written: Path, target: Path, watcher: Watcher) -> Path:
+    if written.is_dir() and target.is_dir():
+        for part in list(written.iterdir()):
+            _move(part, target / part.name, watcher)
+        return target
     # SQLite would replay the journal of an open GeoPackage into the file that replaced it.
-    if target.with_name(target.name + "-wal").exists() or target.is_dir():
-        return written.replace(unused_path(target))
-    try:
-        return written.replace(target)
-    except PermissionError:  # Windows locks open files
-        return written.replace(unused_path(target))
+    if not target.with_name(target.name + "-wal").exists():
+        with suppress(PermissionError):  # Windows locks open files
+            return written.replace(target)
+    beside = written.replace(unused_path(target))
+    text = tr("{wanted} is in use, so {other} was written instead.")
+    watcher.tell({"event": "warning", "text": text.format(wanted=target, other=beside.name)})
+    return beside
+
+
+def _relocated(value: Any, moved: dict[Path, Path]) -> Any:
+    """The JSON with the paths that its files have now."""
+    if isinstance(value, dict):
+        return {key: _relocated(item, moved) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_relocated(item, moved) for item in value]
+    return str(moved[Path(value)]) if isinstance(value, str) and Path(value) in moved else value
 
 
 def _run(python: str | Path, arguments: Sequence[object], watcher: Watcher) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-PLUGIN_FOLDER = Path(__file__).parents[3]
+from ..resources import PLUGIN_FOLDER
 
 
 class State(enum.Enum):

@@ -71,7 +71,7 @@ class _SetUp:
             if not updating:
                 self._create(base)
             self._install(base)
-            self._stage(tr("Compiling the solver, which happens only once"), 70)
+            self._stage(tr("Compiling the solver, which happens only once"), 0.7)
             self._try_out()
             environment.stamp.write_text(environment.fingerprint)
         except BaseException:
@@ -80,14 +80,14 @@ class _SetUp:
             raise
 
     def _create(self, base: Path) -> None:
-        self._stage(tr("Making a private environment"), 3)
+        self._stage(tr("Making a private environment"), 0.03)
         self.environment.stamp.unlink(missing_ok=True)
         folder = self.environment.folder
         self._require(python_command(base, "-m", "venv", "--clear", "--without-pip", folder))
 
     def _install(self, base: Path) -> None:
         installer = self._installer(base)
-        self._stage(tr("Downloading the engine's libraries"), 10)
+        self._stage(tr("Downloading the engine's libraries"), 0.1)
         source = self.scratch / "source"
         self.environment.copy_source(source)
         self._require([*installer, str(source)])
@@ -99,9 +99,9 @@ class _SetUp:
         own_pip = python_command(python, "-m", "pip", *_PIP_INSTALL)
         if self._has(python, "pip"):
             return own_pip
-        if self._has(python, "ensurepip"):
-            if self._run(python_command(python, "-m", "ensurepip")).status == 0:
-                return own_pip
+        ensurepip = python_command(python, "-m", "ensurepip")
+        if self._has(python, "ensurepip") and self._run(ensurepip).status == 0:
+            return own_pip
         if self._has(base, "pip"):
             where = "import sysconfig; print(sysconfig.get_path('purelib'))"
             packages = self._require(python_command(python, "-c", where)).stdout.strip()
@@ -142,11 +142,11 @@ class _SetUp:
         if line.startswith("Installing collected packages") and "transit" in line:
             # From here on, an interruption would leave a mixture of two versions.
             self.environment.stamp.unlink(missing_ok=True)
-            self._stage(tr("Installing the engine"), 45)
+            self._stage(tr("Installing the engine"), 0.45)
         self.watcher.log(_without_passwords(line))
 
-    def _stage(self, text: str, percent: int) -> None:
-        self.watcher.tell({"event": "stage", "text": text, "percent": percent})
+    def _stage(self, text: str, done: float) -> None:
+        self.watcher.tell({"event": "stage", "text": text, "done": done})
 
 
 def _without_passwords(text: str) -> str:

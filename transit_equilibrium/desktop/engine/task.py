@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import threading
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Callable
 
 from qgis.core import QgsTask
@@ -14,6 +16,31 @@ from ..i18n import tr
 from .process import Cancelled, EngineError, Watcher
 
 CLEAN_UP_SECONDS = 10  # the longest that closing waits for a cancelled task to remove its files
+
+
+class Supervisor:
+    """Lets one thread stop the work of others, and wait until they have cleaned up."""
+
+    def __init__(self) -> None:
+        self.stopped = threading.Event()
+        self._workers = 0
+        self._idle = threading.Condition()
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        with self._idle:
+            self._workers += 1
+        try:
+            yield
+        finally:
+            with self._idle:
+                self._workers -= 1
+                self._idle.notify_all()
+
+    def stop_and_wait(self) -> None:
+        self.stopped.set()
+        with self._idle:
+            self._idle.wait_for(lambda: not self._workers, CLEAN_UP_SECONDS)
 
 
 class EngineTask(QgsTask):
@@ -28,13 +55,12 @@ class EngineTask(QgsTask):
         self._succeeded = False
         self._value: Any = None
         self._error: EngineError | None = None
-        self._stop = threading.Event()
-        self._working = threading.Lock()
+        self.supervisor = Supervisor()
 
     def run(self) -> bool:
-        with self._working:
+        with self.supervisor.working():
             try:
-                self._value = self._work(Watcher(self.told.emit, self._stop.is_set))
+                self._value = self._work(Watcher(self.told.emit, self.supervisor.stopped.is_set))
                 self._succeeded = True
             except Cancelled:
                 pass
@@ -49,14 +75,8 @@ class EngineTask(QgsTask):
         return True
 
     def cancel(self) -> None:
-        self._stop.set()
+        self.supervisor.stopped.set()
         super().cancel()
-
-    def cancel_and_wait(self) -> None:
-        """Return once the child has ended and its files are gone."""
-        self.cancel()
-        if self._working.acquire(timeout=CLEAN_UP_SECONDS):
-            self._working.release()
 
     def finished(self, result: bool) -> None:
         self.ended.emit(self._succeeded, self._value, self._error)

@@ -1,0 +1,1 @@
+"""The Processing provider, for models, batches and qgis_process."""

@@ -1,0 +1,148 @@
+"""What the algorithms share: the engine, progress, errors and the way onto the map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import qgis.utils
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...errors import InputError
+from ..engine.command import Reply
+from ..engine.preferences import engine_python
+from ..engine.process import Cancelled, EngineError, Watcher
+from ..engine.task import Supervisor
+from ..events import pass_text, percent_done
+from ..i18n import tr
+from ..layers import add_result
+from ..resources import plugin_icon
+from ..study_file import run_with_studies
+
+GEOPACKAGE = "GeoPackage (*.gpkg)"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses give `ID`, `displayName`, `shortHelpString`, `initAlgorithm` and `work`."""
+
+    ID = ""
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        super().__init__()
+        self.supervisor = supervisor
+        self._for_map: Path | None = None
+
+    def work(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)(self.supervisor)
+
+    def name(self) -> str:
+        return self.ID
+
+    def icon(self) -> QIcon:
+        return plugin_icon()
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        self.values, self.context = parameters, context
+        self.feedback = feedback or QgsProcessingFeedback()
+        try:
+            with self.supervisor.working():
+                return self.work()
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except (EngineError, InputError) as error:
+            raise QgsProcessingException(str(error)) from None
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if self._for_map and qgis.utils.iface and context.project():
+            add_result(context.project(), self._for_map)
+        return {}
+
+    @property
+    def watcher(self) -> Watcher:
+        return Watcher(
+            self._tell, lambda: self.feedback.isCanceled() or self.supervisor.stopped.is_set()
+        )
+
+    def add_file(self, name: str, title: str, file_filter: str) -> None:
+        filters = f"{file_filter};;{tr('All files (*)')}"
+        self.addParameter(QgsProcessingParameterFile(name, title, fileFilter=filters))
+
+    def add_output(self, title: str, file_filter: str) -> None:
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", title, file_filter))
+
+    def add_map_output(self, title: str) -> None:
+        show = QgsProcessingParameterBoolean("ADD_TO_MAP", tr("Add the layers to the map"), True)
+        self.addParameter(show)
+        self.add_output(title, GEOPACKAGE)
+
+    def add_run_outputs(self) -> None:
+        self.add_map_output(tr("Result"))
+        self.addOutput(QgsProcessingOutputBoolean("CONVERGED", tr("Converged")))
+        for name, title in _run_figures().items():
+            self.addOutput(QgsProcessingOutputNumber(name, title))
+
+    def file(self, name: str) -> Path:
+        return Path(self.parameterAsFile(self.values, name, self.context)).absolute()
+
+    def files(self, name: str) -> list[Path]:
+        names = self.parameterAsFileList(self.values, name, self.context)
+        return [Path(name).absolute() for name in names if name]
+
+    def output(self) -> Path:
+        return Path(self.parameterAsFileOutput(self.values, "OUTPUT", self.context)).absolute()
+
+    def run_engine(self, arguments: Sequence[object]) -> Reply:
+        return run_with_studies(engine_python(), arguments, self.watcher, self.output())
+
+    def run_for_map(self, arguments: Sequence[object]) -> dict[str, Any]:
+        """Run a command that writes a GeoPackage, and give the outputs that were declared."""
+        reply = self.run_engine(arguments)
+        if self.parameterAsBoolean(self.values, "ADD_TO_MAP", self.context):
+            self._for_map = reply.output
+        names = [output.name() for output in self.outputDefinitions()]
+        figures = {name: reply.data[name.lower()] for name in names if name != "OUTPUT"}
+        return {**figures, "OUTPUT": str(reply.output)}
+
+    def _tell(self, event: dict[str, Any]) -> None:
+        kind, percent = event["event"], percent_done(event)
+        if percent is not None:
+            self.feedback.setProgress(percent)
+        if kind == "warning":
+            self.feedback.pushWarning(event["text"])
+        elif kind == "pass":
+            if event.get("measured", True):
+                self.feedback.pushConsoleInfo(pass_text(event))
+        elif "text" in event:
+            self.feedback.pushInfo(event["text"])
+
+
+def _run_figures() -> dict[str, str]:
+    return {
+        "GAP": tr("Gap"),
+        "TRIPS": tr("Trips"),
+        "SERVED": tr("Served trips"),
+        "UNSERVED": tr("Unserved trips"),
+        "UNREACHABLE": tr("Unreachable trips"),
+    }

@@ -1,0 +1,1 @@
+"""The docked panel, with a page for each step of the work."""

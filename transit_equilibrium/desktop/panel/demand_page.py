@@ -1,0 +1,134 @@
+"""Demand: the zones, and a matrix that is read from a file or estimated."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...settings.declare import declared
+from ...settings.demand import DemandSettings, EstimateSettings, MatrixSettings, ZoneSettings
+from ..editors import ChoiceEditor
+from ..engine.command import Reply
+from ..estimate import gravity_arguments
+from ..forms import Form
+from ..i18n import tr
+from ..report import words
+from ..widgets import button, column, fold, label, show_text
+from ..workspace import Workspace
+from .parts import Warnings, study_form
+from .zone_picker import ZonePicker
+
+LAND_USE_KEYS = ("population_field", "jobs_field")
+
+
+class DemandPage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.zones = ZonePicker(workspace)
+        self.id_field = ChoiceEditor(declared(ZoneSettings)["zone_id_field"])
+        zone_keys = [key for key in declared(ZoneSettings) if key != "zones"]
+        self.zone_form = study_form(
+            workspace,
+            "demand",
+            zone_keys,
+            tr("How to read zones and text"),
+            {"zone_id_field": self.id_field},
+        )
+        self.matrix_form = study_form(
+            workspace, "demand", list(declared(MatrixSettings)), tr("How to read the file")
+        )
+        self.matrix_form.editors["path"].file_filter = tr("Demand (*.csv *.txt *.tsv *.xlsx *.omx)")
+        fields = {key: ChoiceEditor(declared(EstimateSettings)[key]) for key in LAND_USE_KEYS}
+        self.estimate_form = Form(EstimateSettings, fold_title=None, editors=fields)
+        self.estimate_hint, self.estimate_outcome, self.warnings = label(), label(), Warnings()
+        self.estimate_button = button(tr("Estimate the demand"), self._estimate)
+        self.estimating = fold(
+            tr("No matrix? Estimate one"),
+            self.estimate_hint,
+            self.estimate_form,
+            self.estimate_button,
+            self.estimate_outcome,
+            self.warnings,
+        )
+        column(
+            label(tr("Trips"), bold=True),
+            label(tr("A row per pair (origin, destination, trips), or a square matrix.")),
+            self.matrix_form,
+            label(tr("Zones"), bold=True),
+            self.zones,
+            self.zone_form,
+            self.estimating,
+            None,
+            parent=self,
+        )
+        self.zones.fields_changed.connect(self._show_zones)
+        workspace.study_changed.connect(self._show_zones)
+        workspace.study_replaced.connect(self._forget_estimate)
+        self._forget_estimate()
+
+    def _forget_estimate(self) -> None:
+        self.estimate_form.set_value(EstimateSettings(), force=True)
+        show_text(self.estimate_outcome, "")
+        self.warnings.set_warnings(())
+        self._show_zones()
+
+    def _show_zones(self) -> None:
+        demand = self.workspace.study.demand
+        for editor in (self.id_field, *(self.estimate_form.editors[key] for key in LAND_USE_KEYS)):
+            editor.offer({name: name for name in self.zones.field_names})
+        self.zone_form.set_visible("zone_id_field", demand.zones is not None)
+        zoned = _has_own_zones(demand)
+        for key in (*LAND_USE_KEYS, "from_service"):
+            self.estimate_form.set_visible(key, zoned)
+        self.estimate_form.set_visible("cell_size_m", not zoned)
+        self.estimate_hint.setText(
+            tr("A gravity model spreads trips from where people live to where the jobs are.")
+            if zoned
+            else tr(
+                "Without zones, you get a rough sketch on a grid: trips start and end where "
+                "vehicles call. Zones with population and jobs give a better estimate."
+            )
+        )
+
+    def _estimate(self) -> None:
+        workspace = self.workspace
+        with workspace.reporting_errors():
+            self.estimate_form.check()
+            study, estimate = workspace.checked_study(), self.estimate_form.value()
+            if _has_own_zones(study.demand):
+                zones = {key: getattr(study.demand, key) for key in declared(ZoneSettings)}
+                demand, estimate = DemandSettings(**zones), replace(estimate, cell_size_m=None)
+            else:
+                demand = DemandSettings()
+                estimate = replace(estimate, **dict.fromkeys(LAND_USE_KEYS))
+            # The zones' way of spelling text and numbers would be applied to a CSV file too.
+            plain = demand.decimal == "auto" and demand.encoding is None
+            out = workspace.new_output("estimated demand", ".csv" if plain else ".omx")
+            arguments = gravity_arguments(replace(study, demand=demand), estimate)
+            take = partial(self._take_estimate, demand)
+            workspace.run(tr("Estimating the demand"), arguments, take, out)
+
+    def _take_estimate(self, demand: DemandSettings, reply: Reply) -> None:
+        data = reply.data
+        demand = replace(demand, path=reply.output, zones=demand.zones or Path(data["zones"]))
+        self.workspace.set_study(replace(self.workspace.study, demand=demand))
+        text = tr(
+            "The study now uses {trips} estimated trips between {zones} zones, of {minutes} "
+            "minutes on average. Results and reports will say that they are estimated."
+        ).format(
+            trips=words.whole(data["trips"]),
+            zones=words.whole(data["zone_count"]),
+            minutes=words.tenths(data["mean_trip_min"]),
+        )
+        show_text(self.estimate_outcome, text)
+        self.warnings.set_warnings(data["warnings"])
+
+
+def _has_own_zones(demand: DemandSettings) -> bool:
+    """The grid that came with an earlier sketch is made anew with the next."""
+    grid = demand.path and demand.path.with_name(f"{demand.path.stem}-zones.gpkg")
+    return demand.zones not in (None, grid)

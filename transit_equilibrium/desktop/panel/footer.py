@@ -1,0 +1,73 @@
+"""Below every page: what went wrong, what is under way, and Run or Cancel."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
+
+from ..engine.environment import State
+from ..engine.preferences import engine_state
+from ..events import pass_text, percent_done
+from ..i18n import tr
+from ..widgets import button, column, label, row, show_text
+from ..workspace import Workspace
+
+MOST_ERROR_LINES = 8  # a longer message scrolls
+
+
+class Footer(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.error = QPlainTextEdit(readOnly=True)
+        self.error.setStyleSheet("QPlainTextEdit { background: #fde7e7; color: #6b1111 }")
+        self.error.document().documentLayout().documentSizeChanged.connect(self._fit_error)
+        self.status, self.bar = label(), QProgressBar(textVisible=False)
+        self.cancel_button = button(tr("Cancel"), workspace.cancel)
+        self.run_button = button(tr("Run the study"), workspace.run_study, "mActionStart.svg")
+        self._progress = QWidget()
+        row(self.bar, self.cancel_button, parent=self._progress)
+        column(self.error, self.status, self._progress, self.run_button, parent=self)
+        workspace.started.connect(self._start)
+        workspace.told.connect(self._tell)
+        workspace.failed.connect(self._fail)
+        workspace.study_changed.connect(self.error.hide)
+        for changed in (workspace.busy_changed, workspace.engine_changed):
+            changed.connect(self._show_buttons)
+        self.error.hide()
+        self.status.hide()
+        self._show_buttons()
+
+    def _show_buttons(self) -> None:
+        self._progress.setVisible(self.workspace.busy)
+        self.run_button.setVisible(not self.workspace.busy and engine_state() is State.READY)
+
+    def _start(self, title: str) -> None:
+        self.error.hide()
+        show_text(self.status, title)
+        self.bar.reset()
+        self.bar.setRange(0, 0)
+
+    def _tell(self, event: dict[str, Any]) -> None:
+        texts = {
+            "done": "",
+            "failed": "",
+            "cancelled": tr("Cancelled."),
+            "stage": event.get("text"),
+        }
+        text = pass_text(event) if event["event"] == "pass" else texts.get(event["event"])
+        if text is not None:
+            show_text(self.status, text)
+        percent = percent_done(event)
+        if percent is not None:
+            self.bar.setRange(0, 100)
+            self.bar.setValue(max(percent, self.bar.value()))
+
+    def _fail(self, message: str) -> None:
+        self.error.setPlainText(message)
+        self.error.show()
+
+    def _fit_error(self) -> None:
+        lines = min(int(self.error.document().size().height()), MOST_ERROR_LINES)
+        self.error.setFixedHeight((lines + 1) * self.error.fontMetrics().lineSpacing())

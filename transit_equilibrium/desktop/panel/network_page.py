@@ -1,0 +1,125 @@
+"""Network: the feeds, the day and window, and how many people each vehicle holds."""
+
+from __future__ import annotations
+
+import datetime
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QDate, QLocale
+from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from ...settings.declare import declared
+from ...settings.supply import FeedSettings
+from ..dialogs import ask_file, ask_folder
+from ..editors import ChoiceEditor
+from ..i18n import tr
+from ..report import words
+from ..widgets import button, column, fold, label, row, show_text, tip
+from ..workspace import Workspace
+from .feed_reader import FeedReader
+from .parts import Warnings, notice, study_form
+from .vehicles import Vehicles
+
+MOST_FEED_ROWS = 4
+
+
+class NetworkPage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.reader = FeedReader(workspace)
+        self.feeds = QListWidget()
+        self.remove_button = button(tr("Remove"), self._remove_feed)
+        adding = row(
+            button(tr("Add a feed…"), self._ask_zip, "symbologyAdd.svg", tr("A GTFS zip file")),
+            button(tr("Folder…"), self._ask_folder, help=tr("A feed that is already unpacked")),
+            self.remove_button,
+        )
+        self.dates = ChoiceEditor(declared(FeedSettings)["date"])
+        self.form = study_form(workspace, "feed", ["date", "window"], editors={"date": self.dates})
+        self.summary, self.problem, self.warnings = label(), notice(), Warnings()
+        self.vehicles = Vehicles(workspace)
+        self.preview_button = button(
+            tr("Show the service on the map"), self._preview, "mActionAddMap.svg"
+        )
+        column(
+            label(tr("GTFS feeds"), bold=True),
+            self.feeds,
+            adding,
+            self.form,
+            self.summary,
+            self.problem,
+            self.warnings,
+            self.vehicles,
+            self.preview_button,
+            fold(tr("More options"), study_form(workspace, "feed", ["encoding"], None)),
+            None,
+            parent=self,
+        ).setStretchFactor(self.vehicles, 1)
+        workspace.study_changed.connect(self._show_feeds)
+        workspace.feed_changed.connect(self._show_service)
+        self.reader.changed.connect(self._show_service)
+        self._show_feeds()
+        self._show_service()
+
+    def add_feed(self, path: Path | None) -> None:
+        paths = self.workspace.study.feed.paths
+        if path is not None and path not in paths:
+            self.workspace.update("feed", paths=(*paths, path))
+
+    def _ask_zip(self) -> None:
+        self.add_feed(ask_file(self, tr("GTFS feed"), "GTFS (*.zip)"))
+
+    def _ask_folder(self) -> None:
+        self.add_feed(ask_folder(self, tr("Folder of a GTFS feed")))
+
+    def _remove_feed(self) -> None:
+        paths = list(self.workspace.study.feed.paths)
+        del paths[self.feeds.currentRow()]
+        # One city's date means nothing to the next.
+        date = self.workspace.study.feed.date if paths else None
+        self.workspace.update("feed", paths=tuple(paths), date=date)
+
+    def _preview(self) -> None:
+        workspace = self.workspace
+        with workspace.reporting_errors():
+            study = workspace.checked_study()
+            out = workspace.new_output(f"{study.feed.paths[0].stem} network")
+            title = tr("Mapping the service")
+            workspace.run(title, ["network", study], lambda done: workspace.show(done.output), out)
+
+    def _show_feeds(self) -> None:
+        paths = self.workspace.study.feed.paths
+        self.feeds.clear()
+        for path in paths:
+            item = QListWidgetItem(path.name, self.feeds)
+            item.setToolTip(tip(str(path)))
+        rows = min(len(paths), MOST_FEED_ROWS)
+        self.feeds.setFixedHeight(
+            rows * self.feeds.sizeHintForRow(0) + 2 * self.feeds.frameWidth() + 4
+        )
+        for widget in (self.feeds, self.remove_button, self.form, self.preview_button):
+            widget.setVisible(bool(paths))
+
+    def _show_service(self) -> None:
+        feed, reader = self.workspace.feed, self.reader
+        dates = [datetime.date.fromisoformat(day["date"]) for day in feed.get("dates", ())]
+        self.dates.offer({day: _day_text(day) for day in dates}, tr("Busiest ordinary weekday"))
+        current = bool(feed) and not (reader.reading or reader.problem)
+        no_service = current and not feed["routes"]  # the last warning names days that have some
+        show_text(self.problem, feed["warnings"][-1] if no_service else reader.problem)
+        if current:
+            summary = tr("{period}: {routes} routes and {stops} stops.").format(
+                period=words.period({"summary": feed}),
+                routes=words.whole(len(feed["routes"])),
+                stops=words.whole(feed["stop_count"]),
+            )
+        else:
+            summary = tr("Reading the feed…") if reader.reading else ""
+        show_text(self.summary, summary)
+        self.warnings.set_warnings(feed["warnings"] if current else ())
+        self.vehicles.setEnabled(current)
+
+
+def _day_text(day: datetime.date) -> str:
+    return f"{day.isoformat()}  {QLocale().toString(QDate(day), 'dddd')}"

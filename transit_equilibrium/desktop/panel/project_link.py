@@ -1,0 +1,94 @@
+"""Remembers the study and its result in the QGIS project, with paths relative to the project."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject
+
+from ...errors import InputError
+from ...settings.study import Study, from_dict, made_absolute, to_dict
+from ...settings.values import plain_value
+from ..i18n import tr
+from ..workspace import Workspace
+
+SCOPE, KEY = "transit_equilibrium", "workspace"
+
+
+class ProjectLink(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.workspace = workspace
+        self.project = workspace.project
+        self._restoring = False
+        self._links = (
+            (self.project.writeProject, self._store),
+            (self.project.readProject, self._restore),
+            (self.project.cleared, self._restore),
+        )
+        self._restore()
+        for signal, slot in self._links:
+            signal.connect(slot)
+        workspace.study_changed.connect(self._mark_changed)
+        workspace.closing.connect(self._release)
+
+    def _release(self) -> None:
+        """A plugin that is upgraded finds the study again when it is loaded."""
+        self._store()
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+
+    def _mark_changed(self) -> None:
+        if not self._restoring:
+            self.project.setDirty()
+
+    def _folder(self) -> Path | None:
+        return Path(self.project.absolutePath()) if self.project.absolutePath() else None
+
+    def _store(self) -> None:
+        workspace, folder = self.workspace, self._folder()
+        if workspace.study == Study() and workspace.result is None:
+            if self.project.readEntry(SCOPE, KEY)[1]:
+                self.project.removeEntry(SCOPE, KEY)
+            return
+        state = {
+            "study": to_dict(workspace.study, folder),
+            "is_saved": workspace.study == workspace.saved_study,
+            "study_path": workspace.study_path,
+            "folder": workspace.chosen_folder,
+            "result": workspace.result,
+            "extras": workspace.extras,
+            "zones_layer_id": workspace.zones_layer_id,
+        }
+        self.project.writeEntry(SCOPE, KEY, json.dumps(plain_value(state, folder)))
+
+    def _restore(self) -> None:
+        self.workspace.cancel()  # its layers would land in the wrong project
+        self._restoring = True
+        try:
+            self._apply(json.loads(self.project.readEntry(SCOPE, KEY, "{}")[0]))
+        except (InputError, ValueError) as error:
+            message = tr("The study kept in this project could not be read. {}").format(error)
+            self.workspace.failed.emit(message, "")
+        finally:
+            self._restoring = False
+
+    def _apply(self, state: dict[str, Any]) -> None:
+        workspace, folder = self.workspace, self._folder()
+
+        def path(name: str | None) -> Path | None:
+            return Path(folder or "", name).resolve() if name else None
+
+        study = made_absolute(from_dict(state.get("study", {}), folder))
+        workspace.replace_study(study, path(state.get("study_path")))
+        if not state.get("is_saved"):
+            workspace.saved_study = Study()
+        workspace.zones_layer_id = state.get("zones_layer_id", "")
+        workspace.study_changed.emit()
+        workspace.set_folder(path(state.get("folder")))
+        result = path(state.get("result"))
+        workspace.set_result(result if result and result.is_file() else None)
+        extras = map(path, state.get("extras", ()))
+        workspace.set_extras([extra for extra in extras if extra and extra.is_file()])

@@ -1,0 +1,150 @@
+"""Results: the headline figures, the lines, one line's loads, and the way to a report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
+
+from ..canvas import zoom_to_line
+from ..dialogs import ask_file
+from ..i18n import tr
+from ..report import words
+from ..report.profile import load_profile, paint_profile
+from ..results_file import read_metadata, read_table
+from ..table import Column, Table
+from ..widgets import button, column, label, row, show_text, tip
+from ..workspace import Workspace
+from .exports import Exports
+from .parts import ChartView, Warnings, notice
+
+FIGURES_IN_A_ROW = 3
+
+
+class ResultsPage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.title, self.period, self.caveats = label(bold=True), label(), notice()
+        self.figures, self.remarks, self.warnings = _Figures(), label(), Warnings()
+        self.lines = Table(
+            [
+                Column("name", tr("Line")),
+                Column("max_load_factor", tr("Full"), 0, tr("On its fullest stretch"), True),
+                Column("boardings_per_hour", tr("Board/h"), 0, tr("Boardings per hour")),
+            ]
+        )
+        self.lines.chosen.connect(self._choose_line)
+        self.profile_title, self.profile = label(bold=True), ChartView(23)
+        self.exports = Exports(workspace)
+        self.content = QWidget()
+        column(
+            self.title,
+            self.period,
+            self.caveats,
+            self.figures,
+            self.remarks,
+            self.warnings,
+            self.lines,
+            self.profile_title,
+            self.profile,
+            parent=self.content,
+        ).setStretchFactor(self.lines, 1)
+        self.empty = label(tr("Run the study, or open an earlier result."))
+        opening = button(
+            tr("Open…"), self._ask_result, "mActionFileOpen.svg", tr("Any earlier output")
+        )
+        layout = column(row(self.exports, opening), self.empty, self.content, None, parent=self)
+        layout.setStretchFactor(self.content, 1)
+        workspace.result_changed.connect(self._show)
+        self._show()
+
+    def _ask_result(self) -> None:
+        path = ask_file(self, tr("Open a result"), "GeoPackage (*.gpkg)")
+        if path is not None:
+            with self.workspace.reporting_errors():
+                self.workspace.show(path)
+
+    def _show(self) -> None:
+        path = self.workspace.result
+        self.content.hide()
+        if path is not None:
+            with self.workspace.reporting_errors():
+                self._fill(path)
+                self.content.show()
+        self.empty.setVisible(self.content.isHidden())
+        self.exports.setEnabled(not self.content.isHidden())
+
+    def _fill(self, path: Path) -> None:
+        metadata = read_metadata(path)
+        self.title.setText(metadata["title"] or path.stem)
+        self.title.setToolTip(tip(str(path)))
+        self.period.setText(words.period(metadata))
+        show_text(self.caveats, "\n".join(words.caveats(metadata)))
+        self.figures.set_summary(metadata["summary"])
+        show_text(self.remarks, _unassigned_text(metadata["summary"]))
+        self.warnings.set_warnings(metadata["warnings"])
+        lines = sorted(read_table(path, "lines"), key=lambda line: -line["max_load_factor"])
+        for line in lines:
+            line["name"] = f"{line['route_name']} → {line['headsign'] or line['to_stop_name']}"
+            line["bold"] = ["max_load_factor"] if line["saturated"] else []
+        self.lines.set_rows(lines)
+        self._show_profile(path, lines[0])
+
+    def _choose_line(self, line: dict[str, Any]) -> None:
+        path = self.workspace.result
+        with self.workspace.reporting_errors():
+            if path is not None:
+                self._show_profile(path, line)
+                zoom_to_line(self.workspace.iface.mapCanvas(), path, line["line_id"])
+
+    def _show_profile(self, path: Path, line: dict[str, Any]) -> None:
+        profile = load_profile(path, line["line_id"])
+        self.profile_title.setText(line["name"])
+        self.profile.set_chart(lambda painter, area, px: paint_profile(painter, area, profile, px))
+
+
+class _Figures(QWidget):
+    """A few large numbers, each over its meaning."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.values: dict[str, QLabel] = {}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for place, (key, meaning) in enumerate(_meanings().items()):
+            self.values[key] = value = label(bold=True)
+            font = value.font()
+            font.setPointSizeF(1.35 * font.pointSizeF())
+            value.setFont(font)
+            cell = column(value, label(meaning), None)
+            cell.setSpacing(0)
+            grid.addLayout(cell, *divmod(place, FIGURES_IN_A_ROW))
+            grid.setColumnStretch(place % FIGURES_IN_A_ROW, 1)
+
+    def set_summary(self, summary: dict[str, Any]) -> None:
+        for key, value in self.values.items():
+            minutes = tr("{} min").format(words.tenths(summary[key]))
+            value.setText(minutes if key.endswith("_min") else words.whole(summary[key]))
+
+
+def _meanings() -> dict[str, str]:
+    return {
+        "served": tr("trips served"),
+        "unserved": tr("unserved"),
+        "saturated_lines": tr("lines saturated"),
+        "mean_trip_min": tr("mean trip"),
+        "mean_wait_min": tr("of it waiting"),
+        "mean_extra_wait_min": tr("from crowding"),
+    }
+
+
+def _unassigned_text(summary: dict[str, Any]) -> str:
+    texts = {
+        "unreachable": tr("{} trips have no path at all."),
+        "intrazonal": tr("{} trips stay within one zone."),
+    }
+    return " ".join(
+        text.format(words.number(summary[key])) for key, text in texts.items() if summary[key]
+    )
