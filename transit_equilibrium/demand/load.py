@@ -17,9 +17,9 @@ from ..timetable.types import Timetable
 from .ids import UNKNOWN, Ids, read_codes
 from .long_form import find_long_form, find_unnamed_long_form, long_form_trips
 from .omx import read_omx
-from .positions import placed_near_stops
+from .positions import placed_near_stops, warn_of_far_zones
 from .square_form import square_form_trips
-from .trips import Trips
+from .trips import Trips, amount
 from .types import Demand
 from .zones import read_zones
 
@@ -29,8 +29,7 @@ _HDF5 = b"\x89HDF"
 def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices) -> Demand:
     """Read the trips, and match their ids to the zones or else to the feed's stops and stations."""
     if settings.path is None:
-        remedy = "Name a demand file, or estimate one with `transit-equilibrium gravity`."
-        raise InputError("There is no demand.", remedy, where="demand.path")
+        raise InputError("There is no demand.", "Name its file.", where="demand.path")
     path = Path(settings.path)
     if settings.zones is None:
         places = timetable.known_stops[["stop_id", "stop_name", "lon", "lat"]]
@@ -49,6 +48,7 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
     else:
         leaving = np.bincount(pairs["origin"], pairs["trips"], len(places))
         places = placed_near_stops(places, timetable.stops, leaving, Path(settings.zones), notices)
+        warn_of_far_zones(places, pairs, timetable.stops, notices)
     return Demand(places, pairs, settings.zones is not None, stated.estimated)
 
 
@@ -93,23 +93,19 @@ def _match(
     ends = np.concatenate([stated.origin[lost], stated.destination[lost]])
     culprits = np.unique(ends[unknown[ends]])
     names = list(dict.fromkeys(ids.decoded(stated.labels[label]) for label in culprits))
-    kind = (
-        f"zones of {Path(settings.zones).name}"
-        if settings.zones
-        else "stops or stations of the feed"
-    )
     cause = (
-        f"{stated.trips[lost].sum():,.6g} of its {stated.trips.sum():,.6g} trips use ids that are "
-        f"not {kind}: {some_of(names)}."
+        f"{amount(stated.trips[lost].sum())} of its {amount(stated.trips.sum())} trips use ids "
+        f"that are not {'zones' if settings.zones else 'stops or stations'}: {some_of(names)}."
     )
     if settings.unknown_ids == "skip" and not unknown.all():
         notices.warn(f"{path.name}: {cause} They were skipped.")
         return rows
-    if unknown.mean() > 0.5:
-        other = "`zone_id_field`" if settings.zones else "`zones` if these are zones,"
-        remedy = f"The ids there are like {some_of(place_ids[:3])}. Set {other} or `id_map` to translate."
-    else:
-        remedy = 'Correct them, translate them with `id_map`, or set `unknown_ids` to "skip".'
+    remedy = 'Correct them, translate them with `id_map`, or set `unknown_ids` to "skip".'
+    if unknown.mean() > 0.5:  # no slip, but another system of ids
+        other = "Set `zone_id_field`" if settings.zones else "If they are zones, set `zones`"
+        remedy = (
+            f"Known ids are like {some_of(place_ids[:3])}. {other}, or translate with `id_map`."
+        )
     raise InputError(cause, remedy, path, stated.where(int(culprits[0])))
 
 

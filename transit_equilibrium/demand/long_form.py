@@ -15,7 +15,7 @@ from ..files.tables import HEADER_ROWS, Table, find_table, is_total, table_under
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from .ids import Ids
-from .trips import ESTIMATED_BY, Trips, checked_trips
+from .trips import ESTIMATED_BY, Trips, amount, checked_trips
 
 ORIGIN_WORDS = (
     "origins?|orig|ori|org|origen|origem|origine|from|source|start|entry|entries|boarding|"
@@ -95,8 +95,8 @@ def long_form_trips(table: Table, ids: Ids) -> Trips:
     repeated = pd.Series(origin * len(labels) + destination).duplicated().to_numpy()
     if repeated.any():
         table.warn(
-            f"rows that repeat a pair: {repeated.sum():,}, with {trips[repeated].sum():,.6g} trips, "
-            f"from {table.body.where(int(repeated.argmax()))}. They were added up."
+            f"rows that repeat a pair: {repeated.sum():,}, with {amount(trips[repeated].sum())} "
+            f"trips, from {table.body.where(int(repeated.argmax()))}. They were added up."
         )
 
     def where(label: int) -> str:

@@ -16,8 +16,10 @@ from scipy.spatial import KDTree
 from ..errors import InputError
 from ..files.numbers import Cells
 from ..notices import Notices, some_of
+from .trips import amount
 
 _EARTH_RADIUS_KM = 6371.0
+_FAR_KM = 1.0  # from the nearest stop: more than most people would walk
 _ELSEWHERE_KM = 50.0  # from the nearest stop: no longer the same city
 _SWAP_GAIN = 10.0  # swapping must bring a zone this many times nearer to count as the cause
 _SET_CRS = "Set `zones_crs` to the system that they are in, such as EPSG:32722."
@@ -57,9 +59,8 @@ def placed_near_stops(
 
     `trips` are those that start in each zone, if known, for the message.
     """
-    tree = KDTree(_on_sphere(stops["lon"].to_numpy(), stops["lat"].to_numpy()))
     lon, lat = zones["lon"].to_numpy(), zones["lat"].to_numpy()
-    given_km, swapped_km = _nearest_km(tree, lon, lat), _nearest_km(tree, lat, lon)
+    given_km, swapped_km = _nearest_km(stops, lon, lat), _nearest_km(stops, lat, lon)
     swapped = (given_km > _ELSEWHERE_KM) & (swapped_km * _SWAP_GAIN < given_km)
     swapped &= (swapped_km < _ELSEWHERE_KM) | (swapped.all() and swapped_km.min() < _ELSEWHERE_KM)
     distance_km = np.where(swapped, swapped_km, given_km)
@@ -76,10 +77,11 @@ def placed_near_stops(
         )
     if not swapped.any():
         return zones
-    affected = "" if trips is None else f" {trips[swapped].sum():,.6g} trips start there."
+    names = some_of(zones["place_id"][swapped])
+    affected = "" if trips is None else f" {amount(trips[swapped].sum())} trips start there."
     notices.warn(
         f"{path.name}: longitude and latitude were swapped, and have been put right, in "
-        f"{swapped.sum():,} of {len(zones):,} zones: {some_of(zones['place_id'][swapped])}.{affected}"
+        f"{swapped.sum():,} of {len(zones):,} zones: {names}.{affected}"
     )
     shapes = zones["geometry"].to_numpy().copy()
     shapes[swapped] = shapely.transform(shapes[swapped], lambda points: points[:, ::-1])
@@ -88,9 +90,27 @@ def placed_near_stops(
     )
 
 
+def warn_of_far_zones(
+    zones: pd.DataFrame, pairs: pd.DataFrame, stops: pd.DataFrame, notices: Notices
+) -> None:
+    """Name the zones whose passengers must walk far to any stop, the farthest first."""
+    distance_km = _nearest_km(stops, zones["lon"].to_numpy(), zones["lat"].to_numpy())
+    far = distance_km > _FAR_KM
+    affected = pairs[far[pairs["origin"]] | far[pairs["destination"]]]
+    used = np.union1d(affected["origin"], affected["destination"])
+    rows = sorted(used[far[used]], key=lambda row: -distance_km[row])
+    if rows:
+        notices.warn(
+            f"Zones over {_FAR_KM:g} km from any stop, and up to {distance_km[rows[0]]:,.1f} km: "
+            f"{some_of(zones['place_id'][rows])}. The {amount(affected['trips'].sum())} trips "
+            "from and to them walk all the way to the nearest stop."
+        )
+
+
 def _nearest_km(
-    tree: KDTree, lon: NDArray[np.float64], lat: NDArray[np.float64]
+    stops: pd.DataFrame, lon: NDArray[np.float64], lat: NDArray[np.float64]
 ) -> NDArray[np.float64]:
+    tree = KDTree(_on_sphere(stops["lon"].to_numpy(), stops["lat"].to_numpy()))
     chord = tree.query(_on_sphere(lon, lat))[0]
     distance_km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
     return np.where(np.abs(lat) <= 90, distance_km, np.inf)

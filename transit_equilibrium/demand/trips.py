@@ -28,6 +28,11 @@ class Trips:
     estimated: str = ""
 
 
+def amount(trips: float) -> str:
+    """A number of trips for a message."""
+    return f"{trips:,.0f}" if 100 <= abs(trips) < MAX_TRIPS else f"{trips:.3g}"
+
+
 def checked_trips(
     table: Table, values: NDArray[np.float64], places: list[int]
 ) -> NDArray[np.float64]:
@@ -61,7 +66,7 @@ def refuse_impossible(
             row, column = np.argwhere(bad)[0]
             raise error(
                 f"Trips of {values[row, column]:g} {fault}. "
-                f"Such cells: {bad.sum():,}, adding up to {values[bad].sum():,.6g} trips.",
+                f"Such cells: {bad.sum():,}, adding up to {amount(values[bad].sum())} trips.",
                 "Correct them, or set them to 0.",
                 row,
                 column,

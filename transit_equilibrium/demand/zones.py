@@ -26,10 +26,20 @@ from .positions import to_wgs84
 _TABLE_SUFFIXES = ("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _CENTRE = "(zone|centroid|cent(er|re)|point|stop|coord)?"
 _POSITION_COLUMNS = (
-    Column("lon", (f"{_CENTRE}(lon|lng|long|longitude?)(wgs84|dd|deg)?", f"{_CENTRE}(x|easting)(coord(inate)?)?"), False, True),
-    Column("lat", (f"{_CENTRE}(lat|latitude?)(wgs84|dd|deg)?", f"{_CENTRE}(y|northing)(coord(inate)?)?"), False, True),
+    *(
+        Column(
+            role,
+            (f"{_CENTRE}({angle})(wgs84|dd|deg)?", f"{_CENTRE}({axis})(coord(inate)?)?"),
+            required=False,
+            numeric=True,
+        )
+        for role, angle, axis in (
+            ("lon", "lon|lng|long|longitude?", "x|easting"),
+            ("lat", "lat|latitude?", "y|northing"),
+        )
+    ),
     Column("wkt", ("(the)?geom(etry)?|wktgeom",), required=False),
-)  # fmt: skip
+)
 _ID_SYNONYMS = (
     "(id|cod|codigo)?(zone|zona|taz|bezirk)(id|no|nr|num|number|code)?",
     "id",

@@ -191,7 +191,8 @@ def search_sheets(
     if len(names) > 1:
         others = some_of(name for name in names if name != grid.name)
         notices.warn(
-            f'{path.name}: sheet "{grid.name}" was read. Set `{sheet_setting}` for another: {others}.'
+            f'{path.name}: sheet "{grid.name}" was read. '
+            f"Set `{sheet_setting}` for another: {others}."
         )
     return found
 

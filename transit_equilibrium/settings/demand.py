@@ -92,8 +92,7 @@ class EstimateSettings:
         "number",
         None,
         "Trips",
-        "By transit, in the time window. Without a number, enough to fill a fifth of the "
-        "place-hours offered.",
+        "By transit, in the time window. Without a number, one is assumed from the service.",
         minimum=1e-6,
         maximum=1e9,
     )
@@ -101,8 +100,8 @@ class EstimateSettings:
         "number",
         None,
         "Mean trip time",
-        "Door to door, without crowding. Without one, three quarters of what it would be if "
-        "people did not mind distance.",
+        "Door to door and without crowding, walks and waits counting with their weights. "
+        "Without one, trips halve with every 15 minutes.",
         unit="min",
         minimum=0.1,
         maximum=1440,

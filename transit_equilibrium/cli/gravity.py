@@ -1,0 +1,83 @@
+"""`gravity`: estimate a demand where there is no matrix."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+
+from ..errors import InputError
+from ..files.atomic import check_outputs
+from ..notices import Notices
+from ..settings.declare import declared
+from ..settings.demand import DemandSettings, GravitySettings, ZoneSettings
+from ..settings.values import check_value
+from . import flags
+from .outcome import Outcome
+
+HELP = "Estimate a demand from population and jobs, or sketch one from a feed alone."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        required=True,
+        type=flags.path_ending(".csv", ".omx"),
+        metavar="OD.csv|OD.omx",
+        help="the demand to write; its zones go beside it, as OD-zones.gpkg",
+    )
+    group = parser.add_argument_group("the estimate")
+    for key, declaration in declared(GravitySettings).items():
+        group.add_argument(_flag(key), dest=key, **flags.flag_options(declaration))
+    flags.add_threads_argument(parser)
+    flags.add_study_arguments(parser, ("feed", "vehicles", "walking", "model"))
+
+
+def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    study = flags.study_from(args, notices)
+    settings = _settings(args, study.demand)
+    zones_path = args.out.with_name(f"{args.out.stem}-zones.gpkg")
+    check_outputs([args.out, zones_path], [*args.inputs, *study.feed.paths, settings.zones])
+
+    from ..demand.write import write_demand
+    from ..study.estimate import estimate_demand
+
+    estimate = estimate_demand(study, settings, notices, args.threads)
+    demand, gravity = estimate.demand, estimate.gravity
+    notices.stage("Writing the demand")
+    write_demand(demand, args.out, zones_path)
+    data = {
+        "demand": args.out,
+        "zones": zones_path,
+        "date": estimate.timetable.date,
+        "window": study.feed.window,
+        "zone_count": len(demand.places),
+        "pairs": len(demand.pairs),
+        "trips": float(demand.pairs["trips"].sum()),
+        "mean_trip_min": gravity.mean_cost_min,
+        "deterrence_per_min": gravity.deterrence_per_min,
+        "imbalance": gravity.imbalance,
+        "estimated": demand.estimated,
+    }
+    text = (
+        f"{demand.estimated}\n{data['trips']:,.0f} trips between {len(demand.places):,} zones on "
+        f"{data['date']}, {data['window']}, with a mean of {gravity.mean_cost_min:.1f} min.\n"
+        f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
+    )
+    return Outcome(data, text)
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _settings(args: argparse.Namespace, of_study: DemandSettings) -> GravitySettings:
+    """The flags, laid over the study's zones unless they name other zones."""
+    inherited = {key: getattr(of_study, key) for key in declared(ZoneSettings) if not args.zones}
+    settings = GravitySettings(**inherited)
+    for key, declaration in declared(GravitySettings).items():
+        if getattr(args, key) is not None:
+            try:
+                settings = replace(settings, **{key: check_value(declaration, getattr(args, key))})
+            except InputError as error:
+                raise InputError(error.cause, error.remedy, where=_flag(key)) from None
+    return settings

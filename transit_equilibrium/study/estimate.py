@@ -1,0 +1,117 @@
+"""Estimate a demand for a study's service, from land use or from the service itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..demand.gravity import Floats, Gravity, distribute
+from ..demand.land_use import read_land_use
+from ..demand.positions import placed_near_stops, warn_of_far_zones
+from ..demand.sketch import grid_zones, place_minutes, service_levels
+from ..demand.types import Demand
+from ..errors import InputError
+from ..files.limits import require_memory
+from ..model.assignment import cost_matrix
+from ..network.build import build_network
+from ..notices import Notices, some_of
+from ..settings.demand import GravitySettings
+from ..settings.study import Study
+from ..timetable.types import Timetable
+from .service import load_service
+
+_BYTES_PER_PAIR = 120  # a dozen matrices while balancing, or the table that is written
+_DEFAULT_FILL = 0.2  # trips times their mean cost, over the place-minutes offered
+_NOTABLE_IMBALANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    demand: Demand
+    gravity: Gravity
+    timetable: Timetable
+
+
+def estimate_demand(
+    study: Study, settings: GravitySettings, notices: Notices, threads: int | None = None
+) -> Estimate:
+    """A gravity demand on the uncongested costs of the study's service, walks and weights."""
+    timetable = load_service(study, notices)
+    zones = _zones(timetable, settings, notices)
+    require_memory(
+        len(zones) ** 2 * _BYTES_PER_PAIR,
+        f"A demand between {len(zones):,} zones",
+        "Use fewer zones, or a computer with more memory.",
+    )
+    if "population" in zones:
+        basis, starts, ends = "population and jobs", *zones[["population", "jobs"]].to_numpy().T
+    else:
+        basis = "service levels alone, as a sketch"
+        starts = ends = service_levels(timetable, zones)
+    cost = _costs(study, timetable, zones, notices, threads)
+    notices.stage("Balancing the trips")
+    gravity = distribute(cost, starts, ends, settings.mean_trip_min)
+    _warn_of_misfit(gravity, zones, starts, notices)
+    trips = settings.trips or _assumed_trips(timetable, gravity, notices)
+    origin, destination = np.nonzero(gravity.shares)
+    pairs = pd.DataFrame({"origin": origin, "destination": destination})
+    pairs["trips"] = trips * gravity.shares[origin, destination]
+    warn_of_far_zones(zones, pairs, timetable.stops, notices)
+    mark = f"Demand estimated by a gravity model from {basis}; it was not observed."
+    return Estimate(Demand(zones, pairs, zoned=True, estimated=mark), gravity, timetable)
+
+
+def _zones(timetable: Timetable, settings: GravitySettings, notices: Notices) -> pd.DataFrame:
+    if settings.zones is not None:
+        if settings.cell_size_m:
+            notices.warn("There are zones, so no grid is made and `cell_size_m` has no effect.")
+        zones = read_land_use(Path(settings.zones), settings, notices)
+        return placed_near_stops(zones, timetable.stops, None, Path(settings.zones), notices)
+    if settings.population_field or settings.jobs_field:
+        raise InputError("Fields are named, but no zones.", "Name their file.", where="zones")
+    return grid_zones(timetable.stops, settings.cell_size_m)
+
+
+def _costs(
+    study: Study, timetable: Timetable, zones: pd.DataFrame, notices: Notices, threads: int | None
+) -> Floats:
+    network = build_network(timetable, zones, True, study.walking, study.model, notices)
+    notices.stage(f"Finding the costs between {len(zones):,} zones")
+    cost = cost_matrix(
+        network.graph,
+        network.origin_node,
+        network.destination_node,
+        wait_scale=study.model.wait_scale,
+        threads=threads,
+    )
+    np.fill_diagonal(cost, np.inf)  # trips within a zone would never reach a vehicle
+    return cost
+
+
+def _assumed_trips(timetable: Timetable, gravity: Gravity, notices: Notices) -> float:
+    trips = _DEFAULT_FILL * place_minutes(timetable) / max(gravity.mean_cost_min, 1.0)
+    trips = float(f"{trips:.2g}")  # more digits would pass for knowledge
+    notices.warn(
+        f"No number of trips was stated, so {trips:,.0f} were assumed from the service offered. "
+        "Crowding depends on it: set `trips` from ridership figures if you can."
+    )
+    return trips
+
+
+def _warn_of_misfit(
+    gravity: Gravity, zones: pd.DataFrame, starts: Floats, notices: Notices
+) -> None:
+    stranded = (starts > 0) & ~gravity.shares.any(axis=1)
+    if stranded.any():
+        notices.warn(
+            f"No trips start in {some_of(zones['place_id'][stranded])}, which reach no destination "
+            f"by transit. Their {starts[stranded].sum() / starts.sum():.2%} went to other zones."
+        )
+    if gravity.imbalance > _NOTABLE_IMBALANCE:
+        notices.warn(
+            f"{gravity.imbalance:.2%} of the trips end in other zones than balance would have it, "
+            "as some zones cannot be reached from enough others."
+        )
