@@ -10,10 +10,11 @@ from ..notices import Notices
 from ..settings.declare import declared
 from ..settings.outputs import OutputSettings
 from .analysing import add_result_argument, deliver, load_result
-from .flags import add_out_argument, path_ending
+from .flags import add_out_argument, flag_options, path_ending
 from .outcome import Outcome
 
 HELP = "Set a result beside counted boardings or loads: GEH, RMSE, a plot and a map of the misfit."
+_READING = ("sheet", "encoding", "decimal")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +27,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT.png",
         help="the scatter plot, as PNG, PDF or SVG (default: a PNG named like --out)",
     )
-    sheet, decimal = (declared(OutputSettings)[f"counts_{key}"] for key in ("sheet", "decimal"))
-    parser.add_argument("--counts-sheet", metavar="NAME", help=f"{sheet.label}. {sheet.help}")
-    parser.add_argument(
-        "--counts-decimal", choices=decimal.choices, default=decimal.default, help=decimal.help
-    )
+    for option in _READING:
+        setting = declared(OutputSettings)[f"counts_{option}"]
+        options = {**flag_options(setting), "default": setting.default}
+        parser.add_argument(
+            f"--counts-{option}", dest=option, choices=setting.choices or None, **options
+        )
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
@@ -42,7 +44,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..results.analyses.validation import validate
     from ..results.picture import save_figure
 
-    validation = validate(result, args.counts, sheet=args.counts_sheet, decimal=args.counts_decimal)
+    validation = validate(result, args.counts, **{key: getattr(args, key) for key in _READING})
     save_figure(scatter_figure(validation.layers["counts"]), plot)
     shown = ("label", "measure", "counted_per_hour", "modelled_per_hour", "geh")
     outcome = deliver(validation, args.out, notices, shown)

@@ -51,5 +51,10 @@ def _analyses(result: Result, settings: OutputSettings, result_path: Path) -> It
     if settings.transfers:
         yield transfers(result)
     if settings.counts:
-        sheet, decimal = settings.counts_sheet, settings.counts_decimal
-        yield validate(result, settings.counts, sheet=sheet, decimal=decimal)
+        yield validate(
+            result,
+            settings.counts,
+            sheet=settings.counts_sheet,
+            encoding=settings.counts_encoding,
+            decimal=settings.counts_decimal,
+        )

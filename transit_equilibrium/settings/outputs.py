@@ -42,6 +42,13 @@ class OutputSettings:
     counts_sheet: str | None = setting(
         "text", None, "Sheet of the counts", "In a workbook that has several.", advanced=True
     )
+    counts_encoding: str | None = setting(
+        "text",
+        None,
+        "Encoding of the counts",
+        "Such as cp1252, if the guess is wrong.",
+        advanced=True,
+    )
     counts_decimal: str = setting(
         "choice",
         "auto",

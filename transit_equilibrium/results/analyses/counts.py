@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,9 +29,10 @@ _COLUMNS = [
     Column(role, (words,), required=False)
     for role, words in zip(ID_COLUMNS, _ID_WORDS, strict=True)
 ] + [
-    Column(role, (f"({role}|{words})(perhour)?",), required=False, numeric=True)
+    Column(role, (f"(hourly)?({role}|{words})(perh(ou)?r?)?",), required=False, numeric=True)
     for role, words in _MEASURE_WORDS.items()
 ]
+_HOURLY = re.compile(r"(per.?|/ ?)h(ou)?r?\b|hourly", re.IGNORECASE)
 _FORMS = (
     "Give boardings with any of route_id, line_id and stop_id, "
     "or a load with from_stop_id and to_stop_id."
@@ -55,8 +57,10 @@ def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> l
         _COLUMNS,
         notices,
         sheet=settings.counts_sheet,
+        encoding=settings.counts_encoding,
         decimal=settings.counts_decimal,
         sheet_setting="counts_sheet",
+        setting_prefix="counts_",
         check=_require_columns,
     )
     index, counts, strays = _SegmentIndex(result), [], []
@@ -67,11 +71,11 @@ def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> l
         else:
             strays.append(f"{table.body.where(row)}: {' / '.join(filter(None, ids.values()))}")
     if not counts:
-        cause = f"No count names anything that runs in the window: {some_of(strays)}."
+        cause = f"No count fits a departure in the window: {some_of(strays)}."
         raise InputError(cause if strays else "There are no counts.", _FORMS, path)
     if strays:
         table.warn(
-            f"counts left out because nothing that runs in the window has their ids: "
+            f"counts left out because no departure in the window fits their ids: "
             f"{len(strays):,} of {len(strays) + len(counts):,} ({some_of(strays)})."
         )
     if repeats := len(counts) - len({(one.measure, *one.ids.values()) for one in counts}):
@@ -94,8 +98,7 @@ def _entries(table: Table, window_min: float) -> Iterator[tuple[int, str, dict[s
     for role in (role for role in _MEASURE_WORDS if role in table):
         values = table.numbers(role)
         blank &= np.isnan(values)
-        header = table.header[table.places[role]].casefold()
-        hourly = any(mark in header for mark in ("hour", "/h"))
+        hourly = _HOURLY.search(table.header[table.places[role]])
         for row in np.flatnonzero(~np.isnan(values)).tolist():
             if values[row] < 0:
                 raise table.error(row, role, "A count is negative.", "Correct it, or blank it.")

@@ -46,7 +46,7 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
         **dict(zip(PARTS, means.tolist(), strict=True)),
         **od[["trips", "unserved"]].sum().to_dict(),
     }
-    steps = _steps(result, routing, node)
+    steps = _steps(result, routing.of_origin(node))
     layers = {
         "legs": _legs(result, steps),
         "boardings": _boardings(result, steps),
@@ -58,22 +58,23 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     return Analysis("trip", title, result, layers, "legs", headlines, figures, caveats(result))
 
 
-def _steps(result: Result, routing: Routing, origin_node: int) -> pd.DataFrame:
-    """The arcs that the trip may take, in travel order, with the share and the wait at each."""
+def _steps(result: Result, routing: Routing) -> pd.DataFrame:
+    """The arcs that the trip may take, with the share, the wait and the minutes so far."""
     steps = result.network.arcs.iloc[routing.arc].assign(
-        share=routing.shares_from(origin_node),
+        share=routing.flow,
         wait_min=routing.wait_min(result.settings.model.wait_factor),
     )
     # The wait at a stop falls on those who board there, and not on those who walk on.
     boarding = pd.Series(routing.share * (steps["kind"] == ArcKind.BOARD).to_numpy())
     steps["wait_min"] /= boarding.groupby(routing.tail).transform("sum").to_numpy()
-    return steps.assign(order=np.arange(len(steps)))[steps["share"] >= LEAST_SHARE]
+    steps["order"] = routing.sum_behind(steps["minutes"].to_numpy())[routing.tail]
+    return steps[steps["share"] >= LEAST_SHARE].sort_values("order", kind="stable")
 
 
 def _legs(result: Result, steps: pd.DataFrame) -> gpd.GeoDataFrame:
     legs = pd.DataFrame([*_rides(result, steps), *_walks(result, steps)])
     legs = legs.reindex(columns=[*_LEG_COLUMNS, "colour", "line_id", "geometry", "order"])
-    legs = legs.sort_values("order", ignore_index=True).drop(columns="order")
+    legs = legs.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
     texts = dict.fromkeys(("route_name", "headsign", "colour", "line_id"), "")
     return gpd.GeoDataFrame(legs.astype(dict.fromkeys(texts, object)).fillna(texts), crs=WGS84)
 

@@ -82,17 +82,24 @@ class Routing:
         """For each node, the share of its passengers who will take a marked arc."""
         return self._scan(self.share, marked[:, None], ~marked, forward=False)[:, 0]
 
+    def sum_behind(self, per_arc: Floats) -> Floats:
+        """For each node, the mean sum of `per_arc` over the trip so far."""
+        return self._scan(self._came_by, per_arc[:, None], np.ones(len(self.arc)), True)[:, 0]
+
     def chance_behind(self, marked: NDArray[np.bool_]) -> Floats:
         """For each node, the share of its passengers who have taken a marked arc."""
-        arriving = sum_by(self.head, self.flow, len(self.leaving))
-        came_by = self.flow / arriving[self.head]
-        return self._scan(came_by, marked[:, None], ~marked, forward=True)[:, 0]
+        return self._scan(self._came_by, marked[:, None], ~marked, forward=True)[:, 0]
 
-    def shares_from(self, origin_node: int) -> Floats:
-        """For each arc, the share of one origin's passengers who take it."""
+    def of_origin(self, origin_node: int) -> Routing:
+        """The routing of one passenger from there, whose flows are the chances of each arc."""
         starts = self.tail == origin_node
         passing = self._scan(self.share, starts[:, None], ~starts, forward=True)[:, 0]
-        return self.share * np.where(starts, 1.0, passing[self.tail])
+        chance = self.share * np.where(starts, 1.0, passing[self.tail])
+        return Routing(self.equilibrium, self.arc[chance > 0], chance[chance > 0])
+
+    @property
+    def _came_by(self) -> Floats:
+        return self.flow / sum_by(self.head, self.flow, len(self.leaving))[self.head]
 
     def _scan(self, weight: Floats, value: np.ndarray, keep: np.ndarray, forward: bool) -> Floats:
         ends = (self.tail, self.head) if forward else (self.head, self.tail)

@@ -31,11 +31,14 @@ def validate(
     counts: str | os.PathLike[str],
     *,
     sheet: str | None = None,
+    encoding: str | None = None,
     decimal: str = "auto",
 ) -> Analysis:
     """Set the counts of a CSV or xlsx file beside the result's figures, all per hour."""
     notices = Notices()
-    settings = OutputSettings(counts=Path(counts), counts_sheet=sheet, counts_decimal=decimal)
+    settings = OutputSettings(
+        counts=Path(counts), counts_sheet=sheet, counts_encoding=encoding, counts_decimal=decimal
+    )
     found = read_counts(result, settings, notices)
     table = _count_table(result, found)
     mapped = gpd.GeoDataFrame(table, geometry=_geometries(result, found), crs=WGS84)
@@ -51,6 +54,10 @@ def validate(
         "statistics": statistics,
     }
     headlines = [_headline(row) for row in statistics.to_dict("records")]
+    headlines.append(
+        f"Counts are read as passengers in the window, {result.summary['window']}, unless their "
+        'column says "per hour".'
+    )
     figures, warnings = fit_statistics(table), [*notices.warnings, *caveats(result)]
     title = f"Validation against {Path(counts).name}"
     return Analysis("validation", title, result, layers, "counts", headlines, figures, warnings)

@@ -1,0 +1,82 @@
+"""How far two runs of one study differ, against what `compare` shows as no change.
+
+    python benchmarks/noise.py STUDY.toml [STUDY.toml ...]
+
+The second run takes the zones in reverse order. The third starts from a scenario with a tenth more
+demand. "shown" counts the rows in which `compare` takes the noise for a change.
+"""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from transit_equilibrium.demand.types import Demand
+from transit_equilibrium.notices import Notices
+from transit_equilibrium.results.analyses.compare import compare
+from transit_equilibrium.results.result import Result
+from transit_equilibrium.study.file import read_study
+from transit_equilibrium.study.run import prepare, scaled, solve
+
+FIGURES = (
+    ("corridors", "load_per_hour", "load_change_per_hour"),
+    ("stops", "wait_min", "wait_change_min"),
+    ("zones", "cost_min", "cost_change_min"),
+)
+
+
+def reversed_zones(demand: Demand) -> Demand:
+    last = len(demand.places) - 1
+    pairs = demand.pairs.assign(
+        **{end: last - demand.pairs[end] for end in ("origin", "destination")}
+    )
+    places = demand.places[::-1].reset_index(drop=True)
+    return replace(demand, places=places, pairs=pairs[::-1].reset_index(drop=True))
+
+
+def runs(path: Path, threads: int | None) -> dict[str, Result]:
+    study = read_study(path, Notices())
+    timetable, demand = prepare(study, Notices())
+    base = solve(study, timetable, demand, threads=threads)
+    grown = solve(study, timetable, scaled(demand, 1.1), start=base, threads=threads)
+    return {
+        "base": base,
+        "reversed": solve(study, timetable, reversed_zones(demand), threads=threads),
+        "restarted": solve(study, timetable, demand, start=grown, threads=threads),
+    }
+
+
+def differences(base: Result, other: Result) -> pd.DataFrame:
+    layers = compare(base, other).layers
+    rows = []
+    for layer, value, change in FIGURES:
+        table = layers[layer].dropna(subset=change)
+        moved = (table[f"other_{value}"] - table[f"base_{value}"]).abs()
+        shown = int((table[change] != 0).sum())
+        rows.append((value, len(table), np.percentile(moved, 99), moved.max(), shown))
+    totals = layers["totals"][layers["totals"]["unit"] == "passenger-hours"]
+    moved = 100 * (totals["other"] / totals["base"] - 1).abs()
+    shown = int((layers["totals"]["change"] != 0).sum())
+    rows.append(("hours, %", len(layers["totals"]), np.nan, moved.max(), shown))
+    return pd.DataFrame(rows, columns=["figure", "rows", "99th percentile", "largest", "shown"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="+", type=Path)
+    parser.add_argument("--threads", type=int)
+    args = parser.parse_args()
+    for path in args.studies:
+        solved = runs(path, args.threads)
+        base = solved.pop("base")
+        for name, other in solved.items():
+            print(f"\n{path}, {name}")
+            print(differences(base, other).to_string(index=False, float_format="{:.3g}".format))
+
+
+if __name__ == "__main__":
+    main()
