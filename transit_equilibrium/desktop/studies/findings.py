@@ -12,9 +12,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy, QWidg
 
 from ..i18n import tr
 from ..panel.exports import Exports
-from ..panel.parts import ChartView, Warnings, notice
+from ..panel.parts import Warnings, notice
 from ..report import words
-from ..report.analysis_pages import validation_chart
 from ..results_file import read_metadata, read_table
 from ..table import Table
 from ..widgets import column, fill_combo, label, narrow, show_text, tip
@@ -32,7 +31,7 @@ class Findings(QWidget):
         self.path: Path | None = None
         self._tables: list[Shown] = []
         self.title, self.caveats, self.headlines = label(bold=True), notice(), label()
-        self.warnings, self.chart, self.picture = Warnings(), ChartView(22), _Picture()
+        self.warnings, self.picture = Warnings(), _Picture()
         self.tables, self.table, self.cut_short = narrow(QComboBox()), Table(), label()
         self.tables.activated.connect(self._show_table)
         self.table.chosen.connect(self._flash)
@@ -40,7 +39,7 @@ class Findings(QWidget):
         self.in_report.clicked.connect(self._set_in_report)
         self.exports = Exports(workspace, lambda: self.path)
         column(
-            *(self.title, self.caveats, self.headlines, self.warnings, self.chart, self.picture),
+            *(self.title, self.caveats, self.headlines, self.warnings, self.picture),
             *(self.tables, self.table, self.cut_short, self.in_report, self.exports),
             parent=self,
         ).setStretchFactor(self.table, 1)
@@ -58,9 +57,7 @@ class Findings(QWidget):
         show_text(self.caveats, "\n".join(words.caveats(metadata)))
         self.headlines.setText("\n".join(metadata["headlines"]))
         self.warnings.set_warnings(metadata["warnings"])
-        validates = metadata["kind"] == "validation"
-        self.chart.set_chart(validation_chart(read_table(path, "counts")) if validates else None)
-        self.picture.set_png(base64.b64decode(metadata.get("chart_png", "")))
+        self.picture.set_png(_chart_png(path, metadata))
         self._tables = shown_tables(metadata["kind"])
         fill_combo(self.tables, dict(enumerate(shown.title for shown in self._tables)), 0)
         self._show_table()
@@ -88,6 +85,14 @@ class Findings(QWidget):
     def _set_in_report(self, wanted: bool) -> None:
         others = [path for path in self.workspace.extras if path != self.path]
         self.workspace.set_extras([*others, self.path] if wanted and self.path else others)
+
+
+def _chart_png(path: Path, metadata: dict[str, Any]) -> bytes:
+    """A validation's plot lies beside its file. Other charts are inside, if there are any."""
+    plot = path.with_suffix(".png")
+    if metadata["kind"] == "validation" and plot.is_file():
+        return plot.read_bytes()
+    return base64.b64decode(metadata.get("chart_png", ""))
 
 
 class _Picture(QLabel):
