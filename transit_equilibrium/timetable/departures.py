@@ -42,11 +42,10 @@ def read_departures(feed: gtfs_kit.Feed, trips: pd.DataFrame, log: FeedLog) -> p
 def vehicles_within(departures: pd.DataFrame, start_s: float, end_s: float) -> np.ndarray:
     """For each period, its vehicles that are halfway in [start_s, end_s) of their service day."""
     first, last = departures.start_s.to_numpy(), departures.end_s.to_numpy()
-    before, by_end = (
-        (np.clip(moment, first, last) - first) / departures.headway_s.to_numpy()
-        for moment in (start_s, end_s)
-    )
-    return np.where(departures.exact, np.ceil(by_end) - np.ceil(before), by_end - before)
+    headway_s = departures.headway_s.to_numpy()
+    from_s, to_s = (np.clip(moment, first, last) - first for moment in (start_s, end_s))
+    counted = np.ceil(to_s / headway_s) - np.ceil(from_s / headway_s)
+    return np.where(departures.exact, counted, (to_s - from_s) / headway_s)
 
 
 def _frequencies(feed: gtfs_kit.Feed, trips: pd.DataFrame, log: FeedLog) -> pd.DataFrame:

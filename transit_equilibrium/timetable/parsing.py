@@ -31,13 +31,15 @@ _SURPLUS = "surplus"  # a column past the header's last, which should be empty
 _BYTES_PER_ROW, _BYTES_PER_CELL = 200, 40
 _CUT_DOWN = "Cut the feed down to the region and the weeks that you study."
 
+Column = TextColumn | np.ndarray
+
 
 @dataclass
 class RawTable:
     """Values as the file has them. Real numbers are already floats where all of them parse."""
 
     rows: pd.Index
-    columns: dict[str, TextColumn | np.ndarray]
+    columns: dict[str, Column]
     decoded: bool = True
 
 
@@ -50,10 +52,11 @@ def parse_table(table: str, member: Member, log: FeedLog) -> RawTable | None:
             parser = _Parser(table, text, log)
             if not parser.find_header():
                 return None
+            first_row = parser.rows_read + 1
             blocks = list(parser.blocks(member.size_bytes // (2 if wide else 1)))
     if not blocks:
         return None
-    rows = pd.Index(np.concatenate([block.index for block in blocks]))
+    rows = pd.RangeIndex(first_row, parser.rows_read + 1)
     columns = {name: _joined([block.pop(name) for block in blocks]) for name in list(blocks[0])}
     surplus = TextColumn.of(columns.pop(_SURPLUS)).series(rows)
     log.tell(
@@ -98,7 +101,7 @@ class _Parser:
             row,
         )
 
-    def blocks(self, characters_left: int) -> Iterator[pd.DataFrame]:
+    def blocks(self, characters_left: int) -> Iterator[dict[str, Column]]:
         for name in TABLES[self.table].columns:
             if self.names.count(name) > 1:
                 self.log.warn(self.table, f"of the columns named {name}, the first was read.")
@@ -110,9 +113,11 @@ class _Parser:
             if frame is None or len(frame) != lines:
                 frame = self._parse(self._mend_quotes(block))
             assert frame is not None
-            frame.index += self.rows_read + 1
             self.rows_read += lines
-            yield frame
+            yield {
+                name: column.to_numpy(float) if column.dtype.kind in "if" else TextColumn.of(column)
+                for name, column in frame.items()
+            }
 
     def _next_block(self) -> str:
         block = self.text.read(_BLOCK_CHARACTERS) + self._rest_of_line()
@@ -158,7 +163,8 @@ class _Parser:
                 sep=self.delimiter,
                 usecols=wanted,
                 index_col=False,
-                dtype={name: "category" for name in wanted if name not in REAL_COLUMNS},
+                # Not "category": some versions of pandas would read 007 as 7.
+                dtype={name: object for name in wanted if name not in REAL_COLUMNS},
                 keep_default_na=False,
                 na_values={name: [""] for name in wanted if name in REAL_COLUMNS},
                 skip_blank_lines=False,
@@ -184,7 +190,8 @@ def _column_names(line: str, delimiter: str) -> list[str]:
     return names
 
 
-def _joined(parts: list[pd.Series]) -> TextColumn | np.ndarray:
-    if all(part.dtype.kind in "if" for part in parts):
-        return np.concatenate(parts, dtype=float)
+def _joined(parts: list[Column]) -> Column:
+    numbers = [part for part in parts if isinstance(part, np.ndarray)]
+    if len(numbers) == len(parts):
+        return np.concatenate(numbers)
     return TextColumn.joined([TextColumn.of(part) for part in parts])

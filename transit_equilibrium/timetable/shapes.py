@@ -10,10 +10,13 @@ import pandas as pd
 import pyproj
 import shapely
 
+from .stops import NULL_ISLAND_M
+
 _FARTHEST_STOP_M = 200.0  # from a shape that is used; a large station's point can be this far off
 _SIMPLIFY_M = 1.0  # invisible on a map, and it removes most points of a surveyed shape
 _CLOSED_M = 100.0  # a shape whose ends are this near is a ring
-_GOOD_FIT_M = 25.0  # beyond the least conceivable misfit of a whole line: look no further
+_GOOD_FIT_M = 10.0  # a stop; if keeping the order costs no more, the shape is taken as drawn
+_COST_OF_DETOUR = 0.05  # between readings of a shape: a lap more must fit many stops better
 # Of two equal fits, as on a street that is run twice, prefer the shorter: 1 km weighs as 5 m.
 _COST_OF_LENGTH = 0.005
 _MOST_CELLS = 5_000_000  # stops times shape edges; a longer shape is simplified further
@@ -32,7 +35,7 @@ class Shapes:
     def __init__(self, table: pd.DataFrame, wanted: set[str], projection: pyproj.Proj) -> None:
         lon, lat = table.shape_pt_lon, table.shape_pt_lat
         sound = (lon.abs() <= 180) & (lat.abs() <= 90) & table.shape_pt_sequence.notna()
-        if abs(projection(0, 0)[0]) + abs(projection(0, 0)[1]) > 1e6:  # 0,0 is nowhere near
+        if np.hypot(*projection(0, 0)) > NULL_ISLAND_M:
             sound &= (lon != 0) | (lat != 0)
         table = table[sound & table.shape_id.isin(wanted)]
         table = table.sort_values(["shape_id", "shape_pt_sequence"])
@@ -63,15 +66,15 @@ class Shapes:
 
 def locate_stops(stops: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The shape as the vehicle runs it, and each stop's distance along it and from it."""
-    best = None
+    straight_m = _distances(stops)[-1]
+    fits = []
     for path in _readings(shape):
-        misfit_m, least_m, along_m = _fit(stops, path)
-        if best is None or misfit_m < best[0] - _GOOD_FIT_M:
-            best = misfit_m, path, along_m
-        if best[0] <= least_m + _GOOD_FIT_M:
+        misfit_m, along_m = _fit(stops, path)
+        detour_m = max(0, along_m[-1] - along_m[0] - straight_m)
+        fits.append((misfit_m + _COST_OF_DETOUR * detour_m, path, along_m))
+        if len(fits) == 1 and misfit_m <= _GOOD_FIT_M * len(stops):
             break
-    assert best is not None
-    _, path, along_m = best
+    _, path, along_m = min(fits, key=lambda fit: round(fit[0]))
     return path, along_m, np.hypot(*(_points_at(path, along_m) - stops).T)
 
 
@@ -95,10 +98,10 @@ def _readings(shape: np.ndarray) -> Iterator[np.ndarray]:
         yield np.vstack([way, way if closed else way[::-1]])
 
 
-def _fit(stops: np.ndarray, path: np.ndarray) -> tuple[float, float, np.ndarray]:
+def _fit(stops: np.ndarray, path: np.ndarray) -> tuple[float, np.ndarray]:
     """Put the stops on the path, in order, with the least sum of offsets (dynamic programming).
 
-    Returns that sum, what it would be in any order, and the distances along the path.
+    Returns what the order adds to that sum, and the distances along the path.
     """
     edge_x, edge_y = np.diff(path, axis=0).T
     edge_m = np.hypot(edge_x, edge_y)
@@ -127,8 +130,8 @@ def _fit(stops: np.ndarray, path: np.ndarray) -> tuple[float, float, np.ndarray]
         edges.append(int(cost[i, : edge + 1].argmin()))
         misfit_m += step_back[i, edge] * (edges[-1] == edge)
     chosen = np.arange(len(stops)), edges[::-1]
-    misfit_m += offset[chosen].sum()
-    return misfit_m, offset.min(axis=1).sum(), np.maximum.accumulate(along[chosen])
+    misfit_m += (offset[chosen] - offset.min(axis=1)).sum()
+    return misfit_m, np.maximum.accumulate(along[chosen])
 
 
 def _distances(path: np.ndarray) -> np.ndarray:

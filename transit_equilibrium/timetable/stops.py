@@ -12,7 +12,7 @@ from .projection import distance_m
 
 STOP_COLUMNS = ["stop_id", "stop_name", "lon", "lat", "station_id", "feed_stop_id"]
 _ENTRANCE, _NODE, BOARDING_AREA = 2, 3, 4  # location types; 0 is a stop and 1 a station
-_NULL_ISLAND_M = 100_000  # 0,0 is a true position only with another stop this near
+NULL_ISLAND_M = 100_000  # 0,0 is a true position only with another stop this near
 _WIDEST_STATION_M = 1000  # stops further apart share a placeholder, not a station
 
 
@@ -66,7 +66,7 @@ def _has_position(stops: pd.DataFrame, log: FeedLog) -> pd.Series:
             wrong.index[0],
         )
     zeros = np.zeros(valid.sum())
-    if distance_m(stops.lon[valid], stops.lat[valid], zeros, zeros).min() < _NULL_ISLAND_M:
+    if distance_m(stops.lon[valid], stops.lat[valid], zeros, zeros).min() < NULL_ISLAND_M:
         return valid | at_zero
     return valid
 

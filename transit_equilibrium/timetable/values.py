@@ -12,15 +12,19 @@ import numpy as np
 import pandas as pd
 
 from .log import FeedLog
+from .schema import WEEKDAYS
 
 DAY_S = 86_400
 _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff\x1a"
 _TIME = re.compile(
-    r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?|60))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE
+    r"(1900-01-01[ T]|0?1[/.]0?1[/.]1900 )?"  # how Excel saves the hours past 24
+    r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?|60))?\s*(?:([ap])\.?\s?m\.?)?",
+    re.IGNORECASE,
 )
 _DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)(?:[.,]0+)?|[-/.](\d\d?)[-/.](\d\d?))(?:[ T][0:.]+Z?)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.'’\s])\d{3}(\1\d{3})*")
-_TRUTH = {"true": 1.0, "false": 0.0}
+_TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_NEVER_GUESSED = (*WEEKDAYS, "exception_type")  # taken as blank, they would drop whole days
 
 
 @dataclass
@@ -34,9 +38,8 @@ class TextColumn:
     def of(cls, column: pd.Series | np.ndarray | TextColumn) -> TextColumn:
         if isinstance(column, TextColumn):
             return column
-        categorical = pd.Categorical(column)
-        values = ["", *map(str, categorical.categories.tolist())]  # what is missing becomes ""
-        return cls(categorical.codes.astype(np.int32) + 1, values)
+        codes, distinct = pd.factorize(column)  # what is missing is -1, and becomes ""
+        return cls(codes.astype(np.int32) + 1, ["", *map(str, distinct.tolist())])
 
     @classmethod
     def joined(cls, parts: list[TextColumn]) -> TextColumn:
@@ -64,6 +67,9 @@ def parsed_or_blank(
     """Like `parsed`, and tells of the values that mean nothing."""
     values = parsed(column, parse)
     unreadable = column[np.isnan(values) & (column != "")]
+    if len(unreadable) and column.name in _NEVER_GUESSED:
+        cause = f'{column.name} is "{unreadable.iloc[0]}", which is not a number.'
+        raise log.error(table, cause, "Write it in digits.", unreadable.index[0])
     log.tell(
         table, f"could not read {column.name} in {{}}, and took it as blank", "row", unreadable
     )
@@ -97,10 +103,11 @@ def time_s(text: str) -> float:
     match = _TIME.fullmatch(text)
     if not match:
         return math.nan
-    hours = int(match[1])
-    if match[4] and hours <= 12:
-        hours = hours % 12 + (12 if match[4] in "pP" else 0)
-    return 3600 * hours + 60 * int(match[2]) + real_number(match[3] or "0")
+    next_day, hour, minute, second, half = match.groups()
+    hours = int(hour)
+    if half and hours <= 12:
+        hours = hours % 12 + (12 if half in "pP" else 0)
+    return DAY_S * bool(next_day) + 3600 * hours + 60 * int(minute) + real_number(second or "0")
 
 
 def day_number(text: str) -> float:

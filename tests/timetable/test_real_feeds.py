@@ -1,0 +1,57 @@
+"""Published feeds, against counts of vehicles made by a separate script."""
+
+import datetime
+
+import pandas as pd
+import pytest
+from support.feeds import timetable_of
+
+from transit_equilibrium.notices import Notices
+from transit_equilibrium.settings.supply import FeedSettings
+from transit_equilibrium.timetable.schedule import load_schedules
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "vehicles_per_hour"),
+    [
+        ("mexico-city", "2018-02-07", 2199.4),
+        ("porto-alegre", "2019-04-17", 770.5),
+        ("sao-paulo-centre", "2019-08-14", 539.8),
+        ("trondheim-region-nord", "2019-01-03", 150.5),
+        ("wmata-rail", "2026-05-13", 104.5),
+        ("kuopio", "2016-10-26", 93.5),
+        ("bart-2018", "2018-06-06", 68.5),
+        ("cairns", "2014-06-11", 44.0),
+        ("google-sample", "2007-06-06", 10.1),
+        ("caltrain-nested", "2017-08-09", 10.0),
+    ],
+)
+def test_vehicle_counts(real_data, name, date, vehicles_per_hour):
+    path = real_data / "feeds" / f"{name}.zip"
+    timetable = timetable_of(path, date=datetime.date.fromisoformat(date))
+    assert timetable.lines.vehicles_per_hour.sum() == pytest.approx(vehicles_per_hour, abs=0.051)
+    assert (timetable.segments.ride_min >= 0).all()
+    assert (timetable.segments.groupby("line").ride_min.sum() > 0).all()
+
+
+def test_guadalajara_differs_from_its_count_by_its_overlapping_rows_alone(real_data, monkeypatch):
+    path, date = real_data / "feeds/guadalajara.zip", datetime.date(2024, 5, 22)
+    notices = Notices()
+    once = timetable_of(path, date=date, notices=notices)
+    assert any("295 rows overlapping" in warning for warning in notices.warnings)
+    overlaps = "transit_equilibrium.timetable.departures._without_overlaps"
+    monkeypatch.setattr(overlaps, lambda periods, *_: periods)
+    twice = timetable_of(path, date=date)
+    assert twice.lines.vehicles_per_hour.sum() == pytest.approx(4255.7, abs=0.051)
+    # The feed lists light rail line 1 twice; each listing has a train every 315 s.
+    line = once.lines.headsign.index[once.lines.vehicles_per_hour.round(6) == round(3600 / 315, 6)]
+    assert pd.Series(twice.lines.vehicles_per_hour[line]).max() == pytest.approx(2 * 3600 / 315)
+
+
+def test_amazon_shuttle_accounts_for_every_trip(real_data):
+    path = real_data / "feeds/amazon-shuttle.zip"
+    (schedule,) = load_schedules(FeedSettings((path,)), Notices())
+    left_out = [trip.trip_id for trip in schedule.log.left_out]
+    assert sorted([*schedule.trips.trip_id, *left_out]) == sorted(schedule.feed.trips.trip_id)
+    assert {"608464", "608354"} < set(left_out)  # no last time; 16:12 and then 16:05
+    assert (timetable_of(path, date=datetime.date(2017, 8, 1)).segments.ride_min > 0).all()
