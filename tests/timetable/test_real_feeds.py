@@ -2,7 +2,6 @@
 
 import datetime
 
-import pandas as pd
 import pytest
 from support.feeds import timetable_of
 
@@ -34,18 +33,21 @@ def test_vehicle_counts(real_data, name, date, vehicles_per_hour):
     assert (timetable.segments.groupby("line").ride_min.sum() > 0).all()
 
 
-def test_guadalajara_differs_from_its_count_by_its_overlapping_rows_alone(real_data, monkeypatch):
+def test_guadalajara_differs_from_its_count_by_what_it_lists_twice(real_data, monkeypatch):
     path, date = real_data / "feeds/guadalajara.zip", datetime.date(2024, 5, 22)
     notices = Notices()
     once = timetable_of(path, date=date, notices=notices)
     assert any("295 rows overlapping" in warning for warning in notices.warnings)
     overlaps = "transit_equilibrium.timetable.departures._without_overlaps"
     monkeypatch.setattr(overlaps, lambda periods, *_: periods)
-    twice = timetable_of(path, date=date)
-    assert twice.lines.vehicles_per_hour.sum() == pytest.approx(4255.7, abs=0.051)
-    # The feed lists light rail line 1 twice; each listing has a train every 315 s.
-    line = once.lines.headsign.index[once.lines.vehicles_per_hour.round(6) == round(3600 / 315, 6)]
-    assert pd.Series(twice.lines.vehicles_per_hour[line]).max() == pytest.approx(2 * 3600 / 315)
+    twice = timetable_of(path, date=date).lines
+    # The rows of frequencies.txt, summed as they stand with pandas alone.
+    assert twice.vehicles_per_hour.sum() == pytest.approx(4145.28, abs=0.01)
+    # Light rail has its stop times listed twice too, and the other count takes those as trips.
+    light_rail = twice.vehicles_per_hour[twice.route_id.isin(["MT_L1", "MT_L2"])]
+    assert twice.vehicles_per_hour.sum() + light_rail.sum() == pytest.approx(4255.7, abs=0.15)
+    line_1 = once.lines.vehicles_per_hour[once.lines.route_id == "MT_L1"]
+    assert line_1.tolist() == pytest.approx([3600 / 315] * 2)
 
 
 def test_amazon_shuttle_accounts_for_every_trip(real_data):

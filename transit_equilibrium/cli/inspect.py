@@ -6,8 +6,7 @@ import argparse
 import datetime
 from typing import Any
 
-from ..notices import Notices, some_of
-from ..results.wording import counted
+from ..notices import Notices, counted, some_of
 from . import flags
 from .outcome import Outcome
 

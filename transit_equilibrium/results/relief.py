@@ -13,10 +13,11 @@ import pandas as pd
 import shapely
 
 from ..network.service import direction_frequency, route_fleet
+from ..notices import counted
+from .analyses.noise import TOTAL, noise_scale, real_change
 from .geopackage import WGS84, write_geopackage
 from .result import Result
 from .study_charts import png_base64, relief_chart
-from .wording import counted
 
 HEURISTIC = (
     "This is a heuristic: vehicles are placed step by step, and another allocation may save more. "
@@ -38,10 +39,10 @@ class Step:
 
     @classmethod
     def between(cls, before: Result, after: Result, route_id: str, vehicles: int) -> Step:
-        saved = before.summary["cost_hours"] - after.summary["cost_hours"]
-        noise = sum(run.summary["cost_hours"] * run.summary["gap"] for run in (before, after))
+        old, new = before.summary["cost_hours"], after.summary["cost_hours"]
+        real = real_change(old, new, TOTAL, noise_scale(before.equilibrium, after.equilibrium))
         state = (after.summary[name] for name in ("unserved", "saturated_lines", "converged"))
-        return cls(route_id, vehicles, saved, saved <= noise, *state)
+        return cls(route_id, vehicles, old - new, not real, *state)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
 from ..model.graph import Floats
+from ..notices import counted
 from ..settings.study import Study, to_dict
 from .geopackage import opened, write_geopackage
 from .study_charts import png_base64, sweep_chart
-from .wording import counted
 
 _FIGURES = (
     *("converged", "gap", "capacity_error", "trips", "served", "unserved", "unreachable"),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 from typing import TYPE_CHECKING, Any
 
+from ..notices import counted
+
 if TYPE_CHECKING:
     from .result import Result
 
@@ -15,11 +17,6 @@ _FATES = {
     "unreachable": "unreachable: no path at all",
     "intrazonal": "within one zone or stop, not assigned",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 line" or "1,200 lines"."""
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
 def describe_supply(summary: dict[str, Any]) -> str:
@@ -72,14 +69,16 @@ def _crowding(result: Result) -> list[str]:
     summary, segments = result.summary, result.segments
     if not summary["boardings_per_hour"]:
         return []
+    ends = result.lines.set_index("line_id")[["from_stop_name", "to_stop_name"]]
     peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()]
+    peaks = peaks.join(ends.set_axis(["origin", "end"], axis=1), on="line_id")
     fullest = peaks[peaks["load_factor"] > 0].nlargest(_FULLEST_LINES, "load_factor")
     return [
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
         f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. The fullest:"
     ] + [
-        f"  {peak.load_factor:4.0%}  {peak.route_name}{peak.headsign and f' to {peak.headsign}'}, "
-        f"leaving {peak.from_stop_name}"
+        f"  {peak.load_factor:4.0%}  {peak.route_name}, {peak.origin} to {peak.headsign or peak.end}; "
+        f"fullest from {peak.from_stop_name}"
         for peak in fullest.itertuples()
     ]
 

@@ -13,10 +13,9 @@ from ..errors import InputError
 from ..network.edits import apply_edits
 from ..network.lookup import require_route
 from ..network.service import route_fleet
-from ..notices import Notices, some_of
+from ..notices import Notices, counted, some_of
 from ..results.relief import Relief, Step
 from ..results.result import Result
-from ..results.wording import counted
 from ..settings.scenario import Edit
 from ..settings.study import Study
 from ..settings.sweep import ReliefSettings

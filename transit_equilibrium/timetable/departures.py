@@ -44,8 +44,8 @@ def vehicles_within(departures: pd.DataFrame, start_s: float, end_s: float) -> n
     first, last = departures.start_s.to_numpy(), departures.end_s.to_numpy()
     headway_s = departures.headway_s.to_numpy()
     from_s, to_s = (np.clip(moment, first, last) - first for moment in (start_s, end_s))
-    counted = np.ceil(to_s / headway_s) - np.ceil(from_s / headway_s)
-    return np.where(departures.exact, counted, (to_s - from_s) / headway_s)
+    singly = np.ceil(to_s / headway_s) - np.ceil(from_s / headway_s)
+    return np.where(departures.exact, singly, (to_s - from_s) / headway_s)
 
 
 def _frequencies(feed: gtfs_kit.Feed, trips: pd.DataFrame, log: FeedLog) -> pd.DataFrame:

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..notices import some_of
-from .log import counted
+from ..notices import counted, some_of
 from .projection import local_projection
 from .schedule import Schedule
 from .shapes import Shapes

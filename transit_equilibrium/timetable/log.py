@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..errors import InputError
-from ..notices import Notices
+from ..notices import Notices, counted
 
 _EXAMPLES = 5
 _LONGEST_EXAMPLE = 60
@@ -63,7 +63,3 @@ class FeedLog:
 
     def error(self, table: str, cause: str, remedy: str, row: int | None = None) -> InputError:
         return InputError(cause, remedy, self.file(table), None if row is None else f"row {row}")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..notices import Notices, some_of
-from .log import counted
+from ..notices import Notices, counted, some_of
 
 
 @dataclass
