@@ -19,8 +19,9 @@ from ..errors import InputError
 Floats = NDArray[np.float64]
 
 HALVING_MIN = 15.0  # without a mean to meet, each such rise in cost halves the trips
-_BALANCE_TOLERANCE = 1e-9  # the share of trips that may end in the wrong zone
-_MOST_SWEEPS = 3000
+_BALANCE_TOLERANCE = 1e-8  # the share of trips that may end in the wrong zone
+_STALL = 1e-4  # a sweep that moves less than this share of the misfit will never remove it
+_MOST_SWEEPS = 1000
 _STEEPEST = 100.0  # deterrence times the undeterred mean; steeper matrices no longer balance
 _LARGEST_EXPONENT = 150.0  # with the next, keeps every product within floating point
 _LARGEST_FACTOR = 1e100
@@ -75,21 +76,27 @@ class _Balancer:
     def at(self, deterrence_per_min: float) -> Gravity:
         weight = np.exp(-np.minimum(deterrence_per_min * self.excess, _LARGEST_EXPONENT))
         weight *= self.usable
-        factor = self.column_factor
-        for _ in range(_MOST_SWEEPS):
-            pull = (self.starts / (weight @ factor)) @ weight
-            if np.abs(pull * factor - self.ends).sum() < _BALANCE_TOLERANCE:
-                self.column_factor = factor
-                break
-            factor = self.ends / pull
-            # Where both ends cannot be met the factors drift apart for ever.
-            factor = np.maximum(factor / factor.max(), 1 / _LARGEST_FACTOR)
-        weight *= factor
+        self._balance(weight)
+        weight *= self.column_factor
         weight *= (self.starts / weight.sum(axis=1))[:, None]
         shares = np.zeros(self.shape)
         shares[self.block] = weight
         imbalance = np.abs(shares.sum(axis=0) - self.wanted_ends).sum() / 2
-        return Gravity(shares, deterrence_per_min, float(np.vdot(weight, self.cost)), imbalance)
+        return Gravity(shares, deterrence_per_min, float((weight * self.cost).sum()), imbalance)
+
+    def _balance(self, weight: Floats) -> None:
+        arrivals = np.zeros(len(self.ends))
+        for _ in range(_MOST_SWEEPS):
+            # Not `@`: its threads make the sums depend on the machine, and stall on a busy one.
+            row_factor = self.starts / np.einsum("ij,j->i", weight, self.column_factor)
+            pull = np.einsum("i,ij->j", row_factor, weight)
+            before, arrivals = arrivals, pull * self.column_factor
+            misfit = np.abs(arrivals - self.ends).sum()
+            if misfit < _BALANCE_TOLERANCE or np.abs(arrivals - before).sum() < _STALL * misfit:
+                return
+            # Where both ends cannot be met, the factors would drift apart for ever.
+            factor = self.ends / pull
+            self.column_factor = np.maximum(factor / factor.max(), 1 / _LARGEST_FACTOR)
 
 
 def _ends_by_part(usable: NDArray[np.bool_], starts: Floats, ends: Floats) -> Floats:
@@ -115,7 +122,7 @@ def _calibrated(balancer: _Balancer, mean_cost_min: float) -> Gravity:
         if high * longest.mean_cost_min > _STEEPEST / 2:
             raise _out_of_reach(mean_cost_min, "at least", math.ceil(10 * reached) / 10)
         low, high = high, 2 * high
-    root = brentq(lambda x: balancer.at(x).mean_cost_min - mean_cost_min, low, high, rtol=1e-8)
+    root = brentq(lambda x: balancer.at(x).mean_cost_min - mean_cost_min, low, high, rtol=1e-6)
     return balancer.at(root)
 
 

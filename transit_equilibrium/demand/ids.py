@@ -9,12 +9,14 @@ from decimal import Decimal
 from pathlib import Path
 
 from ..files.columns import Column
-from ..files.sheets import Sheet, as_text
+from ..files.sheets import Reading, Sheet, as_text
 from ..files.tables import NoTableError, find_table, search_sheets
 from ..notices import Notices
 
 UNKNOWN = -1
-_NUMERAL = re.compile(r"\+?\d{1,20}([.,]0+|(\.\d+)?e[-+]?\d{1,2})?")
+# 1.000 and 1,000 fit neither pattern, as they could be one or a thousand.
+_NUMERAL = re.compile(r"\+?\d{1,20}([.,](00?|0{4,})|(\.\d+)?e[-+]?\d{1,2})?")
+_IN_THOUSANDS = re.compile(r"(?!\d+[.,]000$)[1-9]\d{0,2}([., ]\d{3})+")
 _PUNCTUATION = str.maketrans("’‘–—", "''--")
 _CODE_COLUMNS = (
     Column("code", ("(station|stop|zone|old|matrix|demand|od)code|label|from|old(id)?",)),
@@ -25,6 +27,8 @@ _CODE_COLUMNS = (
 def loose_key(label: str) -> str:
     """What is left of an id when spreadsheets and typists have been at it: 007 and 7.0 are 7."""
     text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    if _IN_THOUSANDS.fullmatch(text):
+        return re.sub(r"\D", "", text)
     if _NUMERAL.fullmatch(text):
         return f"{Decimal(text.replace(',', '.')).normalize():f}"
     return text.translate(_PUNCTUATION)
@@ -69,7 +73,8 @@ class Ids:
 
 def read_codes(path: Path, notices: Notices, encoding: str | None) -> dict[str, str]:
     """The id for each code: from columns so named, or else from its only two."""
-    return search_sheets(path, lambda sheet: _codes_on(sheet, notices), notices, None, encoding)
+    reading = Reading(encoding=encoding)
+    return search_sheets(path, lambda sheet: _codes_on(sheet, notices), reading, notices)
 
 
 def _codes_on(sheet: Sheet, notices: Notices) -> dict[str, str]:

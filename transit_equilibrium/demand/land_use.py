@@ -16,6 +16,7 @@ from ..settings.demand import GravitySettings
 from .trips import ESTIMATED_BY
 from .zones import Zones, read_zones
 
+_NO_VALUE = ("NA", "N/A", "n/a", "NULL", "NaN")  # as R, databases and censuses leave a blank
 _YEAR = r"(tot(al)?)?(\d\d|\d{4})?"
 _SYNONYMS = {
     "population": "pop|population|residents|inhabitants|persons|pob|poblacion|populacao|einwohner",
@@ -51,7 +52,9 @@ def read_land_use(path: Path, settings: GravitySettings, notices: Notices) -> pd
 
 def _by_zone(zones: Zones, role: str) -> NDArray[np.float64]:
     table = zones.table
-    values = table.numbers(role)
+    cells = table.body.cells.copy()
+    cells[np.isin(table.texts(role), _NO_VALUE), table.places[role]] = ""
+    values = replace(table, body=replace(table.body, cells=cells)).numbers(role)
     for row in np.flatnonzero(values < 0):
         raise table.error(row, role, f"{values[row]:g} is negative.", "Correct it, or clear it.")
     if np.isnan(values).any():
@@ -59,4 +62,6 @@ def _by_zone(zones: Zones, role: str) -> NDArray[np.float64]:
     kept = (zones.zone_of_row >= 0) & (values > 0)
     if not kept.any():
         raise table.body.error(f"No zone has any {role}.", f"Check `{role}_field`.")
+    if len(set(zones.zone_of_row[kept])) < kept.sum():
+        table.warn(f"the {role} of rows that share an id were added up.")
     return np.bincount(zones.zone_of_row[kept], values[kept], len(zones.places)).astype(float)

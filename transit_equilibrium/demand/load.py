@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..files.sheets import Sheet, first_bytes
+from ..files.sheets import Reading, Sheet, first_bytes
 from ..files.tables import search_sheets
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
@@ -18,12 +18,13 @@ from .ids import UNKNOWN, Ids, read_codes
 from .long_form import find_long_form, find_unnamed_long_form, long_form_trips
 from .omx import read_omx
 from .positions import placed_near_stops, warn_of_far_zones
-from .square_form import square_form_trips
+from .square_form import is_plain_square, square_form_trips
 from .trips import Trips, amount
 from .types import Demand
 from .zones import read_zones
 
 _HDF5 = b"\x89HDF"
+_COLUMN_KEYS = ("origin_column", "destination_column", "trips_column")
 
 
 def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices) -> Demand:
@@ -39,6 +40,7 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
     codes = read_codes(Path(settings.id_map), notices, settings.encoding) if settings.id_map else {}
     ids = Ids(places["place_id"], codes)
     stated = _read_trips(path, settings, ids, notices)
+    _warn_of_respelling(stated.labels, ids, places, path, notices)
     place_of_label = _match(stated, ids, places, path, settings, notices)
     pairs = _pairs(stated, place_of_label, len(places), settings.scale)
     if pairs.empty:
@@ -54,17 +56,45 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
 
 def _read_trips(path: Path, settings: DemandSettings, ids: Ids, notices: Notices) -> Trips:
     if first_bytes(path).startswith(_HDF5):
+        _warn_of_unused(settings, ("sheet", *_COLUMN_KEYS), "an OMX file", notices)
         return read_omx(path, settings, notices)
+    _warn_of_unused(settings, ("matrix", "lookup"), "a table", notices)
 
     def trips_on(sheet: Sheet) -> Trips:
         table = find_long_form(sheet, settings, ids, notices)
+        if table is None and not is_plain_square(sheet):
+            table = find_unnamed_long_form(sheet, ids, notices)
         if table is None:
-            table = find_unnamed_long_form(sheet, ids, settings.decimal, notices)
-        if table is None:
-            return square_form_trips(sheet, settings, ids, notices)
+            return square_form_trips(sheet, settings.origins, ids, notices)
+        _warn_of_unused(settings, ("origins",), "a list of pairs", notices)
         return long_form_trips(table, ids)
 
-    return search_sheets(path, trips_on, notices, settings.sheet, settings.encoding)
+    reading = Reading(settings.sheet, settings.encoding, settings.decimal)
+    return search_sheets(path, trips_on, reading, notices)
+
+
+def _warn_of_unused(
+    settings: DemandSettings, keys: tuple[str, ...], form: str, notices: Notices
+) -> None:
+    for key in keys:
+        if getattr(settings, key) not in (None, "auto"):
+            notices.warn(f"`{key}` has no effect, as the demand is {form}.")
+
+
+def _warn_of_respelling(
+    labels: list[str], ids: Ids, places: pd.DataFrame, path: Path, notices: Notices
+) -> None:
+    place_ids = places["place_id"].to_numpy()
+    respelled = [
+        (label, place_ids[row])
+        for label in dict.fromkeys(labels)
+        if (row := ids.find(label)) != UNKNOWN and ids.decoded(label) != place_ids[row]
+    ]
+    if respelled:
+        notices.warn(
+            f"{path.name}: ids matched in spite of their spelling: {len(respelled):,}, "
+            f'such as "{respelled[0][0]}" for "{respelled[0][1]}".'
+        )
 
 
 def _match(
@@ -75,17 +105,8 @@ def _match(
     settings: DemandSettings,
     notices: Notices,
 ) -> NDArray[np.intp]:
-    """The row of each label's place, having told of every label that is not exactly an id."""
+    """The row of each label's place. Unknown labels are an error only if they have trips."""
     rows = np.array([ids.find(label) for label in stated.labels], np.intp)
-    place_ids = places["place_id"].to_numpy()
-    respelled = {
-        f'{label}" as "{place_ids[row]}': None
-        for label, row in zip(stated.labels, rows, strict=True)
-        if row != UNKNOWN and ids.decoded(label) != place_ids[row]
-    }
-    if respelled:
-        notices.warn(f"{path.name}: ids spelled another way were read, {some_of(respelled)}.")
-
     unknown = rows == UNKNOWN
     lost = (unknown[stated.origin] | unknown[stated.destination]) & (stated.trips > 0)
     if not lost.any():
@@ -100,13 +121,20 @@ def _match(
     if settings.unknown_ids == "skip" and not unknown.all():
         notices.warn(f"{path.name}: {cause} They were skipped.")
         return rows
-    remedy = 'Correct them, translate them with `id_map`, or set `unknown_ids` to "skip".'
-    if unknown.mean() > 0.5:  # no slip, but another system of ids
-        other = "Set `zone_id_field`" if settings.zones else "If they are zones, set `zones`"
-        remedy = (
-            f"Known ids are like {some_of(place_ids[:3])}. {other}, or translate with `id_map`."
-        )
+    remedy = _remedy_for_unknown(names[0], unknown.mean() > 0.5, places, bool(settings.zones))
     raise InputError(cause, remedy, path, stated.where(int(culprits[0])))
+
+
+def _remedy_for_unknown(name: str, most: bool, places: pd.DataFrame, zoned: bool) -> str:
+    known = places["place_id"]
+    # Where several feeds use an id, it carries the name of its feed.
+    meant = known[known.str.endswith(f":{name}") | (places["name"] == name)]
+    if name and len(meant):
+        return f'For "{name}" write its id, {some_of(meant)}, or translate with `id_map`.'
+    if most:  # no slip, but another system of ids
+        other = "Set `zone_id_field`" if zoned else "If they are zones, set `zones`"
+        return f"Known ids are like {some_of(known[:3])}. {other}, or translate with `id_map`."
+    return 'Correct them, translate them with `id_map`, or set `unknown_ids` to "skip".'
 
 
 def _pairs(

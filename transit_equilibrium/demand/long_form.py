@@ -54,17 +54,17 @@ def find_long_form(
         return None
     trips = Column(
         "trips",
-        (f"(n|num|numberof|total|od|transit)?({_TRIP_WORDS})(count)?", "value|total|weight|n"),
+        (f"(n|num|numberof|total|od|transit)?({_TRIP_WORDS})(count)?",),
         required=False,
         chosen=settings.trips_column,
         setting="trips_column",
     )
     columns = [*ends, trips, Column(ESTIMATED_BY, required=False)]
-    table = find_table(sheet, columns, notices, settings.decimal)
+    table = find_table(sheet, columns, notices)
     return table if "trips" in table else _with_only_numeric_column(table, trips)
 
 
-def find_unnamed_long_form(sheet: Sheet, ids: Ids, decimal: str, notices: Notices) -> Table | None:
+def find_unnamed_long_form(sheet: Sheet, ids: Ids, notices: Notices) -> Table | None:
     """Three columns of which the first two hold ids, under a header that says nothing or none."""
     if sheet.cells.shape[1] != len(_ROLES):
         return None
@@ -75,9 +75,9 @@ def find_unnamed_long_form(sheet: Sheet, ids: Ids, decimal: str, notices: Notice
     if first is None or (first and any(cell in ids for cell in top[first - 1])):
         return None
     if first:
-        table = table_under(sheet, first - 1, notices, decimal)
+        table = table_under(sheet, first - 1, notices)
     else:
-        table = Table(sheet, list(_ROLES), {}, notices, decimal)
+        table = Table(sheet, list(_ROLES), {}, notices)
     table.warn("its three columns were taken as origin, destination and trips, in that order.")
     return replace(table, places={role: place for place, role in enumerate(_ROLES)})
 
@@ -111,9 +111,8 @@ def _has_header(sheet: Sheet, ends: list[Column], ids: Ids) -> bool:
         words = [cell for cell in cells if isinstance(cell, str) and re.search(r"[^\d.,]", cell)]
         named = [[words[place] for place in end.matches(words)] for end in ends]
         if all(named) and not all(name in ids for name in named[1]):
-            below = sheet.cells[row + 1 : row + 2]
-            labels_axes = any(line[0] == "" and line[1] in ids for line in below)
-            return not labels_axes or cells[0] == ""
+            blank_corner_below = "" in sheet.cells[row + 1 : row + 2, 0]
+            return not (blank_corner_below and np.count_nonzero(cells != "") == len(ends))
     return False
 
 

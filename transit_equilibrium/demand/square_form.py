@@ -13,7 +13,6 @@ from ..files.numbers import Cells, is_number
 from ..files.sheets import Sheet, as_text
 from ..files.tables import HEADER_ROWS, NoTableError, Table, is_total, table_under
 from ..notices import Notices, some_of
-from ..settings.demand import DemandSettings
 from .ids import Ids
 from .long_form import DESTINATION_WORDS, ORIGIN_WORDS
 from .trips import Trips, checked_trips
@@ -22,11 +21,11 @@ _TOTAL_TOLERANCE = 0.01  # cells are often rounded after their total was taken
 _WORDS_IN_A_LABEL = 4  # more make a title, whose "to" and "from" say nothing of the axes
 
 
-def square_form_trips(sheet: Sheet, settings: DemandSettings, ids: Ids, notices: Notices) -> Trips:
+def square_form_trips(sheet: Sheet, origins: str, ids: Ids, notices: Notices) -> Trips:
     """The trips of a sheet that has no columns for origin and destination."""
     header_row, side = _find_corner(sheet, ids)
     sheet = _with_corner_cell(sheet, header_row, ids) if side == 0 else sheet
-    table = table_under(sheet, header_row, notices, settings.decimal)
+    table = table_under(sheet, header_row, notices)
     table = replace(table, places={"label": side})
     places = _trip_columns(table, side, ids)
     values = checked_trips(table, table.number_block(places), places)
@@ -44,7 +43,7 @@ def square_form_trips(sheet: Sheet, settings: DemandSettings, ids: Ids, notices:
     values = values[np.ix_(rows, columns)]
     down, across = np.nonzero(values)
     ends = [down, across + len(rows)]
-    if _origins_are_columns(sheet, header_row, side, settings.origins, table):
+    if _origins_are_columns(sheet, header_row, side, origins, table):
         ends.reverse()
 
     def where(label: int) -> str:
@@ -53,25 +52,27 @@ def square_form_trips(sheet: Sheet, settings: DemandSettings, ids: Ids, notices:
     return Trips(labels, ends[0], ends[1], values[down, across], where)
 
 
+def is_plain_square(sheet: Sheet) -> bool:
+    """Whether the first row repeats the first column, with or without a cell in the corner."""
+    top, side = list(sheet.cells[0]), list(sheet.cells[1:, 0])
+    return len(side) > 1 and (top[1:] == side or top == [*side, ""])
+
+
 def _find_corner(sheet: Sheet, ids: Ids) -> tuple[int, int]:
     """The row that holds the ids of the columns, and the column that holds those of the rows."""
+    if is_plain_square(sheet):
+        return 0, 0
     width = sheet.cells.shape[1]
     for side in (0, 1, width - 1) if width > 1 else ():
         labels = [as_text(cell) for cell in sheet.cells[:, side]]
         known = [row for row, label in enumerate(labels[:HEADER_ROWS]) if label in ids]
-        # Only ids, known or repeated down the side, tell a header from a title.
+        top = sheet.cells[: known[0] if known else HEADER_ROWS]
         scores = [
-            sum(
-                cell in ids or cell in below
-                for cell in set(map(as_text, cells)) - {"", labels[row]}
-            )
-            for row, cells in enumerate(sheet.cells[: known[0] if known else HEADER_ROWS])
-            for below in [set(labels[row + 1 :])]
+            _count_ids(np.delete(cells, side), labels[row + 1 :], ids)
+            for row, cells in enumerate(top)
         ]
         if any(scores) and (known or side == 0):
             return int(np.argmax(scores)), side
-    if width > 2 and sheet.cells[0, -1] == "" and sheet.cells[0, 0] in ids:
-        return 0, 0
     raise NoTableError(
         f"No demand is recognised in the rows that begin {some_of(sheet.cells[0])}.",
         "Use the columns origin, destination and trips (or set `origin_column`, "
@@ -79,6 +80,12 @@ def _find_corner(sheet: Sheet, ids: Ids) -> tuple[int, int]:
         sheet.path,
         sheet.where(),
     )
+
+
+def _count_ids(cells: Cells, labels_below: list[str], ids: Ids) -> int:
+    """Only ids, known or repeated down the side, tell a header from a title."""
+    below = set(labels_below)
+    return sum(label in ids or label in below for label in set(map(as_text, cells)) - {""})
 
 
 def _with_corner_cell(sheet: Sheet, header_row: int, ids: Ids) -> Sheet:
@@ -116,6 +123,12 @@ def _totals(labels: list[str], values: NDArray[np.float64], ids: Ids) -> NDArray
 def _tell_repeats(table: Table, down: list[str], across: list[str]) -> None:
     for labels, others, side in ((down, across, "row"), (across, down, "column")):
         distinct, counts = np.unique(labels, return_counts=True)
+        if (counts > 1).mean() > 0.5:
+            raise table.body.error(
+                f"Most ids have more than one {side}, so this is not one matrix.",
+                "Keep one matrix to a sheet. In a list of pairs, name the columns origin, "
+                "destination and trips.",
+            )
         if (counts > 1).any():
             table.warn(
                 f"more than one {side} for {some_of(distinct[counts > 1])}; they were added."

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..files.columns import Column, header_key
 from ..files.limits import MAX_ZONES
 from ..files.numbers import Cells, evident_mark
-from ..files.sheets import Sheet, as_cell, as_text, choose, first_bytes
+from ..files.sheets import Reading, Sheet, as_cell, as_text, choose, first_bytes
 from ..files.tables import NoTableError, Table, read_table, with_columns
 from ..notices import Notices, some_of
 from ..settings.demand import ZoneSettings
@@ -117,10 +117,11 @@ def _read_coordinates(
     _require_count(path, len(table))
     if "lon" not in table or "lat" not in table:
         return table, shapely.from_wkt(table.texts("wkt"), on_invalid="ignore")
+    # Whatever `decimal` says of other numbers, no position is 51,123 degrees.
     cells = np.concatenate([table.cells("lon"), table.cells("lat")])
-    reader = table
-    if settings.decimal == "auto" and evident_mark(cells) is None:  # no position is 51,123 degrees
-        reader = replace(table, decimal="comma" if "," in "".join(map(as_text, cells)) else "point")
+    mark = evident_mark(cells) or ("," if "," in "".join(map(as_text, cells)) else ".")
+    reading = Reading(decimal="comma" if mark == "," else "point")
+    reader = replace(table, body=replace(table.body, reading=reading))
     x, y = reader.numbers("lon"), reader.numbers("lat")
     return table, np.where(
         np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y))
@@ -158,8 +159,10 @@ def _read_layer(
     if key and key not in fields:
         fields[key] = frame.index
     cells = np.frompyfunc(as_cell, 1, 1)(fields.astype(object).to_numpy())
-    sheet = Sheet(path, cells, frame.index.to_numpy(), row_word="feature")
-    table = Table(sheet, list(fields.columns), {}, notices, settings.decimal)
+    sheet = Sheet(
+        path, cells, frame.index.to_numpy(), Reading(decimal=settings.decimal), row_word="feature"
+    )
+    table = Table(sheet, list(fields.columns), {}, notices)
     return with_columns(table, columns), frame.geometry.to_numpy(), frame.crs
 
 

@@ -35,6 +35,17 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
 _SAVE_AGAIN = "Save it as CSV or xlsx."
 
 
+@dataclass(frozen=True)
+class Reading:
+    """The user's choices on how to read a file, and what messages should call them."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str = "auto"
+    sheet_setting: str = "sheet"
+    setting_prefix: str = ""  # of "encoding" and "decimal"
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """A grid of cells without blank rows or columns, which knows where each row came from."""
@@ -42,6 +53,7 @@ class Sheet:
     path: Path
     cells: Cells
     row_numbers: NDArray[np.intp]  # as a spreadsheet shows them
+    reading: Reading
     name: str = ""  # in a workbook
     separator: str = ""  # in a text file
     row_word: str = "row"
@@ -87,19 +99,20 @@ def first_bytes(path: Path, count: int = 16) -> bytes:
 
 
 def read_sheets(
-    path: Path, notices: Notices, sheet: str | None, encoding: str | None, sheet_setting: str
+    path: Path, reading: Reading, notices: Notices
 ) -> tuple[list[str], Iterator[Sheet]]:
     """The names of the sheets to consider, and each in turn. A text file is one nameless sheet."""
     start = first_bytes(path)
     if start.startswith(_OLD_OFFICE):
         raise InputError("This is an old or password-protected workbook.", _SAVE_AGAIN, path)
     if not start.startswith(_ZIP):
-        return [""], iter([_read_text(path, notices, encoding)])
+        return [""], iter([_read_text(path, reading, notices)])
     workbook = _open_workbook(path)
     names = [page.title for page in workbook.worksheets if page.sheet_state == "visible"]
-    if sheet is not None:
-        names = [choose(sheet, [page.title for page in workbook.worksheets], sheet_setting, path)]
-    return names, (_read_worksheet(path, workbook[name]) for name in names)
+    if reading.sheet is not None:
+        offered = [page.title for page in workbook.worksheets]
+        names = [choose(reading.sheet, offered, reading.sheet_setting, path)]
+    return names, (_read_worksheet(path, workbook[name], reading) for name in names)
 
 
 def choose(wanted: str | None, offered: list[str], setting: str, path: Path) -> str:
@@ -109,13 +122,15 @@ def choose(wanted: str | None, offered: list[str], setting: str, path: Path) -> 
     ]
     if len(matching) == 1:
         return matching[0]
-    cause = "There is a choice to make." if wanted is None else f'There is no "{wanted}" here.'
+    part = setting.rpartition("_")[2]
+    cause = f"It has more than one {part}." if wanted is None else f'It has no {part} "{wanted}".'
     raise InputError(cause, f"Set `{setting}` to one of {some_of(offered, 20)}.", path)
 
 
-def _read_text(path: Path, notices: Notices, encoding: str | None) -> Sheet:
+def _read_text(path: Path, reading: Reading, notices: Notices) -> Sheet:
     _require_room(path, path.stat().st_size)
-    text = decode(path.read_bytes(), path.name, notices, encoding)
+    setting = f"{reading.setting_prefix}encoding"
+    text = decode(path.read_bytes(), path.name, notices, reading.encoding, setting)
     if re.search("[\x01-\x08]", text[:2000]):
         raise InputError("This file holds neither text nor a workbook.", _SAVE_AGAIN, path)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
@@ -126,7 +141,9 @@ def _read_text(path: Path, notices: Notices, encoding: str | None) -> Sheet:
     cells = _split(path, text, separator)
     stripped = np.array([cell.strip(_PADDING) for cell in cells.ravel().tolist()], object)
     numbers = np.arange(len(cells)) + 1
-    return _trimmed(Sheet(path, stripped.reshape(cells.shape), numbers, separator=separator))
+    return _trimmed(
+        Sheet(path, stripped.reshape(cells.shape), numbers, reading, separator=separator)
+    )
 
 
 def _find_separator(text: str) -> str:
@@ -206,14 +223,14 @@ def _reading_workbook(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _read_worksheet(path: Path, worksheet: Any) -> Sheet:
+def _read_worksheet(path: Path, worksheet: Any, reading: Reading) -> Sheet:
     worksheet.reset_dimensions()  # some programs state them wrongly
     with _reading_workbook(path):
         rows = _filled_rows(path, worksheet.iter_rows(values_only=True))
     cells = np.full((len(rows), max(map(len, rows.values()), default=0)), "", object)
     for line, values in zip(cells, rows.values(), strict=True):
         line[: len(values)] = values
-    return _trimmed(Sheet(path, cells, np.array(list(rows), np.intp), name=worksheet.title))
+    return _trimmed(Sheet(path, cells, np.array(list(rows), np.intp), reading, worksheet.title))
 
 
 def _filled_rows(path: Path, rows: Iterable[tuple[Any, ...]]) -> dict[int, list[str | float]]:

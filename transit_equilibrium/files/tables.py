@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..notices import Notices, some_of
 from .columns import Column, header_key
 from .numbers import MARKS, Cells, evident_mark, is_number, parse_numbers, reads_either_way
-from .sheets import Sheet, as_text, read_sheets
+from .sheets import Reading, Sheet, as_text, read_sheets
 
 HEADER_ROWS = 50  # titles and export details may fill this many rows above the header
 _TOTAL = re.compile(
@@ -44,7 +44,6 @@ class Table:
     header: list[str]
     places: dict[str, int]
     notices: Notices
-    decimal: str = "auto"
     numeric_roles: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -71,7 +70,7 @@ class Table:
         """Several columns as numbers. The `others` may show which the decimal mark is."""
         cells = self.body.cells[:, places]
         mark = (
-            MARKS.get(self.decimal)
+            MARKS.get(self.body.reading.decimal)
             or evident_mark(cells.flat)
             or evident_mark(self.body.cells[:, list(others)].flat)
             or self._customary_mark(cells, places)
@@ -120,12 +119,12 @@ class Table:
         doubtful = next(filter(reads_either_way, distinct), None)
         if doubtful is None:
             return "."
-        separator = self.body.separator
+        separator, setting = self.body.separator, f"{self.body.reading.setting_prefix}decimal"
         row, column = np.argwhere(cells == doubtful)[0]
         if separator != "," and not (separator == ";" and "," in doubtful):
             readings = doubtful.replace(",", "."), re.sub("[.,]", "", doubtful)
             cause = f'"{doubtful}" could mean {readings[0]} or {readings[1]}.'
-            remedy = 'Set `decimal` to "point" or "comma", whichever marks decimals here.'
+            remedy = f'Set `{setting}` to "point" or "comma", whichever marks decimals here.'
             raise self.body.error(cause, remedy, row, self.header[places[column]])
         mark, other = (".", "comma") if separator == "," else (",", "point")
         # Three decimals throughout are a number format; beside whole numbers they may be thousands.
@@ -133,7 +132,7 @@ class Table:
             value = parse_numbers(np.array([doubtful], object), mark)[0]
             self.warn(
                 f'"{doubtful}" ({self.body.where(row)}) and its like were read as {value:g}. '
-                f'If that is wrong, set `decimal` to "{other}".'
+                f'If that is wrong, set `{setting}` to "{other}".'
             )
         return mark
 
@@ -148,36 +147,28 @@ def read_table(
     columns: Sequence[Column],
     notices: Notices,
     *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str = "auto",
-    sheet_setting: str = "sheet",
     check: Callable[[Table], None] | None = None,
+    **choices: Any,
 ) -> Table:
     """The table with these columns, the first of which names its rows, without a last total.
 
-    `check` may pass over a sheet by raising `NoTableError`.
+    `choices` are the fields of `Reading`. `check` may pass over a sheet by raising `NoTableError`.
     """
 
-    def find(grid: Sheet) -> Table:
-        table = find_table(grid, columns, notices, decimal)
+    def find(sheet: Sheet) -> Table:
+        table = find_table(sheet, columns, notices)
         if check is not None:
             check(table)
         return table.without_last_total()
 
-    return search_sheets(path, find, notices, sheet, encoding, sheet_setting)
+    return search_sheets(path, find, Reading(**choices), notices)
 
 
 def search_sheets(
-    path: Path,
-    find: Callable[[Sheet], Found],
-    notices: Notices,
-    sheet: str | None,
-    encoding: str | None,
-    sheet_setting: str = "sheet",
+    path: Path, find: Callable[[Sheet], Found], reading: Reading, notices: Notices
 ) -> Found:
     """What `find` makes of the first sheet on which it raises no `NoTableError`."""
-    names, grids = read_sheets(path, notices, sheet, encoding, sheet_setting)
+    names, grids = read_sheets(path, reading, notices)
     failures = [(0, InputError("The file is empty.", "Export it again.", path))]
     for grid in grids:
         try:
@@ -192,14 +183,12 @@ def search_sheets(
         others = some_of(name for name in names if name != grid.name)
         notices.warn(
             f'{path.name}: sheet "{grid.name}" was read. '
-            f"Set `{sheet_setting}` for another: {others}."
+            f"Set `{reading.sheet_setting}` for another: {others}."
         )
     return found
 
 
-def find_table(
-    sheet: Sheet, columns: Sequence[Column], notices: Notices, decimal: str = "auto"
-) -> Table:
+def find_table(sheet: Sheet, columns: Sequence[Column], notices: Notices) -> Table:
     """The table under the row that names the most of these columns."""
     top = [[as_text(cell) for cell in row] for row in sheet.cells[:HEADER_ROWS]]
 
@@ -208,16 +197,16 @@ def find_table(
         return len(found), sum(cell != "" and not is_number(cell) for cell in top[row])
 
     header_row = max(range(len(top)), key=fit)
-    table = with_columns(table_under(sheet, header_row, notices, decimal), columns)
+    table = with_columns(table_under(sheet, header_row, notices), columns)
     _refuse_split_numbers(table)
     return table
 
 
-def table_under(sheet: Sheet, header_row: int, notices: Notices, decimal: str) -> Table:
+def table_under(sheet: Sheet, header_row: int, notices: Notices) -> Table:
     """The rows under a header, without notes, a row of units or repeats of the header."""
     header = sheet.cells[header_row]
     body = sheet.rows(slice(header_row + 1, None))
-    table = Table(body, [as_text(cell) for cell in header], {}, notices, decimal)
+    table = Table(body, [as_text(cell) for cell in header], {}, notices)
     filled = body.cells != ""
     notes = np.zeros(len(table), bool)
     for row in np.flatnonzero(filled.sum(axis=1) == 1) if len(header) > 1 else ():

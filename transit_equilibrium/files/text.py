@@ -21,7 +21,17 @@ _CODE_PAGES = [
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
     *("cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman"),
 ]
-_WESTERN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüýßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜºª°´‘’“”–—€£·«»\xa0")
+# The letters of some languages in Latin script: a few names are too little for statistics.
+_ALPHABETS = (
+    ("cp1252", "áàâãçéêíñóôõúü"),  # Spanish and Portuguese
+    ("cp1252", "àâçèéêëìîïòôùûü"),  # French and Italian
+    ("cp1252", "åæøäöüéß"),  # Nordic and German
+    ("cp1250", "ąćęłńóśźż"),  # Polish
+    ("cp1250", "áäčďéěíľňóôřšťúůýžćđ"),  # Czech, Slovak, Slovene and Croatian
+    ("cp1254", "âçğıİöşü"),  # Turkish
+    ("cp1252", "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþß"),  # any mix of Western ones
+)
+_SIGNS = "ºª°´‘’“”–—€·«»\xa0"
 _SAMPLE_BYTES = 100_000  # plenty to tell one code page from another
 _FIELD_BEYOND_ASCII = re.compile(
     rb'(?<![^,;\t\r\n"])[^,;\t\r\n"\x80-\xff]*[\x80-\xff][^,;\t\r\n"]*'
@@ -30,7 +40,11 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # as errors="surrogateescape" leave
 
 
 def decode(
-    data: bytes, name: str | os.PathLike[str], notices: Notices, encoding: str | None = None
+    data: bytes,
+    name: str | os.PathLike[str],
+    notices: Notices,
+    encoding: str | None = None,
+    setting: str = "encoding",
 ) -> str:
     """The text of a file, without byte-order mark or end-of-file padding.
 
@@ -42,7 +56,7 @@ def decode(
         text = data.decode(wide or "utf-8")
     except UnicodeDecodeError:
         stated = wide or encoding
-        text = _decode_as(data, name, stated) if stated else _guess(data, name, notices)
+        text = _decode_as(data, name, stated) if stated else _guess(data, name, notices, setting)
     return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
@@ -72,7 +86,7 @@ def _decode_as(data: bytes, name: str | os.PathLike[str], encoding: str) -> str:
         ) from None
 
 
-def _guess(data: bytes, name: str | os.PathLike[str], notices: Notices) -> str:
+def _guess(data: bytes, name: str | os.PathLike[str], notices: Notices, setting: str) -> str:
     text = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
     sound = len(text) - len(text.encode("ascii", "ignore")) - strays
@@ -85,7 +99,7 @@ def _guess(data: bytes, name: str | os.PathLike[str], notices: Notices) -> str:
         text = data.decode(code_page, "replace")
     notices.warn(
         f"{os.fspath(name)} is not valid UTF-8; {reading}. "
-        "If names look wrong, save it as UTF-8 or set `encoding`."
+        f"If names look wrong, save it as UTF-8 or set `{setting}`."
     )
     return text
 
@@ -97,11 +111,13 @@ def _as_western(stray: re.Match[str]) -> str:
 def _likeliest_code_page(data: bytes) -> str:
     # Ids and numbers would drown the few words that tell code pages apart.
     sample = b"\n".join(dict.fromkeys(_FIELD_BEYOND_ASCII.findall(data)))[:_SAMPLE_BYTES]
-    western = sample.decode("cp1252", "replace")
-    accents = [letter for letter in western if not letter.isascii()]
-    # Other alphabets also fall on Western accents, but fill whole words with them.
-    if _WESTERN.issuperset(accents) and not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"
+    # Other scripts can also fall on these letters, but fill whole words with them.
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        beyond_ascii = bytes(byte for byte in set(sample) if byte > 0x7F)
+        for code_page, letters in _ALPHABETS:
+            used = set(beyond_ascii.decode(code_page, "replace"))
+            if used <= set(letters + letters.upper() + _SIGNS):
+                return code_page
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
