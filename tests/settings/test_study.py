@@ -73,7 +73,7 @@ def test_a_mistake_is_named_with_its_remedy(data, where, hint):
 
 
 @pytest.mark.parametrize(
-    "raw", ["2024-05-02", "2024/5/2", 20240502, datetime.datetime(2024, 5, 2, 7)]
+    "raw", ["2024-05-02", "2024/5/2", "2 May 2024", 20240502, datetime.datetime(2024, 5, 2, 7)]
 )
 def test_dates_that_leave_no_doubt(raw):
     assert from_dict({"feed": {"date": raw}}).feed.date == datetime.date(2024, 5, 2)

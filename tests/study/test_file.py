@@ -45,6 +45,10 @@ def test_a_windows_share_keeps_both_its_slashes(tmp_path):
     assert study.demand.path == Path("//server/plans/od.csv")
 
 
+def test_non_breaking_spaces_count_only_within_quotes(tmp_path):
+    assert read(tmp_path, 'scenario.name\xa0= "a\xa0b"').scenario.name == "a\xa0b"
+
+
 def test_escapes_outside_paths_keep_their_meaning(tmp_path):
     assert read(tmp_path, r'scenario.name = "a\tb \"c\""').scenario.name == 'a\tb "c"'
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
-from ..settings.outputs import OutputSettings
+from ..settings.outputs import output_paths
 from . import flags
 from .outcome import DONE, NOT_CONVERGED, Outcome
 
@@ -41,7 +41,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     inputs = flags.files_read(args, study)
     # Only the result may replace its start, so that a run can be continued.
-    check_outputs([args.out, args.audit, args.map], inputs)
+    beside = output_paths(study.outputs, args.out).values()
+    check_outputs([args.out, args.audit, args.map, *beside], inputs)
     check_outputs([args.audit, args.map], [args.start])
 
     from ..results.result import read_result
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     notices.stage("Writing the results")
     written = _write(result, args)
     analyses = {}
-    if study.outputs != OutputSettings():
+    if beside:
         from ..results.outputs import write_outputs
 
         analyses = write_outputs(result, study.outputs, args.out, notices)

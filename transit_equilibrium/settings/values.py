@@ -143,6 +143,9 @@ def _choice(raw: Any, declaration: Setting) -> str:
 def _date(raw: Any) -> datetime.date:
     if isinstance(raw, datetime.date):
         return datetime.date(raw.year, raw.month, raw.day)
+    for named_month in ("%d %b %Y", "%d %B %Y"):
+        with contextlib.suppress(ValueError):
+            return datetime.datetime.strptime(str(raw), named_month).date()
     found = _DATE.fullmatch(str(raw).strip())
     if found:
         with contextlib.suppress(ValueError):

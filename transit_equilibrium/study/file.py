@@ -41,6 +41,8 @@ def read_study(path: str | os.PathLike[str], notices: Notices | None = None) -> 
     """Read and check a study file. Its paths start from its own folder."""
     text = decode(_read_bytes(Path(path)), path, notices or Notices())
     text = re.sub(r"\r+\n?", "\n", text)
+    # Text copied from a web page or an e-mail brings non-breaking spaces.
+    text = re.sub(f"({_STRING})|\xa0", lambda found: found[1] or " ", text)
     try:
         data = tomllib.loads(_PATH_ENTRY.sub(_backslashes_kept, text))
     except tomllib.TOMLDecodeError as error:
@@ -77,8 +79,8 @@ def _syntax_error(message: str, text: str, path: str | os.PathLike[str]) -> Inpu
     found, lines = _POSITION.fullmatch(message), text.rstrip("\n").split("\n")
     number = min(int(found[2]), len(lines)) if found and found[2] else len(lines)
     line = lines[number - 1].strip()[:120]
-    cause = f"This is not valid TOML ({found[1] if found else message}): {line}"
-    return InputError(f"{cause}\n", _remedy(message, line), path, f"line {number}")
+    cause = f"`{line}` is not valid TOML ({found[1] if found else message})."
+    return InputError(cause, _remedy(message, line), path, f"line {number}")
 
 
 def _remedy(message: str, line: str) -> str:
@@ -90,6 +92,4 @@ def _remedy(message: str, line: str) -> str:
         return "Write numbers with a decimal point and no thousands mark."
     if re.search(r"=\s*(?:True|False|TRUE|FALSE)\b", line):
         return "Write true and false in small letters."
-    if "\xa0" in line:
-        return "Replace its non-breaking spaces with plain ones."
     return 'Write key = value, with text, times and paths in double quotes: window = "07:00-09:00".'

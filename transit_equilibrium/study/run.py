@@ -12,9 +12,9 @@ from ..demand.load import load_demand
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.limits import require_memory
-from ..model.compiling import warm_up
 from ..model.equilibrium import memory_needed, solve_equilibrium
 from ..model.solution import Equilibrium, Pass
+from ..model.warm_up import warm_up
 from ..network.build import build_network
 from ..notices import Notices, some_of
 from ..results.result import Result
