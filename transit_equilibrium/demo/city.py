@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .files import csv, gravity_trips, write_files
+from .plan import COUNTED_BOARDINGS, COUNTED_LOADS
 from .service import demo_feed
 from .zones import demo_zones, zones_geojson
 
 # Enough to fill the busiest buses, and to leave room on the rest.
-_TRIPS = 21_000
+_TRIPS = 27_000
 _DECAY_M = 5000
 
 _STUDY = """\
@@ -30,12 +31,12 @@ zones = "zones.geojson"
 
 [vehicles.capacity]
 bus = 70
-metro = 450
+metro = 280  # two cars
 
-[vehicles.route_capacity]  # articulated buses
-10 = 110
-20 = 110
-30 = 110
+[vehicles.route_capacity]  # longer buses
+30 = 90
+20 = 90
+50 = 90
 
 [model]
 wait_factor = 0.6  # vehicles keep fairly well to their headways
@@ -49,10 +50,18 @@ def write_demo(folder: str | os.PathLike[str], overwrite: bool = False) -> Path:
         "feed.zip": demo_feed(),
         "zones.geojson": zones_geojson(zones),
         "demand.csv": csv(_demand(zones)),
+        "counts.csv": csv(_counts()),
         "study.toml": _STUDY.encode(),
     }
     write_files(Path(folder), files, overwrite)
     return Path(folder) / "study.toml"
+
+
+def _counts() -> pd.DataFrame:
+    boardings = pd.DataFrame(COUNTED_BOARDINGS.items(), columns=["stop_id", "boardings"])
+    hops = [(*ends.split(), load) for ends, load in COUNTED_LOADS.items()]
+    loads = pd.DataFrame(hops, columns=["from_stop_id", "to_stop_id", "load"])
+    return pd.concat([boardings, loads]).convert_dtypes().assign(note="made up, not counted")
 
 
 def _demand(zones: pd.DataFrame) -> pd.DataFrame:

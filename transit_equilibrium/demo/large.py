@@ -29,7 +29,7 @@ _BUS_HOP_S, _METRO_HOP_S = (45, 80), (85, 100)
 _BUS_HEADWAYS_MIN, _METRO_HEADWAYS_MIN = (3, 4, 5, 6, 8, 10, 12, 15), (3, 4, 5)
 _DECAY_M = 4000
 # Trips in the window per place that passes a stop in it. This fills the busiest lines.
-_TRIPS_PER_PLACE = 0.0035
+_TRIPS_PER_PLACE = 0.009
 
 _STUDY = """\
 [feed]

@@ -68,15 +68,16 @@ ROUTES = (
     Route("11", "bus", 10, "THO LAR WEA CAT MKT INF", "009CDE"),
     Route("20", "bus", 6, "FOX QUA ELM CAT CEN EXC BRI DOC", "00843D"),
     Route("30", "bus", 6, "GUL SAL INF MKT EXC BRI ROP AIR", "E87722"),
-    Route("40", "bus", 7.5, "HAZ ORC MIL BRI EXC CEN", "A6631B"),
-    Route("50", "bus", 7.5, "MAR INF WES ELM WEA TAN MIL UNI ROP DOC", "D6006E"),
+    Route("40", "bus", 10, "HAZ ORC MIL BRI EXC CEN", "A6631B"),
+    Route("50", "bus", 6, "MAR INF WES ELM WEA TAN MIL UNI ROP DOC", "D6006E"),
     Route("61", "bus", 15, "FER FOX THO HIG", "6B7A8F"),
     Route("62", "bus", 15, "GUL ASH FER", "6B7A8F"),
-    Route("63", "bus", 10, "HAZ ORC KIN AIR", "6B7A8F"),
-    Route("64", "bus", 12, "SAL LIN QUA THO", "6B7A8F"),
-    Route("65", "bus", 10, "HIG ABB TAN CEN", "6B7A8F"),
-    Route("66", "bus", 12, "MAR HAR MKT CEN", "6B7A8F"),
+    Route("63", "bus", 6, "HAZ ORC KIN AIR", "6B7A8F"),
+    Route("64", "bus", 6, "SAL LIN QUA THO", "6B7A8F"),
+    Route("65", "bus", 7.5, "HIG ABB TAN CEN", "6B7A8F"),
+    Route("66", "bus", 7.5, "MAR HAR MKT CEN", "6B7A8F"),
     Route("67", "bus", 15, "ORC EAS AIR", "6B7A8F"),
+    Route("68", "bus", 10, "THO ELM WES", "6B7A8F"),
 )
 
 RIVER_KM = ((1.7, 8), (2.3, 5.6), (1.95, 4), (2.1, 2.5), (1.5, 1.1), (1.78, -0.2), (1.3, -3))
@@ -84,6 +85,17 @@ COAST_KM = (
     *((-9, -2.2), (-5.6, -2.75), (-3.6, -2.2), (-1.5, -2.9), (0.3, -2.1), (1.45, -1.5)),
     *((2.8, -1.95), (4.4, -1.45), (6.3, -1.4), (9, -0.4)),
 )
+
+# Made up to show validation: the model's own figures for 07:00 to 09:00, with random errors.
+COUNTED_BOARDINGS = {
+    **{"CEN": 3310, "CEN-M": 1110, "MKT": 2800, "CAT": 1210, "WEA": 1420, "LAR": 1090},
+    **{"HIG": 990, "ELM": 1350, "LIN-M": 1340, "KIN-M": 2220, "UNI-M": 840, "ORC": 1030},
+    **{"MIL": 860, "SAL": 670, "THO": 820, "BRI": 2360},
+}
+COUNTED_LOADS = {
+    **{"WES-M MKT-M": 3880, "MKT-M WES-M": 640, "BRI-M CEN-M": 3450, "CEN-M BRI-M": 2340},
+    **{"WEA WEA-CAT-1": 1900, "ELM ELM-CAT-1": 1280, "MIL MIL-BRI-1": 630, "TAN TAN-CEN-1": 970},
+}
 
 STREET_NAMES = (
     *("Alder", "Anchor", "Barley", "Beacon", "Bell", "Birch", "Bramble", "Canal", "Cedar"),

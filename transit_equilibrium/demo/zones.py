@@ -17,6 +17,7 @@ from .service import curve, junction_xy, lay_streets
 
 _ZONE_SPACING_M = 900
 _BUILT_UP_M = 650  # from the nearest bus route
+_PARKLAND_M = 900  # a block this far from any is a park
 _RIVER_WIDTH_M = 200
 _DISTRICT_SPREAD_M = 650
 _RESIDENTS, _JOBS = 290_000, 135_000
@@ -28,7 +29,9 @@ _COMPASS = (
 
 def demo_zones() -> pd.DataFrame:
     """zone_id, name, population, jobs, the centre's x and y, and geometry, in metres."""
-    shapes = np.concatenate([_neighbourhoods(bank) for bank in shapely.get_parts(_land())])
+    streets = shapely.multilinestrings([shapely.LineString(s.xy) for s in lay_streets().values()])
+    shapes = np.concatenate([_neighbourhoods(bank) for bank in shapely.get_parts(_land(streets))])
+    shapes = shapes[shapely.distance(shapely.centroid(shapes), streets) < _PARKLAND_M]
     xy = shapely.get_coordinates(shapely.centroid(shapes))
     order = np.argsort(np.hypot(*xy.T))
     shapes, xy = shapes[order], xy[order]
@@ -58,9 +61,8 @@ def zones_geojson(zones: pd.DataFrame) -> bytes:
     return json.dumps({"type": "FeatureCollection", "features": features}).encode()
 
 
-def _land() -> shapely.MultiPolygon:
+def _land(streets: shapely.MultiLineString) -> shapely.MultiPolygon:
     """The two banks of the river."""
-    streets = shapely.multilinestrings([shapely.LineString(s.xy) for s in lay_streets().values()])
     # Growing and shrinking again fills the blocks between the streets.
     built_up = streets.buffer(3 * _BUILT_UP_M).buffer(-2 * _BUILT_UP_M)
     coast = curve(1000 * np.array(COAST_KM), 120)

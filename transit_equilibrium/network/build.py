@@ -13,10 +13,9 @@ from ..settings.supply import WalkingSettings
 from ..timetable.types import Timetable
 from .nodes import Nodes, combine, number_nodes
 from .rules import ruled_walks
-from .types import ArcKind, Network
+from .types import ON_FOOT, ArcKind, Network
 from .walks import platform_connectors, stop_walks, zone_connectors
 
-_ON_FOOT = (ArcKind.WALK, ArcKind.ACCESS, ArcKind.EGRESS)
 _ROW_COLUMNS = ("segment", "from_stop", "to_stop", "place")
 
 
@@ -126,7 +125,7 @@ def _ruled_arcs(ruled: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes) -> 
 
 def _graph(timetable: Timetable, arcs: pd.DataFrame, nodes: Nodes, model: ModelSettings) -> Graph:
     boards = (arcs["kind"] == ArcKind.BOARD).to_numpy()
-    weight = np.where(arcs["kind"].isin(_ON_FOOT), model.walk_weight, 1.0)
+    weight = np.where(arcs["kind"].isin(ON_FOOT), model.walk_weight, 1.0)
     return Graph.build(
         arcs["tail"],
         arcs["head"],

@@ -28,6 +28,9 @@ class ArcKind(enum.IntEnum):
     STAY = 6  # no time, within a stop or (with a `segment`) a vehicle; only near transfer rules
 
 
+ON_FOOT = (ArcKind.WALK, ArcKind.ACCESS, ArcKind.EGRESS)
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """A timetable and places as a graph. Node `i` is stop `i`, for every row of the stops.
