@@ -9,7 +9,7 @@ from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
 
 from ...errors import InputError
 from ..i18n import tr
-from . import analysis_pages, result_pages, study_pages, summary_pages
+from . import analysis_pages, comparison_pages, result_pages, study_pages, summary_pages
 from .document import PAGE_SIZES_MM, Document
 from .exporting import check_output, export_layout
 from .source import Source
@@ -18,7 +18,7 @@ from .source import Source
 _PAGES = {
     "result": result_pages.result_pages,
     "network": result_pages.network_pages,
-    "comparison": analysis_pages.comparison_pages,
+    "comparison": comparison_pages.comparison_pages,
     "selection": analysis_pages.selection_pages,
     "transfers": analysis_pages.transfer_pages,
     "validation": analysis_pages.validation_pages,

@@ -1,4 +1,4 @@
-"""The pages of comparisons and of the analyses made from a result."""
+"""The pages of the analyses made from a result."""
 
 from __future__ import annotations
 
@@ -9,10 +9,9 @@ from ..i18n import tr
 from . import words
 from .charts import Series, bar_chart, scatter_chart
 from .document import Document
-from .result_maps import hop_columns, stop_column
+from .result_maps import stop_column
 from .source import Source
-from .summary_pages import add_edits
-from .tables import Column, Ranking, Row, add_table, largest
+from .tables import Column, Ranking, add_table, largest
 
 LISTED = 25
 BAR_HEIGHT, TALLEST_BARS = 5.5, 200.0
@@ -38,79 +37,24 @@ def add_bars(
         document.chart(document.take(height), bar_chart(bars, decimals))
 
 
-def comparison_pages(document: Document, source: Source) -> Iterator[None]:
-    open_with_headlines(document, source, tr("What the scenario changes"))
-    add_edits(document, source.metadata["settings"])
-    totals = [
-        Column(tr("Total"), "measure", weight=2.4),
-        Column(tr("Unit"), "unit", weight=1.5),
-        Column(tr("Base"), "base", words.number),
-        Column(tr("Scenario"), "other", words.number),
-        Column(tr("Change"), "change", words.signed),
-        Column(tr("Change (%)"), "change_percent", lambda value: words.signed(value, 1)),
-    ]
-    add_table(document, totals, source.rows("totals"))
-    key = "boardings_change_per_hour"
-    moved = sorted(largest(source.rows("routes"), key), key=lambda row: -row[key])
-    bars = [
-        (words.text(row["route_name"]), row[key], palette.ORANGE if row[key] > 0 else palette.BLUE)
-        for row in moved
-    ]
-    add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars, 0)
-    yield
-    _add_differences(document, source)
-
-
-def _change_ranking(
-    heading: str, names: list[Column], measure: str, change: str, rows: list[Row]
-) -> Ranking:
-    columns = [
-        Column(tr("Base"), f"base_{measure}", words.number),
-        Column(tr("Scenario"), f"other_{measure}", words.number),
-        Column(tr("Change"), change, words.signed),
-    ]
-    return Ranking(heading, [*names, *columns], rows)
-
-
-def _add_differences(document: Document, source: Source) -> None:
-    note = tr("The scenario less the base. Changes within the solver's noise count as none.")
-    document.new_page(tr("Change in loads"), note)
-    key, heading = "load_change_per_hour", tr("The largest changes, in passengers per hour")
-    ranking = _change_ranking(
-        heading, hop_columns(), "load_per_hour", key, largest(source.rows("corridors"), key)
-    )
-    source.add_map(document, ["load change"], grey=False, ranking=ranking)
-    if ranking.rows and (area := source.busiest_area("load change", key)):
-        document.new_page(tr("Change in loads: a closer look"), note)
-        source.add_map(document, ["load change"], grey=False, subject=area)
-
-    document.new_page(tr("Change in waits"), note)
-    key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
-    rows = largest(source.rows("stops"), key, "other_boardings_per_hour")
-    source.add_map(
-        document,
-        ["wait change"],
-        ranking=_change_ranking(heading, [stop_column()], "wait_min", key, rows),
-    )
-
-    note = tr("The mean generalised cost of the trips that start in each zone.")
-    document.new_page(tr("Winners and losers"), note)
-    key, heading = "cost_change_min", tr("The changes in cost that matter most, in minutes")
-    names, rows = (
-        [Column(tr("Origin"), "name", weight=3.5)],
-        largest(source.rows("zones"), key, "trips"),
-    )
-    source.add_map(
-        document, ["winners"], ranking=_change_ranking(heading, names, "cost_min", key, rows)
-    )
-
-
 def selection_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("Who uses the selection"))
     source.add_map(document, ["selected"], grey=False)
     yield
-    document.new_page(tr("Where they come from and go"))
-    source.add_map(document, ["origins", "destinations"])
+    zones = source.rows("zones")
+    for view, title in (
+        ("origins", tr("Where they come from")),
+        ("destinations", tr("Where they go")),
+    ):
+        document.new_page(title)
+        key = f"{view}_per_hour"
+        columns = [
+            Column(tr("Place"), "name", weight=4),
+            Column(tr("Trips per hour"), key, words.tenths),
+        ]
+        source.add_map(
+            document, [view], ranking=Ranking(tr("The largest"), columns, largest(zones, key))
+        )
     document.new_page(tr("The largest pairs on the selection"))
     columns = [
         Column(tr("Origin"), "origin_name", weight=2.5),

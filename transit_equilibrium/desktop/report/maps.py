@@ -18,7 +18,6 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
-    QgsScaleBarSettings,
     QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorTileLayer,
@@ -30,9 +29,11 @@ from ...settings import palette
 from ..layers import local_crs
 from .charts import north_arrow
 from .document import Document
+from .drawing import Axis
 from .typography import CELL, CELL_HEADING, SMALL
 
 LEAST_SPAN_M = 600
+SEGMENTS_ACROSS = 20  # at most so many of the scale bar's segments would span the map
 SURROUND = 1.08  # the map shows this much more than its subject
 
 
@@ -81,7 +82,8 @@ def _attribution(layer: QgsMapLayer) -> str:
 def _add_scale_bar(
     document: Document, area: QRectF, item: QgsLayoutItemMap
 ) -> QgsLayoutItemScaleBar:
-    zoom, in_km = document.zoom, item.extent().width() > 6000
+    segment_m = Axis.covering(0, item.extent().width(), most_steps=SEGMENTS_ACROSS).ticks[1]
+    zoom, in_km = document.zoom, segment_m >= 1000
     bar = QgsLayoutItemScaleBar(document.layout)
     bar.setStyle("Line Ticks Up")
     bar.setLinkedMap(item)
@@ -90,9 +92,7 @@ def _add_scale_bar(
     bar.setUnitLabel("km" if in_km else "m")
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)
-    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
-    bar.setMinimumBarWidth(16 * zoom)
-    bar.setMaximumBarWidth(42 * zoom)
+    bar.setUnitsPerSegment(segment_m / 1000 if in_km else segment_m)
     bar.setBackgroundEnabled(True)
     bar.setBackgroundColor(QColor(255, 255, 255, 215))
     bar.setHeight(1.2 * zoom)
@@ -123,7 +123,7 @@ def add_legend(
             legend.model().refreshLayerLegend(node)
     columns = len(root.children())
     legend.setColumnCount(columns)
-    legend.setColumnSpace((14 if columns < 4 else 3) * zoom)
+    legend.setColumnSpace((14 if columns < 4 else 5) * zoom)
     legend.setBoxSpace(0)
     legend.setBackgroundEnabled(False)
     legend.setSymbolWidth(7 * zoom)

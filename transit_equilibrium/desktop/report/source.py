@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
@@ -19,7 +20,7 @@ from .tables import Ranking, add_table
 LEGEND_HEIGHT = 34.0
 LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
-LEAST_FEATURES_FOR_CLOSE_UP = 400
+HOPS_ACROSS = 60  # a network wider than this many typical hops earns a close-up
 # With this many cells across the network, a close-up reaches so many from its centre.
 GRID_CELLS, CLOSE_UP_CELLS = 40, 5
 
@@ -87,14 +88,15 @@ class Source:
     def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
         """The square that holds most of a column, unless the network is small."""
         layer = self.layers(view)[0]
-        if layer.featureCount() < LEAST_FEATURES_FOR_CLOSE_UP:
+        boxes = [(each.geometry().boundingBox(), each[column] or 0) for each in layer.getFeatures()]
+        span = max(layer.extent().width(), layer.extent().height())
+        if span <= HOPS_ACROSS * median(math.hypot(box.width(), box.height()) for box, _ in boxes):
             return None
-        cell = max(layer.extent().width(), layer.extent().height()) / GRID_CELLS
+        cell = span / GRID_CELLS
         reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
         cells: dict[tuple[int, int], float] = defaultdict(float)
-        for feature in layer.getFeatures():
-            centre = feature.geometry().boundingBox().center()
-            cells[round(centre.x() / cell), round(centre.y() / cell)] += abs(feature[column] or 0)
+        for box, value in boxes:
+            cells[round(box.center().x() / cell), round(box.center().y() / cell)] += abs(value)
         x, y = max(
             cells,
             key=lambda at: sum(

@@ -60,12 +60,8 @@ def add_summary(document: Document, source: Source) -> None:
 def _add_terms(document: Document) -> None:
     document.heading(tr("How to read this report"))
     for term in (
-        tr(
-            "Passengers take the best way that they can, given how full the others make the vehicles."
-        ),
-        tr(
-            "The load factor is the passengers on board over the places offered, seated and standing."
-        ),
+        tr("Passengers take their best way, given how full the others make the vehicles."),
+        tr("The load factor is the passengers on board over the places, seated and standing."),
         tr("Generalised cost adds riding, waiting, walking and boarding, with the weights above."),
         tr("The gap is the share of their cost that passengers could still save by choosing anew."),
         tr("All figures are means over the time window: its busiest minutes are fuller."),

@@ -65,6 +65,8 @@ def text(value: Any) -> str:
 def period(metadata: Mapping[str, Any]) -> str:
     """The day and the window that were modelled."""
     feed = {**metadata.get("settings", {}).get("feed", {}), **metadata.get("summary", {})}
+    if metadata.get("kind") == "sweep":  # its runs have periods of their own
+        feed["window"] = ""
     date = QDate.fromString(feed.get("date") or "", Qt.DateFormat.ISODate)
     parts = (QLocale().toString(date, "dddd d MMMM yyyy"), feed.get("window", "").replace("-", "–"))
     return ", ".join(filter(None, parts))
@@ -74,7 +76,7 @@ def caveats(metadata: Mapping[str, Any]) -> list[str]:
     """What a reader must know before trusting any page."""
     summary, found = metadata.get("summary", {}), []
     if not summary.get("converged", True):
-        found.append(tr("Not converged: the run stopped short, so these figures are approximate."))
+        found.append(tr("Not converged: a run stopped short, so these figures are approximate."))
     if summary.get("estimated_demand"):
         found.append(tr("Estimated demand: the trips come from a model, and were not observed."))
     return found

@@ -9,7 +9,7 @@ import pandas as pd
 from ...settings import palette
 from . import scales
 from .labels import LINE_MIDDLE
-from .result_views import Layers, Views, dot_mm, stop_labels, zone_dot_mm
+from .result_views import NAMED_STOPS, Layers, Views, dot_mm, stop_labels, zone_dot_mm
 from .view import Class, Colouring, Label, Shape, View
 
 # A change is never drawn wider than if the largest were this share of the heaviest load.
@@ -55,7 +55,9 @@ def comparison_views(layers: Layers) -> Views:
 def _circles(name: str, layer: pd.DataFrame, column: str, label: str, colour: str) -> View:
     colouring = scales.single(label, colour, f'"{column}" > 0')
     size = scales.areas(layer, column, "Passengers per hour")
-    return View(name, "circle", colouring, size, f'-"{column}"')
+    text = "stop_name" if "stop_name" in layer else "name"
+    labels = (Label(f'"{text}"', scales.leading_rows(layer, column, text, NAMED_STOPS)),)
+    return View(name, "circle", colouring, size, f'-"{column}"', labels)
 
 
 def selection_views(layers: Layers) -> Views:
@@ -79,9 +81,8 @@ def selection_views(layers: Layers) -> Views:
 
 
 def transfer_views(layers: Layers) -> Views:
-    stops, column = layers["stops"], "transfers_per_hour"
-    view = _circles("transfers", stops, column, "Transfers between lines", palette.SERIES[0])
-    yield "stops", replace(view, labels=stop_labels(stops, column))
+    label, colour = "Transfers between lines", palette.SERIES[0]
+    yield "stops", _circles("transfers", layers["stops"], "transfers_per_hour", label, colour)
 
 
 def _misfit(name: str, shape: Shape, counts: pd.DataFrame) -> View:
@@ -124,9 +125,9 @@ def trip_views(layers: Layers) -> Views:
     labels = (Label(text, rows, at=LINE_MIDDLE, badge=palette.BLUE),)
     yield "legs", View("legs", "line", colouring, size, '-"share"', labels, cased=True)
     rows = scales.leading_rows(layers["boardings"], "share", "stop_name", 12)
-    boarding = scales.single("Boarding stop", palette.WHITE)
+    boarding = scales.single("Boarding stop", palette.LOAD[2])
     labels = (Label('"stop_name"', rows),)
-    yield "boardings", View("boardings", "circle", boarding, 2.2, labels=labels)
+    yield "boardings", View("boardings", "circle", boarding, 2.6, labels=labels)
     ends = (
         Class("Origin", palette.SERIES[2], "\"role\" = 'origin'"),
         Class("Destination", palette.SERIES[1], "\"role\" = 'destination'"),

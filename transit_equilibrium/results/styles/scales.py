@@ -148,7 +148,9 @@ def diverging(
         (
             Class(f"{limit} min or more {fall}", colours[0], f"{name} <= -{large!r}"),
             Class(f"under {limit} min {fall}", colours[1], f"{name} > -{large!r} AND {name} < 0"),
-            Class("no change", colours[2], none, unchanged_mm),
+            Class(
+                "no change", palette.BACKDROP if unchanged_mm else colours[2], none, unchanged_mm
+            ),
             Class(f"under {limit} min {rise}", colours[3], f"{name} > 0 AND {name} < {large!r}"),
             Class(f"{limit} min or more {rise}", colours[4], f"{name} >= {large!r}"),
         ),

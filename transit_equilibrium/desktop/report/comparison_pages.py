@@ -1,0 +1,83 @@
+"""The pages of a comparison between a base and a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...settings import palette
+from ..i18n import tr
+from . import words
+from .analysis_pages import add_bars, open_with_headlines
+from .document import Document
+from .result_maps import hop_columns, stop_column
+from .source import Source
+from .summary_pages import add_edits
+from .tables import Column, Ranking, Row, add_table, largest
+
+
+def comparison_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("What the scenario changes"))
+    add_edits(document, source.metadata["settings"])
+    totals = [
+        Column(tr("Total"), "measure", weight=2.4),
+        Column(tr("Unit"), "unit", weight=1.5),
+        Column(tr("Base"), "base", words.number),
+        Column(tr("Scenario"), "other", words.number),
+        Column(tr("Change"), "change", words.signed),
+        Column(tr("Change (%)"), "change_percent", lambda value: words.signed(value, 1)),
+    ]
+    add_table(document, totals, source.rows("totals"))
+    key = "boardings_change_per_hour"
+    moved = sorted(largest(source.rows("routes"), key), key=lambda row: -row[key])
+    bars = [
+        (words.text(row["route_name"]), row[key], palette.ORANGE if row[key] > 0 else palette.BLUE)
+        for row in moved
+    ]
+    add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars, 0)
+    yield
+    _add_differences(document, source)
+
+
+def _change_ranking(
+    heading: str, names: list[Column], measure: str, change: str, rows: list[Row]
+) -> Ranking:
+    decimals = 1 if measure.endswith("_min") else 0
+    columns = [
+        Column(tr("Base"), f"base_{measure}", partial(words.number, decimals=decimals)),
+        Column(tr("Scenario"), f"other_{measure}", partial(words.number, decimals=decimals)),
+        Column(tr("Change"), change, partial(words.signed, decimals=decimals)),
+    ]
+    return Ranking(heading, [*names, *columns], rows)
+
+
+def _add_differences(document: Document, source: Source) -> None:
+    note = tr("The scenario less the base. Changes within the solver's noise count as none.")
+    document.new_page(tr("Change in loads"), note)
+    key, heading = "load_change_per_hour", tr("The largest changes, in passengers per hour")
+    ranking = _change_ranking(
+        heading, hop_columns(), "load_per_hour", key, largest(source.rows("corridors"), key)
+    )
+    source.add_map(document, ["load change"], grey=False, ranking=ranking)
+    if ranking.rows and (area := source.busiest_area("load change", key)):
+        document.new_page(tr("Change in loads: a closer look"), note)
+        source.add_map(document, ["load change"], grey=False, subject=area)
+
+    document.new_page(tr("Change in waits"), note)
+    key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
+    rows = largest(source.rows("stops"), key, "other_boardings_per_hour")
+    source.add_map(
+        document,
+        ["wait change"],
+        ranking=_change_ranking(heading, [stop_column()], "wait_min", key, rows),
+    )
+
+    note = tr("The mean generalised cost of the trips that start in each zone.")
+    document.new_page(tr("Winners and losers"), note)
+    key, heading = "cost_change_min", tr("The changes in cost that matter most, in minutes")
+    names, rows = (
+        [Column(tr("Origin"), "name", weight=3.5)],
+        largest(source.rows("zones"), key, "trips"),
+    )
+    ranking = _change_ranking(heading, names, "cost_min", key, rows)
+    source.add_map(document, ["network", "winners"], grey=False, ranking=ranking)
