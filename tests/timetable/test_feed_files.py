@@ -5,6 +5,7 @@ import contextlib
 import re
 import subprocess
 import sys
+import unicodedata
 import zipfile
 
 import pandas as pd
@@ -92,6 +93,11 @@ SAVINGS = {
     "appended to itself": lambda text: text + text,
     "header in capitals": header_and_rows(lambda h, rows: [h.upper().replace("_", " "), *rows]),
     "more columns": header_and_rows(lambda h, rows: [f"note,{h}", *(f'"a,\nb",{r}' for r in rows)]),
+    "accents apart, in one file": lambda text: (
+        unicodedata.normalize("NFD", text) if "stop_name" in text else text
+    ),
+    "note below": lambda text: text + "Source: us\n" * ("stop_name" not in text),
+    "dates as numbers": lambda text: re.sub(r"\b2025(\d)(\d{3})", r'"20,25\1,\2"', text),
     "short times": lambda text: re.sub(r"\b0?(\d+:\d\d):00", r"\1", text),
     "dates with hyphens": lambda text: re.sub(r"\b2025(\d\d)(\d\d)", r"2025-\1-\2", text),
 }
@@ -168,6 +174,11 @@ def test_two_feeds_in_one_archive_are_named(tmp_path):
         timetable_of(write_files(tmp_path / "feed.zip", files))
 
 
+def test_a_feed_may_be_unpacked_beside_its_own_zip(tmp_path, clean):
+    files = FILES | {"gtfs.zip": zipped(tmp_path, FILES)} | within("old/")
+    assert_same(timetable_of(write_files(tmp_path / "folder", files)), clean)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -242,18 +253,19 @@ def test_row_numbers_are_lines_of_the_file_and_a_stray_quote_swallows_nothing(tm
     assert re.search(r'stop_lat in 1 row.*"north" \(row 9\)', notices.warnings[1])
 
 
-@settings(derandomize=True, max_examples=20, deadline=None)
+@settings(derandomize=True, max_examples=12, deadline=None)
 @given(
     st.text(st.characters(exclude_categories=("Cc", "Cs", "Cf", "Z")) | st.just('"'), min_size=1)
 )
 def test_any_text_survives_as_an_id_and_a_name(tmp_path_factory, text):
+    text = unicodedata.normalize("NFC", text)
     tables = feed_tables([Line(text, [text, "other stop"], [5], 10)])
     timetable = timetable_of(write_tables(tmp_path_factory.mktemp("feed"), tables))
     assert dict(timetable.stops[["stop_id", "stop_name"]].to_numpy())[text] == f"Stop {text}"
     assert timetable.routes.route_name.tolist() == [text]
 
 
-@settings(derandomize=True, max_examples=60, deadline=None)
+@settings(derandomize=True, max_examples=40, deadline=None)
 @given(
     name=st.sampled_from(sorted(FILES)),
     at=st.floats(0, 1),

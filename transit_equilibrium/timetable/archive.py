@@ -41,7 +41,7 @@ def open_feed(path: Path, notices: Notices) -> Iterator[dict[str, Member]]:
     """The files of the one feed at `path`, by table."""
     with ExitStack() as stack:
         with reading(path):
-            members = _Search(path, stack).members()
+            members = _Search(path, stack, notices).members()
         tables = _one_feed(path, members, notices)
         _check_unpacked_size(sum(member.size_bytes for member in tables.values()), path)
         yield tables
@@ -63,8 +63,9 @@ def reading(file: Path) -> Iterator[None]:
 class _Search:
     """Lists the tables in a folder or an archive, and in the archives within."""
 
-    def __init__(self, path: Path, stack: ExitStack) -> None:
+    def __init__(self, path: Path, stack: ExitStack, notices: Notices) -> None:
         self.path = path
+        self.notices = notices
         self.stack = stack
         self.files_seen = 0
         self.bytes_unpacked = 0
@@ -87,7 +88,9 @@ class _Search:
         for folder, subfolders, names in os.walk(self.path):
             subfolders[:] = [name for name in subfolders if not _is_clutter(name)]
             if Path(folder) == self.path and any(_table_of(n) == "stop_times" for n in names):
-                subfolders.clear()  # the feed is right here; the rest is the user's own
+                # The feed is right here. The rest is the user's own, or the zip that it came in.
+                subfolders.clear()
+                names = [name for name in names if _table_of(name)]
             for file in (Path(folder, name) for name in names):
                 if file.is_file():
                     name = PurePosixPath(file.relative_to(self.path).as_posix())
@@ -103,12 +106,16 @@ class _Search:
     def _tables_among(self, members: Iterator[Member], depth: int) -> list[Member]:
         kept = [m for m in map(self._count, members) if not any(map(_is_clutter, m.name.parts))]
         tables = [member for member in kept if _table_of(member.name.name)]
-        beside_feed = {m.name.parent for m in tables if _table_of(m.name.name) == "stop_times"}
-        for member in kept:
-            if member.name.suffix.lower() == ".zip" and member.name.parent not in beside_feed:
-                inner = self._in_archive(self._unpack(member, depth), member.name)
+        has_feed = any(_table_of(member.name.name) == "stop_times" for member in tables)
+        for member in (member for member in kept if member.name.suffix.lower() == ".zip"):
+            try:
                 with reading(self.path / member.name):
+                    inner = self._in_archive(self._unpack(member, depth), member.name)
                     tables += self._tables_among(inner, depth + 1)
+            except InputError as error:
+                if not has_feed:
+                    raise
+                self.notices.warn(f"{self.path.name}: passed over {member.name}. {error.cause}")
         return tables
 
     def _count(self, member: Member) -> Member:

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..files.limits import require_memory
+from ..notices import some_of
 from .feed import without_repeats
 from .log import FeedLog
 from .schema import WEEKDAYS
 from .values import day_number, parsed, rows_of
 
 _ADDED, _REMOVED = 1, 2
-_FRIDAY = 4
+FRIDAY = 4
 # The busiest two days may be a festival, or the overlap of two timetables.
 _EXCEPTIONAL_DAYS = 2
 _NEARLY_AS_BUSY = 0.9
@@ -54,8 +55,19 @@ def day_text(day: int) -> str:
 
 
 def read_calendar(feed: gtfs_kit.Feed, log: FeedLog) -> Calendar:
-    weekly = without_repeats("calendar", feed.calendar, log)
-    dated = without_repeats("calendar_dates", feed.calendar_dates, log)
+    """The services that trips use. Whatever other rows hold does not matter."""
+    used = feed.trips.service_id.unique()
+    weekly, dated = (
+        without_repeats(name, table[table.service_id.isin(used)], log)
+        for name, table in (("calendar", feed.calendar), ("calendar_dates", feed.calendar_dates))
+    )
+    if weekly.empty and dated.empty:
+        raise log.error(
+            "calendar",
+            "Neither this table nor calendar_dates.txt says on which days the services of "
+            f"trips.txt run: {some_of(used)}.",
+            "Give each service_id its days, spelt as in trips.txt.",
+        )
     start, end = (_days("calendar", weekly[name], log) for name in ("start_date", "end_date"))
     date = _days("calendar_dates", dated.date, log)
     on_weekday = np.array([_choice("calendar", weekly[n].fillna(0), (0, 1), log) for n in WEEKDAYS])
@@ -109,7 +121,7 @@ def busiest_ordinary_day(trips_by_feed: list[pd.Series]) -> int:
     table = pd.concat(trips_by_feed, axis=1).sort_index()
     feeds_running = table.count(axis=1)
     trips = table[feeds_running == feeds_running.max()].sum(axis=1).round(6)
-    trips = _preferring(trips, weekday(trips.index) <= _FRIDAY)
+    trips = _preferring(trips, weekday(trips.index) <= FRIDAY)
     level = np.sort(trips)[::-1][min(_EXCEPTIONAL_DAYS, (len(trips) - 1) // 2)]
     trips = trips[trips.between(_NEARLY_AS_BUSY * level, level)]
     return int(_preferring(trips, np.isin(weekday(trips.index), (1, 2, 3))).idxmax())

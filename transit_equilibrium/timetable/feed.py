@@ -18,8 +18,6 @@ from .parsing import RawTable, parse_table
 from .schema import REAL_COLUMNS, TABLES, WHOLE_COLUMNS
 from .values import TextColumn, parsed_or_blank, real_number, whole_number
 
-_GET_WHOLE_FEED = "Get the complete feed from its publisher."
-
 
 def read_feed(log: FeedLog, encoding: str | None = None) -> gtfs_kit.Feed:
     """Read the zip or folder at `log.path`."""
@@ -89,11 +87,9 @@ def _feed_of(tables: dict[str, RawTable], log: FeedLog) -> gtfs_kit.Feed:
     for table, schema in TABLES.items():
         frame = _typed(table, tables.pop(table, RawTable(pd.RangeIndex(0), {})), log)
         if schema.required and frame.empty:
-            raise log.error(table, "The feed lacks this table, or it is empty.", _GET_WHOLE_FEED)
+            remedy = "Get the complete feed from its publisher."
+            raise log.error(table, "The feed lacks this table, or it is empty.", remedy)
         setattr(feed, table, frame)
-    if feed.calendar.empty and feed.calendar_dates.empty:
-        cause = "Neither this table nor calendar_dates.txt says on which days trips run."
-        raise log.error("calendar", cause, _GET_WHOLE_FEED)
     return feed
 
 

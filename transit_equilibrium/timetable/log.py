@@ -47,7 +47,7 @@ class FeedLog:
         """Warn, if there are any `examples`. Their count, as "3 stops", replaces {} in `text`."""
         if len(examples):
             shown = [
-                f'"{str(value)[:_LONGEST_EXAMPLE]}" (row {row})'
+                f'"{_printable(str(value)[:_LONGEST_EXAMPLE])}" (row {row})'
                 for row, value in examples.sort_index().iloc[:_EXAMPLES].items()
             ]
             more = f" and {len(examples) - _EXAMPLES:,} more" if len(examples) > _EXAMPLES else ""
@@ -63,3 +63,8 @@ class FeedLog:
 
     def error(self, table: str, cause: str, remedy: str, row: int | None = None) -> InputError:
         return InputError(cause, remedy, self.file(table), None if row is None else f"row {row}")
+
+
+def _printable(text: str) -> str:
+    """With escapes for what cannot be seen, as that is often why an id does not match."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -8,12 +8,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..notices import Notices
-from .calendar import busiest_ordinary_day, day_text, periods_text
+from .calendar import FRIDAY, busiest_ordinary_day, day_text, periods_text, weekday
 from .schedule import Schedule
 from .values import clock
 
 _THIN_SERVICE = 0.25  # of the trips of an ordinary weekday
-_SATURDAY = 5
 
 
 def default_day(schedules: list[Schedule]) -> int:
@@ -24,11 +23,12 @@ def choose_day(schedules: list[Schedule], date: datetime.date | None, notices: N
     """The ordinal of the day to model."""
     usual = default_day(schedules)
     if date is None:
-        notices.warn(f"No date was given, so {day_text(usual)} is used: the busiest ordinary day.")
+        kind = "weekday" if weekday(np.array(usual)) <= FRIDAY else "day"
+        notices.warn(f"No date is given: using {day_text(usual)}, the busiest ordinary {kind}.")
         return usual
     day = date.toordinal()
     trips, usual_trips = (sum(s.trips_by_day.get(d, 0) for s in schedules) for d in (day, usual))
-    if 0 < trips < _THIN_SERVICE * usual_trips and date.weekday() < _SATURDAY:
+    if 0 < trips < _THIN_SERVICE * usual_trips and date.weekday() <= FRIDAY:
         notices.warn(
             f"{day_text(day)} has only {trips:,.0f} trips, against {usual_trips:,.0f} on "
             f"{day_text(usual)}. It may be a holiday, or lie at the edge of the feed."

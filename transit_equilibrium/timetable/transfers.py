@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import networkx as nx
 import numpy as np
@@ -30,9 +31,7 @@ Pair = tuple[int, int]
 def build_transfers(schedule: Schedule, served: np.ndarray) -> pd.DataFrame:
     """`Timetable.transfers`, between rows of `schedule.stops`. `served` lists those in use."""
     stations = defaultdict(list)
-    for row, station_id in zip(
-        served.tolist(), schedule.stops.station_id.iloc[served], strict=True
-    ):
+    for row, station_id in _by_row(schedule.stops.station_id, served):
         if station_id:
             stations[station_id].append(row)
     pair_count = sum(len(platforms) ** 2 for platforms in stations.values())
@@ -57,6 +56,10 @@ def build_transfers(schedule: Schedule, served: np.ndarray) -> pd.DataFrame:
     )
 
 
+def _by_row(column: pd.Series, rows: np.ndarray) -> Iterator[tuple[int, str]]:
+    return zip(rows.tolist(), column.iloc[rows], strict=True)
+
+
 def _with_known_ends(schedule: Schedule, name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The rows whose two stops exist, with their positions as `start` and `end`."""
     ids = schedule.stops.stop_id
@@ -78,6 +81,8 @@ def _rules(
     rule for certain routes or trips can only show that a walk exists.
     """
     table = schedule.feed.transfers
+    if table.empty:
+        return {}
     in_seat = table.transfer_type.isin(_IN_SEAT)
     text = "ignored {} on staying aboard from one trip to the next"
     schedule.log.tell("transfers", text, "row", table.from_trip_id[in_seat])
@@ -96,7 +101,7 @@ def _rules(
     table = table.assign(rank=table.minutes.where(table.general, -table.minutes))
     table = table.drop_duplicates(["start", "end", "general", "rank"])
 
-    platforms = {schedule.stops.stop_id.iloc[row]: [row] for row in served.tolist()}
+    platforms = {stop_id: [row] for row, stop_id in _by_row(schedule.stops.stop_id, served)}
     for station_id, rows in stations.items():
         platforms[station_id] = sorted({*rows, *platforms.get(station_id, ())})
     rules = {}

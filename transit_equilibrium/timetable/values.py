@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -48,9 +49,9 @@ class TextColumn:
         return cls(np.concatenate(codes), [value for part in parts for value in part.values])
 
     def series(self, rows: pd.Index) -> pd.Series:
-        """A categorical of the values without their padding."""
-        trimmed = np.array([value.strip(_PADDING) for value in self.values], dtype=object)
-        codes, distinct = pd.factorize(trimmed, sort=True)
+        """A categorical of the values without padding, and with one spelling of each accent."""
+        tidy = [unicodedata.normalize("NFC", value.strip(_PADDING)) for value in self.values]
+        codes, distinct = pd.factorize(np.array(tidy, dtype=object), sort=True)
         categories = pd.Index(distinct, dtype=object)
         return pd.Series(pd.Categorical.from_codes(codes[self.codes], categories), index=rows)
 
@@ -85,7 +86,7 @@ def rows_of(column: pd.Series, ids: pd.Series | pd.Index) -> np.ndarray:
 def real_number(text: str) -> float:
     """A number with a decimal point or comma, or NaN."""
     try:
-        value = float(text.replace(",", ".").replace("\u2212", "-"))
+        value = float(unicodedata.normalize("NFKC", text).replace(",", ".").replace("\u2212", "-"))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
@@ -112,7 +113,7 @@ def time_s(text: str) -> float:
 
 def day_number(text: str) -> float:
     """The ordinal of 20250312 or 2025-03-12; else NaN, as for 03/12/2025, which is two dates."""
-    match = _DATE.fullmatch(text)
+    match = _DATE.fullmatch(re.sub(r"\D", "", text) if _THOUSANDS.fullmatch(text) else text)
     if not match:
         return math.nan
     try:
