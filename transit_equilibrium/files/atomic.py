@@ -24,7 +24,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     _refuse_special(path)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with _scratch_folder(target.parent) as folder:
+        with scratch_folder(target.parent) as folder:
             yield folder / Path(path).name
             (folder / Path(path).name).replace(target)
     except OSError as error:
@@ -61,8 +61,8 @@ def discard_unfinished() -> None:
 
 
 @contextmanager
-def _scratch_folder(parent: Path) -> Iterator[Path]:
-    """A folder, because some writers put files of their own beside the one asked for."""
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """A folder that lasts for one piece of writing, and takes the writer's side files with it."""
     # Not mkdtemp: on Windows, files made in its private folder stay private when moved.
     folder = parent / f"{PARTIAL_PREFIX}{os.getpid()}-{os.urandom(4).hex()}"
     _unfinished.add(folder)

@@ -22,8 +22,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from .. import __version__
 from ..errors import InputError
-from ..files.atomic import replacing
 from ..files.json_text import to_json
+from ..files.plain_paths import plain_source, plain_target
 from .styles import styles_for
 
 WGS84 = "EPSG:4326"
@@ -62,7 +62,7 @@ def write_geopackage(
         "metadata": pd.DataFrame(rows),
         "layer_styles": _style_table(kind, layers, metadata),
     }
-    with replacing(path) as temporary:
+    with plain_target(path) as temporary:
         try:
             for name, table in tables.items():
                 _write_layer(temporary, name, table)
@@ -81,11 +81,15 @@ class OpenFile:
     database: sqlite3.Connection
     metadata: dict[str, Any]
 
+    def layer(self, name: str, **options: Any) -> pd.DataFrame:
+        """One layer or table. The options are pyogrio's, such as `columns`."""
+        return pyogrio.read_dataframe(self.path, layer=name, **options)
+
     def layers(self) -> dict[str, pd.DataFrame]:
         """Its layers and tables, in the order in which they were written."""
         listed = self.database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
         names = [name for (name,) in listed if name not in _OWN_TABLES]
-        return {name: pyogrio.read_dataframe(self.path, layer=name) for name in names}
+        return {name: self.layer(name) for name in names}
 
 
 @contextmanager
@@ -94,7 +98,7 @@ def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[Op
     if not Path(path).is_file():
         raise InputError("There is no such file.", "Check its name and folder.", path)
     with ExitStack() as stack:
-        current = Path(path)
+        current = stack.enter_context(plain_source(path))
         database = stack.enter_context(closing(sqlite3.connect(current)))
         version = _checked_version(_read_metadata(database, path), path)
         if version < FORMAT_VERSION:

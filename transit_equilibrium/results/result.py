@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..demand.types import Demand
 from ..model.solution import Equilibrium
-from ..network.types import ArcKind, Network
+from ..network.types import ON_FOOT, Network
 from ..settings.study import Study, from_dict
 from . import loads, state, trips
 from .geopackage import opened, write_geopackage
@@ -119,7 +119,7 @@ class Result:
 
     def _time_spent(self, served: float) -> dict[str, float | None]:
         window_hours = self.network.timetable.duration_min / 60
-        on_foot = self.network.arcs["kind"].isin([ArcKind.WALK, ArcKind.ACCESS, ArcKind.EGRESS])
+        on_foot = self.network.arcs["kind"].isin(ON_FOOT)
         walkers = np.sum(self.equilibrium.flow * (self.network.arcs["minutes"] * on_foot))
         riding = float(self.lines["passenger_hours"].sum())
         waiting = float(self.waiting.queue.sum() * window_hours)

@@ -69,16 +69,16 @@ def _crowding(result: Result) -> list[str]:
     summary, segments = result.summary, result.segments
     if not summary["boardings_per_hour"]:
         return []
-    ends = result.lines.set_index("line_id")[["from_stop_name", "to_stop_name"]]
-    peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()]
-    peaks = peaks.join(ends.set_axis(["origin", "end"], axis=1), on="line_id")
+    last_stop = segments.groupby("line_id")["to_stop_name"].transform("last")
+    unsigned = segments["headsign"] == ""
+    segments = segments.assign(toward=segments["headsign"].mask(unsigned, last_stop))
+    peaks = segments.loc[segments.groupby(["route_id", "toward"])["load_factor"].idxmax()]
     fullest = peaks[peaks["load_factor"] > 0].nlargest(_FULLEST_LINES, "load_factor")
     return [
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
         f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. The fullest:"
     ] + [
-        f"  {peak.load_factor:4.0%}  {peak.route_name}, {peak.origin} to {peak.headsign or peak.end}; "
-        f"fullest from {peak.from_stop_name}"
+        f"  {peak.load_factor:4.0%}  {peak.route_name} to {peak.toward}, leaving {peak.from_stop_name}"
         for peak in fullest.itertuples()
     ]
 
