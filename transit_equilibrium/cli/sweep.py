@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from ..files.atomic import check_outputs
 from ..notices import Notices
@@ -26,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_out_argument(parser, "SWEEP.gpkg")
     add_chart_argument(parser)
     parser.add_argument(
+        "--runs", type=Path, metavar="FOLDER", help="where runs are kept (default: SWEEP.runs)"
+    )
+    parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, such as tcp://HOST:8786"
     )
     flags.add_threads_argument(parser)
@@ -43,7 +47,7 @@ def add_chart_argument(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
-    folder = args.out.absolute().with_suffix(".runs")
+    folder = (args.runs or args.out.with_suffix(".runs")).absolute()
     check_outputs([args.out, args.chart, folder / "run.gpkg"], flags.files_read(args, study))
 
     from ..results.picture import save_figure

@@ -48,7 +48,7 @@ def curve(xy: Floats, points: int) -> Floats:
 
 def lay_streets() -> dict[tuple[str, str], Street]:
     """Every street that a bus takes, by its two junctions in either order."""
-    chance = random.Random(1)
+    chance = random.Random(1)  # nosec B311
     streets: dict[tuple[str, str], Street] = {}
     for route in (route for route in ROUTES if route.kind != "metro"):
         for a, b in pairwise(route.junctions.split()):
@@ -111,7 +111,7 @@ def _route_row(route: Route) -> dict[str, object]:
 
 def _stops(streets: dict[tuple[str, str], Street]) -> pd.DataFrame:
     """Bus stops, and for the metro a station with one island platform."""
-    chance = random.Random(2)
+    chance = random.Random(2)  # nosec B311
     spare = sorted(
         map(" ".join, product(STREET_NAMES, STREET_KINDS)), key=lambda _: chance.random()
     )

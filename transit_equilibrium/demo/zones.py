@@ -73,7 +73,7 @@ def _land(streets: shapely.MultiLineString) -> shapely.MultiPolygon:
 
 def _neighbourhoods(bank: shapely.Polygon) -> np.ndarray:
     """Cells around the junctions, and around points scattered between them."""
-    chance = random.Random(3)
+    chance = random.Random(3)  # nosec B311
     west, south, east, north = bank.bounds
     inner = bank.buffer(-_ZONE_SPACING_M / 4)
     seeds = [xy for xy in map(junction_xy, DISTRICTS) if shapely.contains_xy(bank, *xy)]

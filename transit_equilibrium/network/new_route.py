@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import count, pairwise
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -213,19 +214,19 @@ def _with_lines(
     edit: Edit,
     vehicles: VehicleSettings,
 ) -> Timetable:
-    assert edit.headway_min is not None
     back = out[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
     back["geometry"] = shapely.reverse(back["geometry"].to_numpy())
     capacity = float(edit.capacity or vehicles.capacity_of(route_id, mode))
     lines, segments = timetable.lines, timetable.segments
-    for way, hops in {"out": out}.items() if edit.one_way else {"out": out, "back": back}.items():
+    ways = {"out": out} if edit.one_way else {"out": out, "back": back}
+    for way, hops in ways.items():
         hops = hops.assign(line=len(lines), sequence=np.arange(1, len(hops) + 1))
         segments = _joined(segments, hops.assign(can_board=True, can_alight=True))
         line = {
             "line_id": f"{route_id}:{way}",
             "route_id": route_id,
             "headsign": timetable.stops["stop_name"][hops["to_stop"].iloc[-1]],
-            "vehicles_per_hour": 60 / edit.headway_min,
+            "vehicles_per_hour": 60 / cast(float, edit.headway_min),
             "vehicle_capacity": capacity,
             "seats": vehicles.seats_of(mode, capacity),
         }

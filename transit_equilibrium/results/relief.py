@@ -14,6 +14,7 @@ import shapely
 
 from ..network.service import direction_frequency, route_fleet
 from ..notices import counted
+from .analyses.analysis import backdrop
 from .analyses.noise import TOTAL, noise_scale, real_change
 from .geopackage import WGS84, write_geopackage
 from .result import Result
@@ -116,7 +117,6 @@ class Relief:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a styled GeoPackage."""
-        backdrop = self.base.corridors[["from_stop_name", "to_stop_name", "routes", "geometry"]]
         metadata = self.base.metadata | {
             "title": "Relief",
             "headlines": self.headlines,
@@ -125,7 +125,7 @@ class Relief:
             "warnings": list(self.warnings),
             "summary": self.summary,
         }
-        layers = {"steps": self.steps, "routes": self.routes, "corridors": backdrop}
+        layers = {"steps": self.steps, "routes": self.routes, "corridors": backdrop(self.base)}
         write_geopackage(path, layers, "relief", metadata)
 
     def _route_column(self, name: str, ids: pd.Series) -> pd.Series:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..settings import palette
+from .analyses.naming import line_label
 from .picture import save_figure
 
 _STYLE = {
@@ -110,8 +111,7 @@ def _saturation(axes: Axes, lines: pd.DataFrame) -> None:
     )
     axes.set(title=title, xlabel=_GROWTH_AXIS)
     axes.grid()
-    names = shown["route_name"] + (" to " + shown["headsign"]).where(shown["headsign"] != "", "")
-    _name_rows(axes, names.tolist())
+    _name_rows(axes, [line_label(line) for line in shown.itertuples()])
 
 
 def _name_rows(axes: Axes, names: list[str]) -> None:

@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..model.graph import Floats
 from ..notices import counted
 from ..settings.study import Study, to_dict
+from .analyses.naming import line_label
 from .geopackage import opened, write_geopackage
 from .study_charts import png_base64, sweep_chart
 
@@ -122,17 +123,17 @@ class Sweep:
             "estimated_demand": next(filter(None, estimates), ""),
             "run_count": len(self.finished),
             "reused": self.reused,
+            "runs_folder": str(self.finished[0].path.parent),
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a styled GeoPackage. It names the runs' files from its own folder."""
-        files = [os.path.relpath(run.path, Path(path).absolute().parent) for run in self.finished]
-        backdrop = pyogrio.read_dataframe(self.finished[0].path, "corridors")
+        """Write a styled GeoPackage."""
+        ends = ["from_stop_name", "to_stop_name"]
         layers = {
-            "runs": self.runs.assign(result_file=[Path(file).as_posix() for file in files]),
+            "runs": self.runs,
             "lines": self.lines,
             "line_loads": self.line_loads,
-            "corridors": backdrop[["from_stop_name", "to_stop_name", "routes", "geometry"]],
+            "corridors": pyogrio.read_dataframe(self.finished[0].path, "corridors", columns=ends),
         }
         metadata = {
             "title": "Sweep",
@@ -158,6 +159,7 @@ def _run_row(run: SweepRun) -> dict[str, Any]:
             figures[f"{part}_hours"] for part in ("riding", "waiting", "walking")
         ),
         **figures,
+        "result_file": run.path.name,
     }
 
 
@@ -184,8 +186,7 @@ def _describe(runs: pd.DataFrame, lines: pd.DataFrame) -> str:
     ]
     later = lines[~lines["saturated_from_start"]].dropna(subset="saturates_at_factor")
     soonest = [
-        f"{line.route_name}{line.headsign and f' to {line.headsign}'} "
-        f"at {line.saturates_at_factor:.2f}"
+        f"{line_label(line)} at {line.saturates_at_factor:.2f}"
         for line in later.head(_LINES_NAMED).itertuples()
     ]
     return f"{'; '.join(states)}." + (

@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError
-from ..notices import Notices
+from ..notices import Notices, counted
 from ..results.result import Result
 from .cases import Case
 from .service import settled
@@ -39,6 +39,7 @@ def solve_on_cluster(
         ) from error
     with client:
         _check_versions(client, notices)
+        notices.stage(f"Sending {counted(len(cases), 'run')} to the cluster")
         waiting = {_submit(client, case, threads): case for case in cases}
         for future in distributed.as_completed(list(waiting), loop=client.loop):
             case = waiting.pop(future)

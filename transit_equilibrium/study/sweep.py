@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
+from ..model.warm_up import warm_up
 from ..notices import Notices
 from ..results.result import Result
 from ..results.sweep import Sweep, SweepRun, read_run
@@ -58,6 +60,7 @@ def _solve_here(
     cases: Sequence[Case], threads: int | None, notices: Notices
 ) -> Iterator[tuple[Case, Result]]:
     for case in cases:
+        warm_up(lambda: notices.stage("Compiling the solver, once for this installation"))
         notices.stage(f"Solving {case}")
         yield case, case.solve(threads, passes_only(notices))
 
@@ -65,9 +68,8 @@ def _solve_here(
 def passes_only(notices: Notices) -> Notices:
     """Notices for one run among many: its passes are shown, and it keeps its warnings."""
 
-    def relay(event: dict[str, object]) -> None:
-        if event["event"] == "pass" or str(event.get("text")).startswith("Compiling"):
-            details = dict(event)
-            notices.emit(str(details.pop("event")), **details)
+    def relay(event: dict[str, Any]) -> None:
+        if event["event"] == "pass":
+            notices.emit(**event)
 
     return Notices(relay)

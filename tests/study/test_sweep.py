@@ -1,0 +1,103 @@
+"""One bus line of 12 vehicles an hour with 20 places: 240 an hour, or 480 in the window.
+
+With 240 trips it is half full, so it reaches 90% at 1.8 times the demand.
+"""
+
+import numpy as np
+import pytest
+from support.feeds import Line
+from support.studies import write_study
+
+from transit_equilibrium.results.geopackage import opened
+from transit_equilibrium.results.result import read_result
+from transit_equilibrium.results.sweep import saturating_factor
+
+LINES = [Line("$1_$", "A B", [10], headway_min=5), Line("2", "B C", [10], headway_min=5)]
+TRIPS = {"A B": 240, "B C": 24}
+
+
+@pytest.fixture
+def study(tmp_path):
+    return write_study(tmp_path, LINES, TRIPS, "[sweep]\ndemand_factors = [1.9, 1]\n")
+
+
+@pytest.fixture
+def sweep(command, study):
+    def run(*flags, study=study):
+        out = study.with_name("sweep.gpkg")
+        return command("sweep", study, "--out", out, "--threads", 1, "--json", *flags)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("loads", "factor"),
+    [([0.5, 0.8, 1.0], 2.5), ([0.95, 0.5, 1.0], 1), ([0.1, 0.9, 0.8], 2), ([0, 0, 0.89], np.nan)],
+)
+def test_saturation_is_where_the_threshold_is_first_crossed(loads, factor):
+    found = saturating_factor(np.array([1.0, 2, 3]), np.array(loads), 0.9)
+    assert found == pytest.approx(factor, nan_ok=True)
+
+
+def test_a_sweep_finds_the_growth_at_which_a_line_saturates(sweep, tmp_path):
+    reply = sweep("--chart", tmp_path / "chart.svg")
+    with opened(reply.json["output"], "sweep") as file:
+        layers = file.layers()
+    assert layers["runs"]["trips"].tolist() == pytest.approx([264, 1.9 * 264])
+    assert layers["runs"]["saturated_lines"].tolist() == [0, 1]
+    assert layers["line_loads"]["max_load_factor"].tolist() == pytest.approx(
+        [0.5, 0.05, 0.95, 0.095]
+    )
+    assert layers["lines"]["saturates_at_factor"].tolist() == pytest.approx(
+        [1.8, np.nan], nan_ok=True
+    )
+    assert "$1_$" in (tmp_path / "chart.svg").read_text()
+    last = read_result(tmp_path / "sweep.runs" / layers["runs"]["result_file"][1])
+    assert last.settings.scenario.demand_factor == 1.9
+
+
+def test_periods_and_scenarios_are_crossed(sweep, tmp_path):
+    edit = '[[scenario.edits]]\nroute = "$1_$"\nfrequency_factor = 2\n'
+    other = write_study(tmp_path / "other", LINES, TRIPS, edit).rename(tmp_path / "other/more.toml")
+    periods = ("07:00-09:00=1", "12:00-13:00=0.25")
+    reply = sweep("--demand-factors", 1, "--scenarios", other, "--periods", *periods)
+    found = {(run["scenario"], run["period"]): run["max_load_factor"] for run in reply.json["runs"]}
+    assert found == pytest.approx(
+        {
+            ("Base", "07:00-09:00"): 0.5,
+            ("Base", "12:00-13:00"): 0.25,
+            ("more", "07:00-09:00"): 0.25,
+            ("more", "12:00-13:00"): 0.125,
+        }
+    )
+
+
+def test_finished_runs_are_reused_until_their_inputs_change(sweep, study, tmp_path):
+    assert sweep("--demand-factors", 1).json["reused"] == 0
+    assert sweep().json["reused"] == 1
+    next((tmp_path / "sweep.runs").iterdir()).write_bytes(b"cut short")
+    assert sweep().json["reused"] == 1
+    assert sweep("--demand-factors", 1, "--walk-weight", 3).json["reused"] == 0
+    write_study(tmp_path, LINES, TRIPS | {"A B": 120})
+    (changed,) = sweep("--demand-factors", 1).json["runs"]
+    assert changed["max_load_factor"] == pytest.approx(0.25)
+
+
+def test_no_demand_at_all_is_a_run_like_any_other(sweep):
+    (run,) = sweep("--demand-factors", 0).json["runs"]
+    assert (run["trips"], run["mean_cost_min"]) == (0, None)
+
+
+def test_a_run_that_stops_short_marks_the_sweep(sweep):
+    reply = sweep("--demand-factors", 3, "--max-iterations", 1)
+    assert (reply.status, reply.json["converged"]) == (3, False)
+    assert "did not converge" in reply.err
+
+
+def test_mistakes_are_found_before_any_run(sweep, tmp_path):
+    plain = write_study(tmp_path / "plain", LINES, TRIPS)
+    wrong = write_study(tmp_path / "wrong", LINES, TRIPS, '[[scenario.edits]]\nroute = "9"\n')
+    assert "nothing to sweep" in sweep(study=plain).json["error"]
+    assert "sweep.periods" in sweep("--periods", "noon=1").json["error"]
+    assert sweep("--scenarios", wrong).json["error"].startswith(f"{wrong}, scenario edit 1")
+    assert not (tmp_path / "sweep.runs").exists()
