@@ -56,7 +56,7 @@ class Canvas:
         return self._metrics.horizontalAdvance(text)
 
     def elided(self, text: str, width: float) -> str:
-        return self._metrics.elidedText(text, Qt.TextElideMode.ElideRight, width + 1)
+        return self._metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width + 1)
 
     def text(
         self,

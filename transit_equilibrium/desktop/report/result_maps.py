@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsRectangle
+
 from ..i18n import tr
 from . import words
 from .document import Document
 from .source import Source
 from .tables import Column, Ranking, largest
+
+NOTABLE_WAIT_MIN = 0.5
 
 
 def hop_columns() -> list[Column]:
@@ -21,8 +25,9 @@ def stop_column() -> Column:
 
 
 def add_result_maps(document: Document, source: Source) -> None:
-    _add_loads(document, source)
-    _add_waits(document, source)
+    area = source.busiest_area("loads", "load_per_hour")
+    _add_loads(document, source, area)
+    _add_waits(document, source, area)
     _add_saturated(document, source)
     _add_unserved(document, source)
     _add_splits(document, source)
@@ -35,7 +40,7 @@ def _load_columns() -> list[Column]:
     ]
 
 
-def _add_loads(document: Document, source: Source) -> None:
+def _add_loads(document: Document, source: Source, area: QgsRectangle | None) -> None:
     note = tr(
         "All lines between two stops together, with each direction on the side where it runs."
     )
@@ -45,12 +50,12 @@ def _add_loads(document: Document, source: Source) -> None:
         tr("The heaviest loads"), columns, largest(source.rows("corridors"), "load_per_hour")
     )
     source.add_map(document, ["loads"], grey=False, ranking=ranking)
-    if area := source.busiest_area("loads", "load_per_hour"):
+    if area is not None:
         document.new_page(tr("Line loads: the busiest area"), note)
         source.add_map(document, ["loads"], grey=False, subject=area)
 
 
-def _add_waits(document: Document, source: Source) -> None:
+def _add_waits(document: Document, source: Source, area: QgsRectangle | None) -> None:
     stops = source.rows("stops")
     columns = [
         stop_column(),
@@ -65,12 +70,15 @@ def _add_waits(document: Document, source: Source) -> None:
     source.add_map(
         document, ["waits"], ranking=Ranking(tr("Where most time is spent waiting"), columns, rows)
     )
+    if area is not None:
+        document.new_page(tr("Waits at stops: the busiest area"))
+        source.add_map(document, ["waits"], subject=area)
     if rows := largest(stops, "extra_wait_min", "boardings_per_hour"):
         note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
         document.new_page(tr("Wait added by crowding"), note)
-        source.add_map(
-            document, ["added wait"], ranking=Ranking(tr("Where most time is lost"), columns, rows)
-        )
+        delayed = source.extent_where("added wait", f'"extra_wait_min" >= {NOTABLE_WAIT_MIN}')
+        ranking = Ranking(tr("Where most time is lost"), columns, rows)
+        source.add_map(document, ["added wait"], subject=delayed, ranking=ranking)
 
 
 def _add_saturated(document: Document, source: Source) -> None:
@@ -88,7 +96,8 @@ def _add_saturated(document: Document, source: Source) -> None:
     columns = [Column(tr("Route"), "route_name"), *hop_columns(), *_load_columns()]
     rows = largest(source.rows("segments", saturated=True), "load_factor")
     ranking = Ranking(tr("The fullest segments"), columns, rows)
-    source.add_map(document, ["saturated", "saturated routes"], ranking=ranking)
+    subject = source.extent_where("saturated routes", '"saturated"')
+    source.add_map(document, ["saturated", "saturated routes"], subject=subject, ranking=ranking)
 
 
 def _add_unserved(document: Document, source: Source) -> None:

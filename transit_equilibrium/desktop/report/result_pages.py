@@ -8,9 +8,6 @@ from typing import Any
 from qgis.core import (
     QgsExpression,
     QgsExpressionContextUtils,
-    QgsGeometry,
-    QgsRectangle,
-    QgsVectorLayer,
 )
 
 from ..i18n import tr
@@ -22,6 +19,7 @@ from .result_maps import add_result_maps
 from .source import Source
 from .summary_pages import add_edits, add_summary
 from .tables import Column, add_table
+from .typography import SMALL
 
 LISTED_LINES = 25  # or all the saturated ones, if they are more
 PROFILE_HEIGHT = 112.0
@@ -103,8 +101,8 @@ def _add_line(
 
 def _add_line_map(document: Document, source: Source, line_id: str, profile: Profile) -> None:
     area, layers = document.take(document.room - PROFILE_HEIGHT - 5), source.layers("one line")
-    extent = _line_extent(layers[0], line_id)
-    extent.scale(1.12)  # room for the names of its ends
+    chosen_line = QgsExpression.createFieldEqualityExpression("line_id", line_id)
+    extent = source.extent_where("one line", chosen_line) or source.extent("network")
     item = add_map(
         document,
         area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0),
@@ -120,12 +118,11 @@ def _add_line_map(document: Document, source: Source, line_id: str, profile: Pro
     }
     for name, value in chosen.items():  # the layer's style reads these
         QgsExpressionContextUtils.setLayoutItemVariable(item, f"report_{name}", value)
-    add_legend(document, area.adjusted(area.width() - LINE_LEGEND_WIDTH + 3, 0, 0, 0), item, layers)
-
-
-def _line_extent(segments: QgsVectorLayer, line_id: str) -> QgsRectangle:
-    found = segments.getFeatures(QgsExpression.createFieldEqualityExpression("line_id", line_id))
-    return QgsGeometry.collectGeometry([segment.geometry() for segment in found]).boundingBox()
+    beside = area.adjusted(area.width() - LINE_LEGEND_WIDTH + 3, 0, 0, 0)
+    add_legend(document, beside, item, layers)
+    name = SMALL.wrapped(tr("Line {id}").format(id=words.text(line_id)), beside.width() - 2)
+    height = len(name) * SMALL.line_mm
+    document.label(beside.adjusted(0, beside.height() - height, 0, 0), "\n".join(name), SMALL)
 
 
 def network_pages(document: Document, source: Source) -> Iterator[None]:

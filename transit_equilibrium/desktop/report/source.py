@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
 
 from ..layers import add_group, find_layer
 from ..results_file import read_metadata, read_table
@@ -17,9 +17,10 @@ from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
 from .tables import Ranking, add_table
 
-LEGEND_HEIGHT = 34.0
+LEGEND_HEIGHT = 36.0
 LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
+SURROUNDINGS = 0.025  # of the network's span
 HOPS_ACROSS = 60  # a network wider than this many typical hops earns a close-up
 # With this many cells across the network, a close-up reaches so many from its centre.
 GRID_CELLS, CLOSE_UP_CELLS = 40, 5
@@ -84,6 +85,16 @@ class Source:
         for extent in extents[1:]:
             whole.combineExtentWith(extent)
         return whole
+
+    def extent_where(self, view: str, condition: str) -> QgsRectangle | None:
+        """The surroundings of the features that an expression picks, if any."""
+        found = self.layers(view)[0].getFeatures(condition)
+        shapes = [feature.geometry() for feature in found if feature.hasGeometry()]
+        if not shapes:
+            return None
+        extent = QgsGeometry.collectGeometry(shapes).boundingBox()
+        whole = self.extent("network")
+        return extent.buffered(SURROUNDINGS * max(whole.width(), whole.height()))
 
     def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
         """The square that holds most of a column, unless the network is small."""

@@ -90,10 +90,10 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _trips_accounted_for(summary: Mapping[str, Any]) -> str:
-    keys = ("trips", "served", "unserved", "unreachable", "intrazonal")
+    keys = ("served", "unserved", "unreachable", "intrazonal")
     return tr(
-        "Of the {trips} trips, {served} are served, {unserved} give up because of crowding, "
-        "{unreachable} have no path, and {intrazonal} stay within one zone."
+        "Trips, rounded: {served} served, {unserved} given up, {unreachable} without a path, "
+        "{intrazonal} within one zone."
     ).format(**{key: words.whole(summary[key]) for key in keys})
 
 

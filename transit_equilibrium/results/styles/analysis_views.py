@@ -56,7 +56,7 @@ def _circles(name: str, layer: pd.DataFrame, column: str, label: str, colour: st
     colouring = scales.single(label, colour, f'"{column}" > 0')
     size = scales.areas(layer, column, "Passengers per hour")
     text = "stop_name" if "stop_name" in layer else "name"
-    labels = (Label(f'"{text}"', scales.leading_rows(layer, column, text, NAMED_STOPS)),)
+    labels = (Label(f'"{text}"', scales.spread_rows(layer, column, text, NAMED_STOPS)),)
     return View(name, "circle", colouring, size, f'-"{column}"', labels)
 
 
@@ -99,7 +99,7 @@ def _misfit(name: str, shape: Shape, counts: pd.DataFrame) -> View:
     scale = scales.areas if shape == "circle" else scales.widths
     size = scale(counts, "counted_per_hour", "Counted per hour")
     poor = counts.assign(poor=counts["geh"].where(counts["fit"] == "poor"))
-    rows = scales.leading_rows(poor, "poor", "label", 6)
+    rows = scales.spread_rows(poor, "poor", "label", 6)
     labels = (Label('"label"', rows, at="" if shape == "circle" else LINE_MIDDLE),)
     return View(name, shape, Colouring("The model is", tuple(classes)), size, '"geh"', labels)
 

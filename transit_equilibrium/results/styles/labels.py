@@ -41,7 +41,7 @@ def _add_text_style(settings: Element, label: Label) -> None:
     style = child(
         settings,
         "text-style",
-        fieldName=label.text,
+        fieldName=f"' ' || {label.text} || ' '",  # unlike its box, spaces keep labels apart
         isExpression=1,
         allowHtml=0,
         fontSize=6.5,
@@ -51,33 +51,23 @@ def _add_text_style(settings: Element, label: Label) -> None:
         textColor=rgba(palette.WHITE if label.badge else palette.INK),
         textOpacity=1,
     )
+    # A box rather than a halo, whose outlines would take a megabyte a page in a PDF.
     child(
         style,
-        "text-buffer",
-        bufferDraw=int(not label.badge),
-        bufferSize=0.9,
-        bufferSizeUnits="MM",
-        bufferColor=rgba(palette.WHITE),
-        bufferOpacity=0.9,
-        bufferJoinStyle=128,  # Qt.RoundJoin
+        "background",
+        shapeDraw=1,
+        shapeSizeX=0.1,
+        shapeSizeY=0.2 if label.badge else 0,
+        shapeSizeUnit="MM",
+        shapeRadiiX=0.7,
+        shapeRadiiY=0.7,
+        shapeRadiiUnit="MM",
+        shapeFillColor=rgba(label.badge) if label.badge else rgba(palette.WHITE, 0.78),
+        shapeBorderColor=rgba(palette.WHITE),
+        shapeBorderWidth=0.15 if label.badge else 0,
+        shapeBorderWidthUnit="MM",
+        shapeOpacity=1,
     )
-    if label.badge:
-        child(
-            style,
-            "background",
-            shapeDraw=1,
-            shapeSizeX=0.8,
-            shapeSizeY=0.2,
-            shapeSizeUnit="MM",
-            shapeRadiiX=0.7,
-            shapeRadiiY=0.7,
-            shapeRadiiUnit="MM",
-            shapeFillColor=rgba(label.badge),
-            shapeBorderColor=rgba(palette.WHITE),
-            shapeBorderWidth=0.15,
-            shapeBorderWidthUnit="MM",
-            shapeOpacity=1,
-        )
 
 
 def _add_placement(settings: Element, label: Label, *, along_line: bool) -> None:

@@ -35,7 +35,7 @@ def dot_mm(points: pd.DataFrame) -> float:
 
 def stop_labels(stops: pd.DataFrame, column: str) -> tuple[Label, ...]:
     """The leading stops by name, and all of them at street scale."""
-    rows = scales.leading_rows(stops, column, "stop_name", NAMED_STOPS)
+    rows = scales.spread_rows(stops, column, "stop_name", NAMED_STOPS)
     return Label('"stop_name"', rows), Label('"stop_name"', close_up=True)
 
 
@@ -57,26 +57,34 @@ def loads(corridors: pd.DataFrame, saturation: float) -> View:
     )
 
 
-def _stop_view(name: str, stops: pd.DataFrame, colouring: Colouring, leading: str) -> View:
-    size = scales.areas(stops, "boardings_per_hour", "Boardings per hour")
+def waits(stops: pd.DataFrame) -> View:
+    nobody = Class("nobody boards", palette.BACKDROP, '"wait_min" IS NULL', dot_mm(stops))
+    breaks = scales.minute_breaks(stops["wait_min"], stops["boardings_per_hour"])
     return View(
-        name, "circle", colouring, size, '-"boardings_per_hour"', stop_labels(stops, leading)
+        "waits",
+        "circle",
+        scales.graded("wait_min", "Mean wait (min)", breaks, palette.WAIT, others=[nobody]),
+        scales.areas(stops, "boardings_per_hour", "Boardings per hour"),
+        '-"boardings_per_hour"',
+        stop_labels(stops, "boardings_per_hour"),
     )
 
 
-def waits(stops: pd.DataFrame) -> View:
-    nobody = Class("nobody boards", palette.BACKDROP, '"wait_min" IS NULL', dot_mm(stops))
-    breaks = scales.minute_breaks(stops["wait_min"])
-    colouring = scales.graded("wait_min", "Mean wait (min)", breaks, palette.WAIT, others=[nobody])
-    return _stop_view("waits", stops, colouring, "boardings_per_hour")
-
-
 def _added_waits(stops: pd.DataFrame) -> View:
+    """Only the stops with a delay to speak of are sized, so that busier ones do not hide them."""
     title = "Wait added by crowding (min)"
-    colouring = scales.graded("extra_wait_min", title, ADDED_WAIT_BREAKS_MIN, palette.DELAY)
-    delayed = stops["extra_wait_min"].where(stops["extra_wait_min"] >= ADDED_WAIT_BREAKS_MIN[0])
-    ranked = stops.assign(delay=delayed * stops["boardings_per_hour"])
-    return _stop_view("added wait", ranked, colouring, "delay")
+    graded = scales.graded("extra_wait_min", title, ADDED_WAIT_BREAKS_MIN, palette.DELAY)
+    none, *some = graded.classes
+    boardings = stops["boardings_per_hour"].where(stops["extra_wait_min"] >= graded.breaks[0])
+    delayed = stops.assign(boardings_per_hour=boardings, lost=boardings * stops["extra_wait_min"])
+    return View(
+        "added wait",
+        "circle",
+        replace(graded, classes=(replace(none, fixed_mm=dot_mm(stops)), *some)),
+        scales.areas(delayed, "boardings_per_hour", "Boardings per hour"),
+        '-"boardings_per_hour"',
+        stop_labels(delayed, "lost"),
+    )
 
 
 def _splits(stops: pd.DataFrame) -> View:
@@ -87,7 +95,11 @@ def _splits(stops: pd.DataFrame) -> View:
         scales.single(label, palette.SERIES[2], '"split_per_hour" > 0'),
         scales.areas(stops, "split_per_hour", "Passengers per hour", least_top=10),
         '-"split_per_hour"',
-        (Label('"stop_name"', scales.leading_rows(stops, "split_per_hour", "stop_name", 15)),),
+        (
+            Label(
+                '"stop_name"', scales.spread_rows(stops, "split_per_hour", "stop_name", NAMED_STOPS)
+            ),
+        ),
     )
 
 
@@ -141,7 +153,8 @@ def _unserved(zones: pd.DataFrame) -> View:
         where=some,
     )
     size = scales.areas(zones, "unserved", "Unserved trips", least_top=10)
-    labels = (Label('"name"', scales.leading_rows(lost, "unserved", "name", NAMED_STOPS)),)
+    text = """concat("name", ' · ', format_number("unserved", 0), ' unserved')"""
+    labels = (Label(text, scales.spread_rows(lost, "unserved", "name", NAMED_STOPS)),)
     return View("unserved", "circle", shares, size, '-"unserved"', labels)
 
 
@@ -151,7 +164,10 @@ def zone_dot_mm(zones: pd.DataFrame) -> float:
 
 
 def _costs(zones: pd.DataFrame) -> View:
-    title, breaks = "Mean generalised cost (min)", scales.minute_breaks(zones["cost_min"])
+    title, breaks = (
+        "Mean generalised cost (min)",
+        scales.minute_breaks(zones["cost_min"], zones["trips"]),
+    )
     colouring = scales.graded("cost_min", title, breaks, palette.WAIT)
     return View("costs", "area", colouring, zone_dot_mm(zones))
 

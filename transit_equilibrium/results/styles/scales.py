@@ -17,13 +17,16 @@ from .view import Class, Colouring, Size
 # Symbols shrink from a town's size to a metropolis's between these numbers of features.
 FEW, MANY = 100, 10_000
 LEAST_BAND_MM = (0.35, 0.16)
-CIRCLE_MM = (7.0, 4.2)
+CIRCLE_MM = (7.0, 4.6)
 LEAST_CIRCLE_MM = (1.3, 0.55)
 
 # Bands that are wider than their hops are long turn into blots. With the whole network on a page,
 # the widest band runs between these widths as the typical hop runs between these lengths.
 PAGE_MM = 180
 HOP_MM, BAND_MM = (1.5, 9.0), (2.2, 4.5)
+
+LABEL_ROOM_MM = (30.0, 9.0)  # across and up that page
+CANDIDATES_PER_LABEL = 4
 
 # A few fixed sets of breaks, rather than quantiles, so that scenarios mostly share a legend.
 MINUTE_BREAKS = (
@@ -94,11 +97,11 @@ def areas(layer: pd.DataFrame, column: str, title: str, *, least_top: float = 0.
     return Size(column, title, top, top_mm, least_mm, _samples(top, (1, 4, 20)), by_area=True)
 
 
-def minute_breaks(values: pd.Series) -> tuple[float, ...]:
-    """The finest breaks that leave no more than a fifth of the values in the last class."""
-    known = values.dropna()
-    high = known.quantile(0.8) if len(known) else 0
-    return next((breaks for breaks in MINUTE_BREAKS if high < breaks[-1]), MINUTE_BREAKS[-1])
+def minute_breaks(values: pd.Series, passengers: pd.Series) -> tuple[float, ...]:
+    """The finest breaks that leave no more than a tenth of the passengers in the last class."""
+    most = passengers[values.notna()].sum() / 10
+    fitting = (each for each in MINUTE_BREAKS if passengers[values >= each[-1]].sum() <= most)
+    return next(fitting, MINUTE_BREAKS[-1])
 
 
 def graded(
@@ -166,3 +169,18 @@ def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tupl
     rows = pd.DataFrame({"size": layer[column].astype(float).abs(), "name": layer[name]})
     rows = rows.reset_index(drop=True).sort_values("size", ascending=False, kind="stable")
     return tuple(rows[rows["size"] > 0].drop_duplicates("name").index[:most])
+
+
+def spread_rows(layer: gpd.GeoDataFrame, column: str, name: str, most: int) -> tuple[int, ...]:
+    """The leading rows, leaving out those whose names would crowd a greater one's."""
+    rows = leading_rows(layer, column, name, CANDIDATES_PER_LABEL * most)
+    if not rows:
+        return ()
+    west, south, east, north = layer.total_bounds
+    apart = max(east - west, north - south) * np.array(LABEL_ROOM_MM) / PAGE_MM
+    corners = shapely.bounds(layer.geometry.to_numpy()[list(rows)])[:, :2]
+    kept: list[int] = []
+    for index, corner in enumerate(corners):
+        if not (np.abs(corners[kept] - corner) < apart).all(axis=1).any():
+            kept.append(index)
+    return tuple(rows[index] for index in kept[:most])
