@@ -103,7 +103,7 @@ def assigned(command, feed, made, *more):
     return read_result(out)
 
 
-@pytest.mark.parametrize("name", ["od.csv", "od.omx"])
+@pytest.mark.parametrize("name", ["Plans! od.csv", "od.omx"])
 def test_a_run_finds_the_stated_trips_mean_and_mark(command, feed, zones, name):
     stated = ["--trips", 500, "--mean-trip-min", 26, "--out", feed.with_name(name)]
     made = command("gravity", feed, "--date", DATE, "--zones", zones, *stated, "--json").json
@@ -126,7 +126,8 @@ def test_a_sketch_follows_the_service(command, feed):
     assert list(shares) == pytest.approx([0.2, 0.3, 0.3, 0.2])
     assert list(grid.to_crs(32632).area) == pytest.approx([500**2] * 4, rel=0.01)
     # In two hours, 24 buses ride 30 min and 12 ride 10 min, with 50 places: 42,000 place-minutes.
-    assert made["trips"] * made["mean_trip_min"] == pytest.approx(0.2 * 42_000, rel=0.03)
+    result = assigned(command, feed, made, "--congestion", "none")
+    assert 60 * result.summary["riding_hours"] == pytest.approx(42_000 / 4, rel=0.01)
     assert any("assumed" in warning for warning in made["warnings"])
     # The mark outlasts a spreadsheet's sorting and its way of saving.
     rows = pd.read_csv(made["demand"]).sort_values("trips")

@@ -59,8 +59,9 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "estimated": demand.estimated,
     }
     text = (
-        f"{demand.estimated}\n{data['trips']:,.0f} trips between {len(demand.places):,} zones on "
+        f"Estimated {data['trips']:,.0f} trips between {len(demand.places):,} zones on "
         f"{data['date']}, {data['window']}, with a mean of {gravity.mean_cost_min:.1f} min.\n"
+        f"{demand.estimated}\n"
         f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
     )
     return Outcome(data, text)

@@ -55,7 +55,7 @@ def _by_zone(zones: Zones, role: str) -> NDArray[np.float64]:
     cells = table.body.cells.copy()
     cells[np.isin(table.texts(role), _NO_VALUE), table.places[role]] = ""
     values = replace(table, body=replace(table.body, cells=cells)).numbers(role)
-    for row in np.flatnonzero(values < 0):
+    for row in np.flatnonzero(values < 0).tolist():
         raise table.error(row, role, f"{values[row]:g} is negative.", "Correct it, or clear it.")
     if np.isnan(values).any():
         table.warn(f"blank cells read as no {role}: {np.isnan(values).sum():,}.")

@@ -48,7 +48,7 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
     if settings.zones is None:
         places, pairs = _only_used(places, pairs)
     else:
-        leaving = np.bincount(pairs["origin"], pairs["trips"], len(places))
+        leaving = np.bincount(pairs["origin"], pairs["trips"], len(places)).astype(float)
         places = placed_near_stops(places, timetable.stops, leaving, Path(settings.zones), notices)
         warn_of_far_zones(places, pairs, timetable.stops, notices)
     return Demand(places, pairs, settings.zones is not None, stated.estimated)

@@ -86,7 +86,7 @@ def long_form_trips(table: Table, ids: Ids) -> Trips:
     """The trips of a table whose columns have been found."""
     estimated = ""
     if ESTIMATED_BY in table:
-        estimated = next(filter(None, table.texts(ESTIMATED_BY)), "Estimated by a model.")
+        estimated = next(filter(None, table.texts(ESTIMATED_BY)), "The trips were not observed.")
     table = _without_totals(table, ids)
     trips = checked_trips(table, table.numbers("trips")[:, None], [table.places["trips"]])[:, 0]
     ends = np.column_stack([table.texts("origin"), table.texts("destination")])

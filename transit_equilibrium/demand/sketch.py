@@ -33,7 +33,7 @@ def grid_zones(stops: pd.DataFrame, cell_size_m: float | None) -> pd.DataFrame:
     nearest = KDTree(points).query((cells + 0.5) * size_m)[1]
 
     def in_degrees(corners: NDArray[np.float64]) -> NDArray[np.float64]:
-        lon, lat = projection(*corners.T, inverse=True)
+        lon, lat = projection(corners[:, 0], corners[:, 1], inverse=True)
         # A square across the 180th meridian must not wrap around the world.
         return np.column_stack([np.unwrap(lon, period=360), lat])
 
@@ -62,7 +62,7 @@ def service_levels(timetable: Timetable, zones: pd.DataFrame) -> NDArray[np.floa
     )
     line, zone = np.unique([calls[:, 0], zone_of_stop[calls[:, 1]]], axis=1)
     places_per_hour = (lines["vehicles_per_hour"] * lines["vehicle_capacity"]).to_numpy()
-    return np.bincount(zone, places_per_hour[line], len(zones))
+    return np.bincount(zone, places_per_hour[line], len(zones)).astype(float)
 
 
 def place_minutes(timetable: Timetable) -> float:

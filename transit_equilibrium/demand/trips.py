@@ -39,7 +39,7 @@ def checked_trips(
     """The trips in some columns of a table, with blanks as none. Negative ones are an error."""
     blank = np.isnan(values)
     # A matrix often leaves its diagonal blank, which needs no word.
-    if (blank & ~np.eye(*blank.shape, dtype=bool) if len(places) > 1 else blank).any():
+    if blank.sum() > (np.trace(blank) if len(places) > 1 else 0):
         first = table.body.where(int(blank.any(axis=1).argmax()))
         table.warn(f"blank cells read as no trips: {blank.sum():,}, from {first}.")
     values = np.where(blank, 0.0, values)

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..files.columns import Column, header_key
 from ..files.limits import MAX_ZONES
 from ..files.numbers import Cells, evident_mark
+from ..files.plain_paths import plain_source
 from ..files.sheets import Reading, Sheet, as_cell, as_text, choose, first_bytes
 from ..files.tables import NoTableError, Table, read_table, with_columns
 from ..notices import Notices, some_of
@@ -46,7 +47,6 @@ _ID_SYNONYMS = (
     "geoid|code|no|nr|(cell|hex|tract|area)id",
 )
 _NAME = Column("name", ("(zone|taz)name|nombre|nome|nom|naam|label",), required=False)
-_POINTS_AND_POLYGONS = (0, 2)  # their dimensions
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +123,9 @@ def _read_coordinates(
     reading = Reading(decimal="comma" if mark == "," else "point")
     reader = replace(table, body=replace(table.body, reading=reading))
     x, y = reader.numbers("lon"), reader.numbers("lat")
-    return table, np.where(
-        np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y))
-    )
+    points = shapely.points(np.nan_to_num(x), np.nan_to_num(y))
+    points[np.isnan(x + y)] = None
+    return table, points
 
 
 def _require_positions(table: Table) -> None:
@@ -137,17 +137,17 @@ def _read_layer(
     path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices
 ) -> tuple[Table, Cells, Any]:
     try:
-        with warnings.catch_warnings():
+        with plain_source(path) as source, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on rings, measures and versions
-            layers = [name for name, shape in pyogrio.list_layers(path) if shape is not None]
+            layers = [name for name, shape in pyogrio.list_layers(source) if shape is not None]
             if not layers:
                 raise InputError("It has no layer with shapes.", "Use points or polygons.", path)
             layer = choose(settings.zones_layer, layers, "zones_layer", path)
-            about = pyogrio.read_info(path, layer=layer, force_feature_count=True)
+            about = pyogrio.read_info(source, layer=layer, force_feature_count=True)
             _require_count(path, about["features"])
             encoding = settings.encoding if about["driver"] == "ESRI Shapefile" else None
             frame = pyogrio.read_dataframe(
-                path, layer=layer, fid_as_index=True, encoding=encoding, on_invalid="ignore"
+                source, layer=layer, fid_as_index=True, encoding=encoding, on_invalid="ignore"
             )
     except UnicodeDecodeError:
         raise InputError("Its text is not UTF-8.", "Set `encoding`, say to cp1252.", path) from None
@@ -204,12 +204,11 @@ def _located(table: Table, shapes: Cells) -> np.ndarray:
         raise table.body.error("No zone has a position.", "Export them with their geometry.")
     if not located.all():
         table.warn(f"zones without a position were left out: {some_of(ids[~located])}.")
-    for row in np.flatnonzero(located & (ids == "")):
-        raise table.error(row, "zone_id", "The zone has no id.", "Give it one, or remove it.")
-    for row in np.flatnonzero(
-        located & ~np.isin(shapely.get_dimensions(shapes), _POINTS_AND_POLYGONS)
-    ):
-        raise table.body.error(f'Zone "{ids[row]}" is a line.', "Use points or polygons.", row)
+    for row in np.flatnonzero(located).tolist():
+        if ids[row] == "":
+            raise table.error(row, "zone_id", "The zone has no id.", "Give it one, or remove it.")
+        if shapely.get_dimensions(shapes[row]) == 1:
+            raise table.body.error(f'Zone "{ids[row]}" is a line.', "Use points or polygons.", row)
     return located
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -55,9 +54,9 @@ def is_number(cell: str | float) -> bool:
     return any(math.isfinite(parse_number(cell, mark)) for mark in _OTHER_MARK)
 
 
-def evident_mark(cells: Iterable[str | float]) -> str | None:
+def evident_mark(cells: Cells) -> str | None:
     """The decimal mark, as soon as one cell can be read only one way."""
-    for cell in cells:
+    for cell in cells.ravel().tolist():
         if isinstance(cell, str) and ("." in cell or "," in cell):
             fitting = [mark for mark in _OTHER_MARK if math.isfinite(parse_number(cell, mark))]
             if len(fitting) == 1:

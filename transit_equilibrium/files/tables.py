@@ -71,8 +71,8 @@ class Table:
         cells = self.body.cells[:, places]
         mark = (
             MARKS.get(self.body.reading.decimal)
-            or evident_mark(cells.flat)
-            or evident_mark(self.body.cells[:, list(others)].flat)
+            or evident_mark(cells)
+            or evident_mark(self.body.cells[:, list(others)])
             or self._customary_mark(cells, places)
         )
         values = parse_numbers(cells, mark)
@@ -245,7 +245,7 @@ def _refuse_split_numbers(table: Table) -> None:
     named = max(place for place, name in enumerate(table.header, 1) if name)
     if table.body.separator != "," or named == len(table.header):
         return
-    for row in np.flatnonzero(table.body.cells[:, named] != ""):
+    for row in np.flatnonzero(table.body.cells[:, named] != "").tolist():
         if is_number(table.body.cells[row, named]):
             raise table.body.error(
                 "The row has more cells than the header, as if a comma had split a number.",

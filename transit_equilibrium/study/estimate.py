@@ -15,16 +15,20 @@ from ..demand.sketch import grid_zones, place_minutes, service_levels
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.limits import require_memory
-from ..model.assignment import cost_matrix
+from ..model.assignment import assign_uncongested, cost_matrix
+from ..model.graph import OdRates
 from ..network.build import build_network
+from ..network.types import ArcKind, Network
 from ..notices import Notices, some_of
 from ..settings.demand import GravitySettings
+from ..settings.model import ModelSettings
 from ..settings.study import Study
 from ..timetable.types import Timetable
 from .service import load_service
 
 _BYTES_PER_PAIR = 120  # a dozen matrices while balancing, or the table that is written
-_DEFAULT_FILL = 0.2  # trips times their mean cost, over the place-minutes offered
+_DEFAULT_FILL = 0.25  # of all places, over both directions: the busiest stretches are far fuller
+_SHORTEST_RIDE_MIN = 1.0  # keeps the assumed trips finite where nearly everyone walks
 _NOTABLE_IMBALANCE = 1e-4
 
 
@@ -47,20 +51,24 @@ def estimate_demand(
         "Use fewer zones, or a computer with more memory.",
     )
     if "population" in zones:
-        basis, starts, ends = "population and jobs", *zones[["population", "jobs"]].to_numpy().T
+        basis = "population and jobs"
+        starts, ends = zones["population"].to_numpy(), zones["jobs"].to_numpy()
     else:
         basis = "service levels alone, as a sketch"
         starts = ends = service_levels(timetable, zones)
-    cost = _costs(study, timetable, zones, notices, threads)
+    network = build_network(timetable, zones, True, study.walking, study.model, notices)
+    cost = _costs(network, study.model, notices, threads)
     notices.stage("Balancing the trips")
     gravity = distribute(cost, starts, ends, settings.mean_trip_min)
     _warn_of_misfit(gravity, zones, starts, notices)
-    trips = settings.trips or _assumed_trips(timetable, gravity, notices)
     origin, destination = np.nonzero(gravity.shares)
     pairs = pd.DataFrame({"origin": origin, "destination": destination})
-    pairs["trips"] = trips * gravity.shares[origin, destination]
+    pairs["trips"] = gravity.shares[origin, destination]
+    pairs["trips"] *= settings.trips or _assumed_trips(
+        network, pairs, study.model, notices, threads
+    )
     warn_of_far_zones(zones, pairs, timetable.stops, notices)
-    mark = f"Demand estimated by a gravity model from {basis}; it was not observed."
+    mark = f"The trips were not observed: a gravity model made them from {basis}."
     return Estimate(Demand(zones, pairs, zoned=True, estimated=mark), gravity, timetable)
 
 
@@ -75,27 +83,41 @@ def _zones(timetable: Timetable, settings: GravitySettings, notices: Notices) ->
     return grid_zones(timetable.stops, settings.cell_size_m)
 
 
-def _costs(
-    study: Study, timetable: Timetable, zones: pd.DataFrame, notices: Notices, threads: int | None
-) -> Floats:
-    network = build_network(timetable, zones, True, study.walking, study.model, notices)
-    notices.stage(f"Finding the costs between {len(zones):,} zones")
+def _costs(network: Network, model: ModelSettings, notices: Notices, threads: int | None) -> Floats:
+    notices.stage(f"Finding the costs between {len(network.places):,} zones")
     cost = cost_matrix(
         network.graph,
         network.origin_node,
         network.destination_node,
-        wait_scale=study.model.wait_scale,
+        wait_scale=model.wait_scale,
         threads=threads,
     )
     np.fill_diagonal(cost, np.inf)  # trips within a zone would never reach a vehicle
     return cost
 
 
-def _assumed_trips(timetable: Timetable, gravity: Gravity, notices: Notices) -> float:
-    trips = _DEFAULT_FILL * place_minutes(timetable) / max(gravity.mean_cost_min, 1.0)
+def _assumed_trips(
+    network: Network,
+    pairs: pd.DataFrame,
+    model: ModelSettings,
+    notices: Notices,
+    threads: int | None,
+) -> float:
+    """As many trips, shared as in `pairs`, as fill the vehicles to `_DEFAULT_FILL` on average."""
+    timetable = network.timetable
+    origins, destinations = network.origin_node, network.destination_node
+    shares = OdRates.build(
+        origins[pairs["origin"]], destinations[pairs["destination"]], pairs["trips"]
+    )
+    flow = assign_uncongested(
+        network.graph, shares, wait_scale=model.wait_scale, threads=threads
+    ).flow
+    ride_min = float((flow[network.arcs_of(ArcKind.RIDE)] * timetable.segments["ride_min"]).sum())
+    trips = _DEFAULT_FILL * place_minutes(timetable) / max(ride_min, _SHORTEST_RIDE_MIN)
     trips = float(f"{trips:.2g}")  # more digits would pass for knowledge
     notices.warn(
-        f"No number of trips was stated, so {trips:,.0f} were assumed from the service offered. "
+        f"No number of trips was stated, so {trips:,.0f} were assumed, which fill "
+        f"{_DEFAULT_FILL:.0%} of the places on average. "
         "Crowding depends on it: set `trips` from ridership figures if you can."
     )
     return trips
