@@ -13,9 +13,9 @@ from typing import Any
 
 import qgis.utils
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
 PLUGIN = "transit_equilibrium"
 
@@ -85,7 +85,18 @@ def _give_up(*error: Any) -> None:
     os._exit(1)
 
 
+def _refuse_questions() -> None:
+    box = QApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        raise RuntimeError(f"QGIS asks: {box.text()}")
+    QTimer.singleShot(1000, _refuse_questions)
+
+
 def _main() -> None:
+    if not QThread.currentThread().loopLevel():  # QGIS is still starting, and could not be closed
+        QTimer.singleShot(100, _main)
+        return
+    _refuse_questions()
     desktop = Desktop()
     runpy.run_path(os.environ["DRIVER_STEPS"])["steps"](desktop)
     Path(os.environ["DRIVER_DONE"]).touch()

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes the environment that the QGIS tests run in: QGIS's own Python, plus pytest.
+# Makes the environment that the QGIS tests run in: QGIS's own Python, plus pytest and bandit.
 # Usage: scripts/qgis-env.sh [FOLDER]
 set -eu
 folder=${1:-"$(dirname "$0")/../.venv-qgis"}
@@ -10,8 +10,8 @@ if ! "$python" -c "import qgis.core, ensurepip" 2>/dev/null; then
         "qgis-providers python3-venv xvfb xauth fonts-dejavu-core poppler-utils" >&2
     exit 1
 fi
-if ! "$folder/bin/python" -c "import importlib.metadata as m; m.version('pytest-qgis')" 2>/dev/null
-then
+installed="from importlib.metadata import version; version('pytest-qgis'); version('bandit')"
+if ! "$folder/bin/python" -c "$installed" 2>/dev/null; then
     "$python" -m venv --system-site-packages "$folder"
-    "$folder/bin/python" -m pip install --quiet "pytest>=8,<9" "pytest-qgis==2.1.0"
+    "$folder/bin/python" -m pip install --quiet "pytest>=8,<9" "pytest-qgis==2.1.0" bandit
 fi

@@ -39,13 +39,16 @@ def drive(steps: Path, profiles: Path, seconds: float, **variables: str | Path) 
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "QGIS3.ini").exists():
         (folder / "QGIS3.ini").write_text(OFFLINE_SETTINGS)
+    # On closing, QGIS asks about layers in its temporary folder, where `profiles` may well be.
+    (profiles / "tmp").mkdir(exist_ok=True)
     done, log = profiles / "steps-done", profiles / "qgis.log"
     done.unlink(missing_ok=True)
     dropped = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "TRANSIT_EQUILIBRIUM_PYTHON")
     environment = {name: value for name, value in os.environ.items() if name not in dropped}
     environment.update({name: str(value) for name, value in variables.items()})
     environment.update(DRIVER_STEPS=str(steps), DRIVER_DONE=str(done), LC_ALL="C.UTF-8")
-    command = ["xvfb-run", "-a", "-s", f"-screen 0 {SCREEN} -dpi 96", "qgis", "--nologo"]
+    command = ["xvfb-run", "-a", "-s", f"-screen 0 {SCREEN} -dpi 96"]
+    command += ["env", f"TMPDIR={profiles / 'tmp'}", "qgis", "--nologo"]
     command += ["--noversioncheck", "--profiles-path", str(profiles)]
     command += ["--code", str(Path(__file__).with_name("desktop_driver.py"))]
     with log.open("w") as output:

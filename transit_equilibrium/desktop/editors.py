@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QWheelEvent
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolButton, QWidget
+from qgis.PyQt.QtCore import QLocale, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from ..settings.declare import Setting
 from ..settings.values import check_value
 from .dialogs import ask_file
 from .i18n import tr
-from .widgets import fill_combo, narrow, row, tip
+from .widgets import browse_button, fill_combo, line_edit, narrow, row, tip
 
 
 def parse(text: str, setting: Setting) -> Any:
@@ -65,9 +64,8 @@ class TextEditor(QWidget):
         super().__init__()
         self.setting = setting
         self._value: Any = setting.default
-        self.line = QLineEdit()
         hints = {"numbers": "1; 2; 3", "date": tr("year-month-day")}
-        self.line.setPlaceholderText(typed(setting.default) or hints.get(setting.kind, ""))
+        self.line = line_edit(typed(setting.default) or hints.get(setting.kind, ""))
         self.line.editingFinished.connect(self.edited)
         self.setFocusProxy(self.line)
         row(self.line, parent=self)
@@ -86,11 +84,7 @@ class PathEditor(TextEditor):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.file_filter = ""
-        browse = QToolButton()
-        browse.setText("…")
-        browse.setToolTip(tr("Choose a file"))
-        browse.clicked.connect(self._browse)
-        self.layout().addWidget(browse)
+        self.layout().addWidget(browse_button(self._browse, tr("Choose a file")))
 
     def set_value(self, value: Any) -> None:
         super().set_value(value)
@@ -123,7 +117,6 @@ class ChoiceEditor(QComboBox):
     def __init__(self, setting: Setting) -> None:
         super().__init__()
         narrow(self)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._default = setting.default
         self._value: Any = None
         self.offer({name: tr(name).replace("-", " ").capitalize() for name in setting.choices})
@@ -146,10 +139,6 @@ class ChoiceEditor(QComboBox):
         self._value = value
         unlisted = {} if value is None or value in self._entries else {value: str(value)}
         fill_combo(self, {**self._entries, **unlisted}, value)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling down the panel must not change the choices that it passes."""
-        event.ignore()
 
     def _choose(self) -> None:
         self._value = self.currentData()

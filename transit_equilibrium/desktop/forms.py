@@ -39,6 +39,7 @@ class Form(QWidget):
         self.editors: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
         self._problems: dict[str, str] = {}
+        self._explained: tuple[str, ...] = ()
         self._notes: dict[str, QLabel] = {}
         plain, advanced = _form_layout(), _form_layout()
         for key in self._settings if keys is None else keys:
@@ -72,10 +73,18 @@ class Form(QWidget):
                 editor.set_value(getattr(section, key))
                 self._set_problem(key, "")
 
+    def explain(self, *keys: str) -> None:
+        """Show the help of these keys all the time."""
+        self._explained = keys
+        for key in keys:
+            self._show_note(key, False)
+
     def set_visible(self, key: str, visible: bool) -> None:
         self.editors[key].setVisible(visible)
         if key in self._labels:
             self._labels[key].setVisible(visible)
+        if not visible:
+            self._notes[key].hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn:
@@ -118,7 +127,7 @@ class Form(QWidget):
         self._show_note(key, False)
 
     def _show_note(self, key: str, with_help: bool) -> None:
-        problem = self._problems.get(key, "")
+        problem, with_help = self._problems.get(key, ""), with_help or key in self._explained
         self._notes[key].setStyleSheet("color: #c62828" if problem else "font-style: italic")
         show_text(self._notes[key], problem or (tr(self._settings[key].help) if with_help else ""))
 

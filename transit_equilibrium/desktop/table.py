@@ -55,6 +55,9 @@ class Table(QTableView):
         self.horizontalHeader().setResizeContentsPrecision(50)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
+        # Qt keeps room for the arrow in every heading, which names can use until it is needed.
+        self.horizontalHeader().setSortIndicatorShown(False)
+        self.horizontalHeader().sectionClicked.connect(self._show_sort_arrow)
         self.setMinimumHeight(self.fontMetrics().height() * 10)
         self.selectionModel().selectionChanged.connect(self._tell_choice)
         self.set_rows([], columns)
@@ -85,6 +88,9 @@ class Table(QTableView):
 
     def set_filter(self, text: str) -> None:
         self._sorted.setFilterFixedString(text)
+
+    def _show_sort_arrow(self) -> None:
+        self.horizontalHeader().setSortIndicatorShown(True)
 
     def _row(self, index: QModelIndex) -> Mapping[str, Any]:
         return self._rows.rows[self._sorted.mapToSource(index).row()]

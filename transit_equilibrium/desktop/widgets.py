@@ -8,14 +8,17 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QPushButton,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -55,8 +58,33 @@ def button(text: str, action: Callable[[], object], icon: str = "", help: str = 
     return widget
 
 
+def line_edit(placeholder: str) -> QLineEdit:
+    """Under QGIS's style sheet, a placeholder would be too faint to read."""
+    widget = QLineEdit(placeholderText=placeholder)
+    colours = widget.palette()
+    colours.setColor(QPalette.ColorRole.PlaceholderText, QColor(128, 128, 128))
+    widget.setPalette(colours)
+    return widget
+
+
+def browse_button(action: Callable[[], object], help: str) -> QToolButton:
+    widget = QToolButton(text="…", toolTip=tip(help), accessibleName=help)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+class _NoWheel(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Wheel:
+            return False
+        event.ignore()
+        return True
+
+
 def narrow(combo: QComboBox) -> QComboBox:
-    """Keep a combo box's longest entry from widening the dock."""
+    """Keep a combo box from widening the dock, and from changing as the page scrolls past it."""
+    combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    combo.installEventFilter(_NoWheel(combo))
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setMinimumContentsLength(6)
     combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -93,13 +121,6 @@ def fold(title: str, *parts: QWidget | QLayout, folded: bool = True) -> QgsColla
     column(content, parent=box).setContentsMargins(6, 6, 6, 6)
     box.setCollapsed(folded)
     return box
-
-
-def number_text(value: float, decimals: int = 0) -> str:
-    """With the user's decimal mark, and thousands set apart."""
-    locale = QLocale()
-    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
-    return locale.toString(float(value), "f", decimals)
 
 
 def fill_combo(combo: QComboBox, entries: Mapping[Any, str], current: Any) -> None:

@@ -43,6 +43,7 @@ class Workspace(QObject):
     solving = pyqtSignal()  # that work is a run of a study
     told = pyqtSignal(object)  # an event of that work
     failed = pyqtSignal(str, str)  # a message with the way out, and details for the log
+    page_wanted = pyqtSignal(object)  # a page of the panel asks to be shown
     closing = pyqtSignal()  # the plugin unloads: release map tools and the like
 
     def __init__(self, iface: QgisInterface) -> None:
@@ -95,6 +96,15 @@ class Workspace(QObject):
         if not self.study.feed.paths:
             raise InputError(tr("There is no feed yet."), tr("Add one under Network."))
         return self.study
+
+    @property
+    def name(self) -> str:
+        """What to call the outputs: after the study's file or its folder, or else the feed."""
+        if self.study_path is None:
+            return self.study.feed.paths[0].stem if self.study.feed.paths else ""
+        return (
+            self.study_path.parent.name if self.study_path.stem == "study" else self.study_path.stem
+        )
 
     @property
     def folder(self) -> Path:
@@ -155,7 +165,7 @@ class Workspace(QObject):
             if study.demand.path is None:
                 remedy = tr("Choose a file under Demand, or estimate one there.")
                 raise InputError(tr("There is no demand yet."), remedy)
-            out = self.new_output(study.scenario.name or study.feed.paths[0].stem)
+            out = self.new_output(study.scenario.name or self.name)
             arguments = ["run", study, *(["--start", start] if start else [])]
             self.run(tr("Finding the equilibrium"), arguments, show, out)
             self.solving.emit()

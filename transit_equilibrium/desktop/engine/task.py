@@ -50,7 +50,9 @@ class EngineTask(QgsTask):
     ended = pyqtSignal(bool, object, object)  # whether it succeeded, its value, its EngineError
 
     def __init__(self, title: str, work: Callable[[Watcher], Any]) -> None:
-        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+        # The panel tells how work ended. From 3.26, QGIS can be asked not to say it again.
+        super().__init__(title, flags | getattr(QgsTask.Flag, "Silent", flags))
         self._work = work
         self._succeeded = False
         self._value: Any = None
@@ -71,8 +73,7 @@ class EngineTask(QgsTask):
             except Exception as error:  # anything that left this thread would abort QGIS
                 message = tr("Something unexpected went wrong: {}").format(error)
                 self._error = EngineError(message, traceback.format_exc())
-        # The panel tells of failures; False would add a desktop notification to each.
-        return True
+        return self._succeeded
 
     def cancel(self) -> None:
         self.supervisor.stopped.set()

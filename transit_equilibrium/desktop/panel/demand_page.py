@@ -44,6 +44,8 @@ class DemandPage(QWidget):
         self.matrix_form.editors["path"].file_filter = tr("Demand (*.csv *.txt *.tsv *.xlsx *.omx)")
         fields = {key: ChoiceEditor(declared(EstimateSettings)[key]) for key in LAND_USE_KEYS}
         self.estimate_form = Form(EstimateSettings, fold_title=None, editors=fields)
+        for key in ("trips", "mean_trip_min", "cell_size_m"):
+            self.estimate_form.editors[key].line.setPlaceholderText(tr("Automatic"))
         self.estimate_hint, self.estimate_outcome, self.warnings = label(), label(), Warnings()
         self.estimate_button = button(tr("Estimate the demand"), self._estimate)
         self.estimating = fold(

@@ -14,7 +14,7 @@ from ..engine.preferences import engine_state
 from ..i18n import tr
 from ..resources import NAME
 from ..studies import study_tabs
-from ..widgets import button, column, label, tip
+from ..widgets import button, column, label, row, tip
 from ..workspace import Workspace
 from .demand_page import DemandPage
 from .footer import Footer
@@ -48,12 +48,16 @@ class Dock(QgsDockWidget):
         )
         self.set_up = SetUpPage(workspace, self.study.open_demo)
         self.footer = Footer(workspace)
-        self.demo_button = button(tr("Open the demo city"), self.study.open_demo)
+        self.demo_button = button(
+            tr("Open the demo city"), self.study.open_demo, "mActionNewMap.svg"
+        )
         self._name = label()
         self._name.setWordWrap(False)
         self._name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._working = QWidget()
-        column(self._toolbar(), self.demo_button, self.pages, parent=self._working)
+        heading = row(self._toolbar(), self._name)
+        heading.setStretchFactor(self._name, 1)
+        column(heading, self.demo_button, self.pages, parent=self._working)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.set_up)
         self._stack.addWidget(self._working)
@@ -71,6 +75,7 @@ class Dock(QgsDockWidget):
             changed.connect(self._show_state)
         workspace.study_replaced.connect(lambda: self.pages.show_page(self.network))
         workspace.solving.connect(lambda: self.pages.show_page(self.run))
+        workspace.page_wanted.connect(self.pages.show_page)
         workspace.result_changed.connect(self._show_results)
         self._link = ProjectLink(workspace)
         QgsApplication.instance().aboutToQuit.connect(workspace.close)
@@ -87,7 +92,7 @@ class Dock(QgsDockWidget):
                 self._action(tr("Save the study as…"), "mActionFileSaveAs.svg", study.save_as),
             ]
         )
-        bar.addWidget(self._name)
+        bar.addSeparator()
         self.menu_actions = [
             self._action(tr("Open the demo city"), "mActionNewMap.svg", self._open_demo),
             self._action(tr("Engine settings…"), "mActionOptions.svg", self._ask_engine),
@@ -115,7 +120,7 @@ class Dock(QgsDockWidget):
         )
         self.demo_button.setVisible(not workspace.study.feed.paths)
         name = workspace.study_path.name if workspace.study_path else tr("New study")
-        self._name.setText(f" {name}{'' if workspace.study == workspace.saved_study else ' *'}")
+        self._name.setText(f"{name}{'' if workspace.study == workspace.saved_study else ' *'}")
         self._name.setToolTip(tip(str(workspace.study_path or "")))
 
     def _show_results(self) -> None:

@@ -1,10 +1,11 @@
-"""The buttons that turn the current result into a report or into tables."""
+"""The buttons that turn a result or an analysis into a report or into tables."""
 
 from __future__ import annotations
 
 import html
 from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import Qgis, QgsFeedback
 from qgis.PyQt.QtCore import Qt, QUrl
@@ -22,8 +23,10 @@ MESSAGE_SECONDS = 15
 
 
 class Exports(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, subject: Callable[[], Path | None]) -> None:
+        """`subject` gives the GeoPackage to export."""
         super().__init__()
+        self.subject = subject
         self.workspace = workspace
         self.report_menu, self.tables_menu = QMenu(self), QMenu(self)
         for page in ("A4", "A3"):
@@ -50,8 +53,8 @@ class Exports(QWidget):
         dialog.setValue(1)
         try:
             with workspace.reporting_errors():
-                project, extras = workspace.project, workspace.extras
-                written = export_report(result, path, page, project, feedback, extras)
+                extras = workspace.extras if result == workspace.result else ()
+                written = export_report(result, path, page, workspace.project, feedback, extras)
                 if written:
                     self._announce(written[0], tr("To edit it, see Project > Layouts."))
         finally:
@@ -65,17 +68,17 @@ class Exports(QWidget):
         )
 
     def _ask_report(self, page: str) -> None:
-        result, kinds = self.workspace.result, "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
+        result, kinds = self.subject(), "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
         if result and (path := ask_save(self, tr("Report"), result.with_suffix(".pdf"), kinds)):
             self.write_report(result, path, page)
 
     def _ask_workbook(self) -> None:
-        result, kinds = self.workspace.result, "Excel (*.xlsx)"
+        result, kinds = self.subject(), "Excel (*.xlsx)"
         if result and (path := ask_save(self, tr("Tables"), result.with_suffix(".xlsx"), kinds)):
             self.write_tables(result, path)
 
     def _ask_csv_folder(self) -> None:
-        result = self.workspace.result
+        result = self.subject()
         if result and (folder := ask_folder(self, tr("Folder for the tables"))):
             self.write_tables(result, unused_path(folder / f"{result.stem}-tables"))
 

@@ -21,6 +21,7 @@ class ModelPage(QWidget):
         self.workspace = workspace
         self.forms = {name: study_form(workspace, name, fold_title=None) for name in _SECTIONS[1:]}
         self.forms["model"] = study_form(workspace, "model", fold_title=tr("What passengers mind"))
+        self.forms["model"].explain("congestion", "wait_factor")
         column(
             label(tr("The defaults suit most cities. Click a setting to read what it does.")),
             self.forms["model"],

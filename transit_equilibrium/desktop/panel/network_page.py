@@ -42,8 +42,16 @@ class NetworkPage(QWidget):
         self.preview_button = button(
             tr("Show the service on the map"), self._preview, "mActionAddMap.svg"
         )
+        self.options = fold(tr("More options"), study_form(workspace, "feed", ["encoding"], None))
+        self.first_step = label(
+            tr(
+                "Start with your city's timetable, as its operator publishes it. Then choose or "
+                "estimate the trips under Demand, and run the study."
+            )
+        )
         column(
             label(tr("GTFS feeds"), bold=True),
+            self.first_step,
             self.feeds,
             adding,
             self.form,
@@ -52,7 +60,7 @@ class NetworkPage(QWidget):
             self.warnings,
             self.vehicles,
             self.preview_button,
-            fold(tr("More options"), study_form(workspace, "feed", ["encoding"], None)),
+            self.options,
             None,
             parent=self,
         ).setStretchFactor(self.vehicles, 1)
@@ -75,7 +83,7 @@ class NetworkPage(QWidget):
 
     def _remove_feed(self) -> None:
         paths = list(self.workspace.study.feed.paths)
-        del paths[self.feeds.currentRow()]
+        del paths[self.feeds.currentRow()]  # -1, the last, if none is chosen
         # One city's date means nothing to the next.
         date = self.workspace.study.feed.date if paths else None
         self.workspace.update("feed", paths=tuple(paths), date=date)
@@ -84,12 +92,13 @@ class NetworkPage(QWidget):
         workspace = self.workspace
         with workspace.reporting_errors():
             study = workspace.checked_study()
-            out = workspace.new_output(f"{study.feed.paths[0].stem} network")
+            out = workspace.new_output(f"{workspace.name} network")
             title = tr("Mapping the service")
             workspace.run(title, ["network", study], lambda done: workspace.show(done.output), out)
 
     def _show_feeds(self) -> None:
         paths = self.workspace.study.feed.paths
+        self.first_step.setVisible(not paths)
         self.feeds.clear()
         for path in paths:
             item = QListWidgetItem(path.name, self.feeds)
@@ -98,7 +107,13 @@ class NetworkPage(QWidget):
         self.feeds.setFixedHeight(
             rows * self.feeds.sizeHintForRow(0) + 2 * self.feeds.frameWidth() + 4
         )
-        for widget in (self.feeds, self.remove_button, self.form, self.preview_button):
+        for widget in (
+            self.feeds,
+            self.remove_button,
+            self.form,
+            self.preview_button,
+            self.options,
+        ):
             widget.setVisible(bool(paths))
 
     def _show_service(self) -> None:

@@ -37,7 +37,7 @@ class ResultsPage(QWidget):
         )
         self.lines.chosen.connect(self._choose_line)
         self.profile_title, self.profile = label(bold=True), ChartView(23)
-        self.exports = Exports(workspace)
+        self.exports = Exports(workspace, lambda: workspace.result)
         self.content = QWidget()
         column(
             self.title,
@@ -83,7 +83,7 @@ class ResultsPage(QWidget):
         self.period.setText(words.period(metadata))
         show_text(self.caveats, "\n".join(words.caveats(metadata)))
         self.figures.set_summary(metadata["summary"])
-        show_text(self.remarks, _unassigned_text(metadata["summary"]))
+        show_text(self.remarks, _remarks(metadata["summary"]))
         self.warnings.set_warnings(metadata["warnings"])
         lines = sorted(read_table(path, "lines"), key=lambda line: -line["max_load_factor"])
         for line in lines:
@@ -140,11 +140,12 @@ def _meanings() -> dict[str, str]:
     }
 
 
-def _unassigned_text(summary: dict[str, Any]) -> str:
+def _remarks(summary: dict[str, Any]) -> str:
     texts = {
         "unreachable": tr("{} trips have no path at all."),
         "intrazonal": tr("{} trips stay within one zone."),
     }
-    return " ".join(
-        text.format(words.number(summary[key])) for key, text in texts.items() if summary[key]
-    )
+    remarks = [text.format(words.number(summary[k])) for k, text in texts.items() if summary[k]]
+    if summary["converged"]:
+        remarks.append(tr("Converged at pass {iterations}, gap {gap:.1e}.").format(**summary))
+    return " ".join(remarks)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QLineEdit, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ...settings import palette
 from ..dialogs import ask_folder
 from ..i18n import tr
 from ..report.charts import Series, line_chart
-from ..widgets import column, label, row, tip
+from ..widgets import browse_button, column, label, row, tip
 from ..workspace import Workspace
 from .parts import ChartView, Log
 
@@ -21,8 +21,7 @@ class RunPage(QWidget):
         self.workspace = workspace
         self.passes: list[dict[str, Any]] = []
         self.folder = QLineEdit(readOnly=True)
-        browse = QToolButton(text="…", toolTip=tr("Choose the folder for results"))
-        browse.clicked.connect(self._ask_folder)
+        browse = browse_button(self._ask_folder, tr("Choose the folder for results"))
         self.chart, self.log = ChartView(18), Log(workspace)
         explanation = tr(
             "The gap is how much more passengers pay than on their best choices. "

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import Callable
 
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from ..dialogs import ask_file
 from ..engine import preferences
 from ..engine.environment import State
 from ..i18n import tr
-from ..widgets import button, column, label, row
+from ..widgets import browse_button, button, column, label, line_edit, row
 from ..workspace import Workspace
 from .parts import Log
 
@@ -72,10 +72,9 @@ class EngineDialog(QDialog):
         self.workspace = workspace
         self.setWindowTitle(tr("Engine settings"))
         self.setMinimumWidth(36 * self.fontMetrics().height())
-        self.python = QLineEdit(str(preferences.named_python() or ""))
-        self.python.setPlaceholderText(tr("Automatic: QGIS's own, or one on the PATH"))
-        browse = QToolButton(text="…", toolTip=tr("Choose a Python"))
-        browse.clicked.connect(self._ask_python)
+        self.python = line_edit(tr("Automatic: QGIS's own, or one on the PATH"))
+        self.python.setText(str(preferences.named_python() or ""))
+        browse = browse_button(self._ask_python, tr("Choose a Python"))
         explanation = tr(
             "Python 3.10 or newer. If this version of the engine is installed in it, it is used "
             "as it is. If not, the private environment is made from it."

@@ -6,14 +6,15 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QLineEdit, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QWidget
 
 from ...settings.declare import declared
 from ...settings.supply import VehicleSettings
 from ..editors import parse
 from ..i18n import tr
 from ..table import Column, Table
-from ..widgets import column, label
+from ..widgets import column, label, line_edit
 from ..workspace import Workspace
 
 
@@ -41,7 +42,9 @@ class Vehicles(QWidget):
                 Column("route_capacity", tr("Places"), 0, places, editable=True),
             ]
         )
-        self.search = QLineEdit(placeholderText=tr("Find a route"), clearButtonEnabled=True)
+        self.routes.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self.search = line_edit(tr("Find a route"))
+        self.search.setClearButtonEnabled(True)
         self.search.textChanged.connect(self.routes.set_filter)
         hint = label(tr("A feed does not say how many fit. Double-click a number of places."))
         heading = label(tr("Places in a vehicle"), bold=True)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ..dialogs import ask_file
 from ..i18n import tr
 from ..layers import VIEW_PROPERTY
-from ..widgets import fill_combo, narrow, row, tip
+from ..widgets import browse_button, fill_combo, narrow, row, tip
 from ..workspace import Workspace
 from ..zones import ROW_FIELD, copy_zones
 
@@ -28,8 +28,7 @@ class ZonePicker(QWidget):
         self._fields_of: tuple[Path | None, str | None] = (None, None)
         self.combo = narrow(QComboBox())
         self.combo.activated.connect(self._choose)
-        browse = QToolButton(text="…", toolTip=tr("Choose a file of zones"))
-        browse.clicked.connect(self._ask_file)
+        browse = browse_button(self._ask_file, tr("Choose a file of zones"))
         row(self.combo, browse, parent=self)
         project = workspace.project
         for changed in (workspace.study_changed, project.layersAdded, project.layersRemoved):

@@ -1,0 +1,123 @@
+"""The Processing provider, on the paper's Example 1."""
+
+import threading
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from support.processes import alive, stubborn_engine
+from support.studies import EXAMPLE_1, write_study
+
+from transit_equilibrium import __version__
+from transit_equilibrium.desktop.algorithms.provider import Provider
+from transit_equilibrium.desktop.results_file import read_metadata, read_table
+
+
+@pytest.fixture
+def provider(qgis_app, engine_python, monkeypatch):
+    monkeypatch.setenv("TRANSIT_EQUILIBRIUM_PYTHON", engine_python)
+    provider = Provider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield provider
+    provider.shut_down()
+
+
+@pytest.fixture
+def process(provider):
+    def run(name, feedback=None, **parameters):
+        algorithm = provider.algorithm(name).create()
+        parameters = {key: str(value) for key, value in parameters.items()}
+        context, feedback = QgsProcessingContext(), feedback or QgsProcessingFeedback()
+        valid, reason = algorithm.checkParameterValues(parameters, context)
+        assert valid, reason
+        return algorithm.run(parameters, context, feedback, {}, False)[0]
+
+    return run
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """250 passengers an hour."""
+    return write_study(tmp_path / "données 1", EXAMPLE_1, {"A B": 500}).parent
+
+
+def test_a_study_and_the_same_inputs_given_directly_compare_as_equal(process, folder):
+    base = process("run_study", STUDY=folder / "study.toml", OUTPUT=folder / "base.gpkg")
+    assert (base["CONVERGED"], base["SERVED"]) == (True, pytest.approx(500))
+    other = process(
+        "assign",
+        FEED=folder / "feed.zip",
+        DEMAND=folder / "od.csv",
+        CAPACITY="bus=20; tram=90",
+        BOARDING_PENALTY_MIN=0,
+        CONGESTION="bulk-queue",
+        OUTPUT=folder / "other.gpkg",
+    )
+    (quick,) = read_table(other["OUTPUT"], "lines", route_id="1")
+    assert quick["boardings_per_hour"] == pytest.approx(195.311, rel=0.01)  # the paper's figure
+    compared = process(
+        "compare", BASE=base["OUTPUT"], OTHER=other["OUTPUT"], OUTPUT=folder / "d.gpkg"
+    )
+    assert [row["load_change_per_hour"] for row in read_table(compared["OUTPUT"], "corridors")] == [
+        0
+    ]
+    process("export_tables", RESULT=base["OUTPUT"], OUTPUT=folder / "t.xlsx")
+    assert (folder / "t.xlsx").read_bytes().startswith(b"PK")
+    process("export_report", RESULT=base["OUTPUT"], PAGE="A3", OUTPUT=folder / "r.pdf")
+    assert (folder / "r.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_network(process, folder):
+    done = process(
+        "network", FEED=folder / "feed.zip", WINDOW="12:00-13:00", OUTPUT=folder / "n.gpkg"
+    )
+    assert read_metadata(done["OUTPUT"])["summary"]["window"] == "12:00-13:00"
+    assert sorted(row["vehicles_per_hour"] for row in read_table(done["OUTPUT"], "lines")) == [
+        6,
+        12,
+    ]
+
+
+def test_gravity_from_a_layer_feeds_the_assignment(process, demo_study, tmp_path):
+    feed, zones = demo_study.with_name("feed.zip"), demo_study.with_name("zones.geojson")
+    demand = process(
+        "gravity", FEED=feed, ZONES=zones, JOBS_FIELD="jobs", TRIPS=900, OUTPUT=tmp_path / "od.csv"
+    )
+    result = process(
+        "assign",
+        FEED=feed,
+        DEMAND=demand["OUTPUT"],
+        ZONES=demand["OUTPUT_ZONES"],
+        OUTPUT=tmp_path / "r.gpkg",
+    )
+    assert result["TRIPS"] == pytest.approx(900, rel=1e-3)
+    assert read_metadata(result["OUTPUT"])["summary"]["estimated_demand"]
+
+
+def test_bad_input_names_the_parameter_or_the_file(process, folder):
+    with pytest.raises(QgsProcessingException, match=r"WINDOW: .* is not a time window"):
+        process("network", FEED=folder / "feed.zip", WINDOW="morning", OUTPUT=folder / "n.gpkg")
+    with pytest.raises(QgsProcessingException, match=r"od\.csv: This is not a result"):
+        process("export_report", RESULT=folder / "od.csv", OUTPUT=folder / "r.pdf")
+    with pytest.raises(QgsProcessingException, match="would replace an input"):
+        process("run_study", STUDY=folder / "study.toml", OUTPUT=folder / "od.csv")
+
+
+@pytest.mark.parametrize("ended_by", ["cancel", "unload"])
+def test_an_algorithm_can_be_ended(ended_by, provider, process, tmp_path, monkeypatch, wait_until):
+    python = stubborn_engine(tmp_path / "python", __version__)
+    monkeypatch.setenv("TRANSIT_EQUILIBRIUM_PYTHON", str(python))
+
+    class Impatient(QgsProcessingFeedback):
+        def pushInfo(self, text):
+            end = self.cancel if ended_by == "cancel" else provider.supervisor.stop_and_wait
+            threading.Thread(target=end).start()
+
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        process("run_study", Impatient(), STUDY=python, OUTPUT=tmp_path / "out/r.gpkg")
+    wait_until(lambda: not alive(python), 60)
+    assert list((tmp_path / "out").iterdir()) == []
