@@ -9,6 +9,8 @@ from ..table import Column
 
 
 class Shown(NamedTuple):
+    """A first column whose key has braces is made of the row's values: "{a} → {b}"."""
+
     table: str
     title: str
     columns: list[Column]
@@ -20,10 +22,6 @@ def _hourly(key: str, title: str) -> Column:
 
 def _minutes(key: str, title: str, help: str = "") -> Column:
     return Column(key, title, 1, help or tr("Minutes"))
-
-
-def _share(key: str) -> Column:
-    return Column(key, tr("Share"), 0, percent=True)
 
 
 def shown_tables(kind: str) -> list[Shown]:
@@ -43,7 +41,7 @@ def shown_tables(kind: str) -> list[Shown]:
 
 
 def _comparison() -> list[Shown]:
-    base, other, change = tr("Base"), tr("Scenario"), tr("Change")
+    base, change = tr("Base"), tr("Change")
     totals = [
         Column("measure", tr("Measure")),
         Column("base", base, 0),
@@ -52,13 +50,12 @@ def _comparison() -> list[Shown]:
     routes = [
         Column("route_name", tr("Route")),
         _hourly("base_boardings_per_hour", base),
-        _hourly("other_boardings_per_hour", other),
         _hourly("boardings_change_per_hour", change),
     ]
     zones = [
         Column("name", tr("Origin")),
         _minutes("cost_change_min", change, tr("In the cost of a trip, in minutes")),
-        Column("hours_saved", tr("Hours saved"), 1),
+        Column("hours_saved", tr("Saved (h)"), 1),
     ]
     return [
         Shown("totals", tr("Totals"), totals),
@@ -75,7 +72,6 @@ def _skims() -> list[Shown]:
     ]
     zones = [
         Column("name", tr("Origin")),
-        _minutes("cost_min", tr("Cost")),
         _minutes("ride_min", tr("Ride")),
         _minutes("wait_min", tr("Wait")),
         _minutes("walk_min", tr("Walk")),
@@ -85,25 +81,24 @@ def _skims() -> list[Shown]:
 
 def _selection() -> list[Shown]:
     pairs = [
-        Column("origin_name", tr("From")),
-        Column("destination_name", tr("To")),
+        Column("{origin_name} → {destination_name}", tr("Trip")),
         Column("trips_per_hour", tr("Trips/h"), 1),
     ]
     zones = [
         Column("name", tr("Zone")),
-        _hourly("origins_per_hour", tr("Origins")),
-        _hourly("destinations_per_hour", tr("Destinations")),
+        _hourly("origins_per_hour", tr("From")),
+        _hourly("destinations_per_hour", tr("To")),
     ]
     return [Shown("pairs", tr("From where to where"), pairs), Shown("zones", tr("Zones"), zones)]
 
 
 def _transfers() -> list[Shown]:
     count = _hourly("transfers_per_hour", tr("Transfers/h"))
-    start, end = Column("from_route_name", tr("From")), Column("to_route_name", tr("To"))
-    lines = [start, Column("from_headsign", tr("Toward")), end, Column("to_headsign", tr("Toward"))]
+    routes = Column("{from_route_name} → {to_route_name}", tr("Routes"))
+    both = "{from_route_name} ({from_headsign}) → {to_route_name} ({to_headsign})"
     return [
-        Shown("route_transfers", tr("Between routes"), [start, end, count]),
-        Shown("line_transfers", tr("Between lines"), [*lines, count]),
+        Shown("route_transfers", tr("Between routes"), [routes, count]),
+        Shown("line_transfers", tr("Between lines"), [Column(both, tr("Lines")), count]),
         Shown("stops", tr("At stops"), [Column("stop_name", tr("Stop")), count]),
     ]
 
@@ -111,7 +106,7 @@ def _transfers() -> list[Shown]:
 def _validation() -> list[Shown]:
     counts = [
         Column("label", tr("Count")),
-        _hourly("counted_per_hour", tr("Counted")),
+        _hourly("counted_per_hour", tr("Seen")),
         _hourly("modelled_per_hour", tr("Model")),
         Column("geh", tr("GEH"), 1),
     ]
@@ -124,36 +119,35 @@ def _validation() -> list[Shown]:
     return [Shown("counts", tr("Counts"), counts), Shown("statistics", tr("Fit"), statistics)]
 
 
-def _headways() -> list[Column]:
-    return [
-        _minutes("headway_min", tr("Every"), tr("The timetable's headway, in minutes")),
-        _minutes("effective_headway_min", tr("Effective"), tr("The headway of vehicles with room")),
-    ]
+def _line() -> Column:
+    return Column("{route_name} → {headsign}", tr("Line"))
 
 
 def _trip() -> list[Shown]:
-    route, share = Column("route_name", tr("Route")), _share("share")
-    ends = [Column("from_name", tr("From")), Column("to_name", tr("To"))]
-    minutes = _minutes("minutes", tr("Min"))
-    boardings = [Column("stop_name", tr("Stop")), route, share, *_headways()]
+    share, minutes = Column("share", tr("Share"), 0, percent=True), _minutes("minutes", tr("Min"))
+    leg = Column("{route_name}: {from_name} → {to_name}", tr("Leg"))
+    boarding = Column("{route_name}: {stop_name}", tr("Boarding"))
     return [
-        Shown("legs", tr("Branches"), [*ends, route, share, minutes]),
-        Shown("boardings", tr("Boardings"), [*boardings, _minutes("wait_min", tr("Wait"))]),
+        Shown("legs", tr("Branches"), [leg, share, minutes]),
+        Shown("boardings", tr("Boardings"), [boarding, share, _minutes("wait_min", tr("Wait"))]),
         Shown("times", tr("Where the time goes"), [Column("part", tr("Part")), minutes]),
     ]
 
 
 def _stop() -> list[Shown]:
-    line = [Column("headsign", tr("Toward")), Column("route_name", tr("Route"))]
-    queue = Column("queue", tr("Queue"), 1, tr("The mean number waiting who will board it"))
+    waits = [
+        _minutes("headway_min", tr("Every"), tr("The timetable's headway, in minutes")),
+        _minutes("effective_headway_min", tr("Eff."), tr("The effective headway, in minutes")),
+        Column("queue", tr("Queue"), 1, tr("The mean number waiting who will board it")),
+    ]
     loads = [
         _hourly("boardings_per_hour", tr("On")),
         _hourly("alightings_per_hour", tr("Off")),
         Column("free_places", tr("Free"), 0, tr("Places in a vehicle, before boarding")),
     ]
     return [
-        Shown("calls", tr("Headways and queues"), [*line, *_headways(), queue]),
-        Shown("calls", tr("Passengers"), [*line, *loads]),
+        Shown("calls", tr("Headways, effective headways and queues"), [_line(), *waits]),
+        Shown("calls", tr("Passengers"), [_line(), *loads]),
     ]
 
 
@@ -163,12 +157,13 @@ def _sweep() -> list[Shown]:
         Column("demand_factor", tr("Demand"), 2),
         _minutes("mean_cost_min", tr("Cost")),
         Column("unserved", tr("Unserved"), 0),
-        Column("saturated_lines", tr("Saturated"), 0),
+        Column("saturated_lines", tr("Full"), 0, tr("Saturated lines")),
     ]
     lines = [
         Column("route_name", tr("Route")),
         Column("saturates_at_factor", tr("Saturates at"), 2, tr("The demand factor")),
         Column("headsign", tr("Toward")),
+        Column("saturated_from_start", tr("From the start"), 0),
     ]
     return [
         Shown("runs", tr("Runs"), [*runs, *case]),
@@ -177,9 +172,9 @@ def _sweep() -> list[Shown]:
 
 
 def _relief() -> list[Shown]:
-    route, saved = Column("route_name", tr("Route")), Column("hours_saved", tr("Hours saved"), 1)
-    headway = _minutes("headway_after_min", tr("Headway"))
-    extra, step = (Column(key, tr("Vehicles"), 0) for key in ("extra_vehicles", "vehicles"))
+    route, saved = Column("route_name", tr("Route")), Column("hours_saved", tr("Saved (h)"), 1)
+    headway = _minutes("headway_after_min", tr("Every"), tr("The new headway, in minutes"))
+    extra, step = (Column(key, "+", 0, tr("Vehicles")) for key in ("extra_vehicles", "vehicles"))
     return [
         Shown("routes", tr("The proposal"), [route, extra, headway, saved]),
         Shown("steps", tr("Step by step"), [route, step, saved]),

@@ -55,7 +55,7 @@ class Findings(QWidget):
         self.title.setText(metadata["title"])
         self.title.setToolTip(tip(str(path)))
         show_text(self.caveats, "\n".join(words.caveats(metadata)))
-        self.headlines.setText("\n".join(metadata["headlines"]))
+        self.headlines.setText(" ".join(metadata["headlines"]))
         self.warnings.set_warnings(metadata["warnings"])
         self.picture.set_png(_chart_png(path, metadata))
         self._tables = shown_tables(metadata["kind"])
@@ -68,7 +68,8 @@ class Findings(QWidget):
         shown = self._tables[self.tables.currentIndex()]
         with self.workspace.reporting_errors():
             rows = read_table(self.path or "", shown.table)
-            self.table.set_rows(rows[:MOST_ROWS], shown.columns)
+            first = shown.columns[0].key
+            self.table.set_rows([_named(row, first) for row in rows[:MOST_ROWS]], shown.columns)
             note = tr("The first {} of {} rows.").format(*map(words.whole, (MOST_ROWS, len(rows))))
             show_text(self.cut_short, note if len(rows) > MOST_ROWS else "")
 
@@ -85,6 +86,12 @@ class Findings(QWidget):
     def _set_in_report(self, wanted: bool) -> None:
         others = [path for path in self.workspace.extras if path != self.path]
         self.workspace.set_extras([*others, self.path] if wanted and self.path else others)
+
+
+def _named(row: dict[str, Any], key: str) -> dict[str, Any]:
+    if row.get("kind") == "walk":
+        row["route_name"] = tr("Walk")
+    return row if key in row else {**row, key: key.format_map(row)}
 
 
 def _chart_png(path: Path, metadata: dict[str, Any]) -> bytes:

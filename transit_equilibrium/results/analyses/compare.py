@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ...notices import some_of
 from ...settings.declare import declared
+from ...settings.scenario import ScenarioSettings
 from ..loads import ratio
 from ..result import Result
 from . import noise
@@ -21,18 +23,19 @@ from .winners import winners_and_losers
 # The key in a result's summary, its label, its unit, and the noise in it.
 _TOTALS = (
     ("trips", "Trips", "trips", noise.EXACT),
-    ("unserved", "Unserved trips", "trips", noise.LOAD_PER_HOUR),
+    ("unserved", "Unserved trips", "trips", noise.TRIPS),
     ("unreachable", "Unreachable trips", "trips", noise.EXACT),
-    ("riding_hours", "Riding", "passenger-hours", noise.TOTAL),
-    ("waiting_hours", "Waiting", "passenger-hours", noise.TOTAL),
-    ("walking_hours", "Walking", "passenger-hours", noise.TOTAL),
-    ("passenger_hours", "Travelling, in all", "passenger-hours", noise.TOTAL),
-    ("cost_hours", "Generalised cost", "passenger-hours", noise.TOTAL),
-    ("boardings_per_hour", "Boardings", "per hour", noise.TOTAL),
+    ("riding_hours", "Hours riding", "passenger-hours", noise.TOTAL),
+    ("waiting_hours", "Hours waiting", "passenger-hours", noise.TOTAL),
+    ("walking_hours", "Hours walking", "passenger-hours", noise.TOTAL),
+    ("passenger_hours", "Hours in all", "passenger-hours", noise.TOTAL),
+    ("cost_hours", "Generalised hours", "passenger-hours", noise.COST_TOTAL),
+    ("boardings_per_hour", "Boardings an hour", "boardings", noise.TOTAL),
     ("saturated_lines", "Saturated lines", "lines", noise.EXACT),
     ("vehicle_hours", "Vehicle-hours", "vehicle-hours", noise.EXACT),
     ("fleet", "Fleet", "vehicles in motion", noise.EXACT),
 )
+_WITH_WAITS = ("waiting_hours", "passenger_hours", "cost_hours")
 
 
 def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenario")) -> Analysis:
@@ -40,25 +43,24 @@ def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenar
 
     `names` stand in for scenario names that the results lack or share.
     """
-    own = [result.settings.scenario.name for result in (base, other)]
-    if own[0] != own[1]:
-        names = [name or stand_in for name, stand_in in zip(own, names, strict=True)]
+    names = _names(base, other, names)
     scale = noise.noise_scale(base.equilibrium, other.equilibrium)
+    zones, hours_saved = winners_and_losers(base, other, scale)
     layers = {
         "corridors": _corridors(base, other, scale),
         "stops": _stops(base, other, scale),
-        "zones": winners_and_losers(base, other, scale),
+        "zones": zones,
         "routes": _routes(base, other, scale),
         "totals": _totals(base, other, scale),
     }
-    outcome = layers["zones"]["outcome"]
+    outcome = zones["outcome"]
     figures = {
         "base_name": names[0],
         "other_name": names[1],
         "converged": base.summary["converged"] and other.summary["converged"],
         "estimated_demand": other.demand.estimated or base.demand.estimated,
         "changes": layers["totals"].set_index("key")["change"].to_dict(),
-        "hours_saved": float(layers["zones"]["hours_saved"].sum()),
+        "hours_saved": hours_saved,
         "winners": int((outcome == "winner").sum()),
         "losers": int((outcome == "loser").sum()),
         "corridors_changed": int((layers["corridors"]["load_change_per_hour"] != 0).sum()),
@@ -71,6 +73,15 @@ def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenar
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
     return replace(analysis, more_metadata=more)
+
+
+def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[str]:
+    before, after = base.settings.scenario, other.settings.scenario
+    if before == ScenarioSettings() != after:
+        return "base", after.name or stand_ins[1]
+    if before.name == after.name:
+        return stand_ins
+    return before.name or stand_ins[0], after.name or stand_ins[1]
 
 
 def _side_by_side(
@@ -100,10 +111,13 @@ def _corridors(base: Result, other: Result, scale: float) -> gpd.GeoDataFrame:
 
 
 def _stops(base: Result, other: Result, scale: float) -> gpd.GeoDataFrame:
-    labels, values = ["stop_name", "geometry"], ["boardings_per_hour", "wait_min"]
+    labels, values = ["stop_name", "geometry"], ["boardings_per_hour", "wait_min", "extra_wait_min"]
     table = _side_by_side(base.stops, other.stops, ["stop_id"], labels, values)
     _add_change(table, "boardings_per_hour", "boardings_change_per_hour", scale)
-    change = real_change(table["base_wait_min"], table["other_wait_min"], noise.WAIT_MIN, scale)
+    boardings, wait, extra = (table[[f"base_{v}", f"other_{v}"]].to_numpy().T for v in values)
+    unsteady = noise.CROWDING_AT_A_STOP * extra.max(axis=0)
+    unsteady += noise.STRAY_PER_HOUR * ratio(wait.max(axis=0), boardings.min(axis=0))
+    change = real_change(wait[0], wait[1], noise.WAIT_MIN, scale, unsteady)
     return table.assign(wait_change_min=change)
 
 
@@ -119,11 +133,22 @@ def _routes(base: Result, other: Result, scale: float) -> pd.DataFrame:
 def _totals(base: Result, other: Result, scale: float) -> pd.DataFrame:
     def row(key: str, label: str, unit: str, limit: Limit) -> tuple[object, ...]:
         before, after = _total(base, key), _total(other, key)
-        change = float(real_change(before, after, limit, 1.0 if limit is noise.EXACT else scale))
+        unsteady = noise.unsteady_hours(base, other) * (key in _WITH_WAITS)
+        change = float(real_change(before, after, limit, scale, unsteady))
+        if key == "saturated_lines":
+            change -= _saturated_by_noise(base, other, scale)
         return label, unit, before, after, change, 100 * float(ratio(change, before)), key
 
     columns = ["measure", "unit", "base", "other", "change", "change_percent", "key"]
     return pd.DataFrame([row(*total) for total in _TOTALS], columns=columns)
+
+
+def _saturated_by_noise(base: Result, other: Result, scale: float) -> int:
+    """The net number of lines that cross the threshold without really growing fuller."""
+    lines = base.lines.merge(other.lines.drop(columns="geometry"), on="line_id")
+    factors = lines["max_load_factor_x"], lines["max_load_factor_y"]
+    steady = lines[real_change(*factors, noise.LOAD_FACTOR, scale) == 0]
+    return int(steady["saturated_y"].sum() - steady["saturated_x"].sum())
 
 
 def _total(result: Result, key: str) -> float:
@@ -156,7 +181,7 @@ def _centres(result: Result) -> np.ndarray:
     return result.demand.places.sort_values("place_id")[["lon", "lat"]].to_numpy()
 
 
-def _headlines(figures: dict, scale: float) -> list[str]:
+def _headlines(figures: dict[str, Any], scale: float) -> list[str]:
     changes = figures["changes"]
     if not any([*changes.values(), *map(figures.get, ("winners", "losers", "corridors_changed"))]):
         return ["There is no difference beyond the solver's noise."]
@@ -167,8 +192,8 @@ def _headlines(figures: dict, scale: float) -> list[str]:
 
     saved, load = figures["hours_saved"], noise.LOAD_PER_HOUR
     return [
-        f"Passengers {'save' if saved >= 0 else 'lose'} {amount(abs(saved))} hours of generalised "
-        f"cost. Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
+        f"Passengers {'save' if saved >= 0 else 'lose'} {amount(abs(saved))} generalised hours. "
+        f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
         f"Passenger-hours: riding {moves('riding_hours')}, waiting {moves('waiting_hours')}, "
         f"walking {moves('walking_hours')}. Unserved trips: {moves('unserved')}.",
         f"Vehicle-hours: {moves('vehicle_hours')}. Vehicles in motion: {moves('fleet')}.",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...model.graph import Floats
 from ...model.solution import Equilibrium
+from ..result import Result
 
 # The limits below hold for runs that stop at this gap and capacity error.
 REFERENCE_GAP = 1e-4
@@ -26,12 +27,20 @@ class Limit:
     share: float
 
 
-# benchmarks/noise.py measures these; docs/analyses.md has the figures.
-LOAD_PER_HOUR = Limit(floor=2.0, share=0.01)
-WAIT_MIN = Limit(floor=0.1, share=0.03)
-COST_MIN = Limit(floor=0.05, share=0.003)
-TOTAL = Limit(floor=0.0, share=0.002)
+# benchmarks/noise.py tries these; docs/analyses.md has the figures.
+LOAD_PER_HOUR = Limit(floor=5.0, share=0.01)
+LOAD_FACTOR = Limit(floor=0.01, share=0.01)
+TRIPS = Limit(floor=2.0, share=0.01)
+WAIT_MIN = Limit(floor=0.1, share=0.02)
+COST_MIN = Limit(floor=0.05, share=0.0)
+TOTAL = Limit(floor=0.0, share=0.0015)
+COST_TOTAL = Limit(floor=0.0, share=0.0003)  # passengers trade riding for waiting at no cost
 EXACT = Limit(floor=0.0, share=1e-9)  # for what the solver does not decide
+
+# Near capacity a wait is steep in the load, so these shares of what crowding adds are noise too.
+CROWDING_AT_A_STOP, CROWDING_IN_A_ZONE, CROWDING_IN_ALL = 0.25, 0.1, 0.025
+# So many passengers an hour may swap stops, which moves the mean wait of a quiet one.
+STRAY_PER_HOUR = 1.0
 
 
 def noise_scale(*equilibria: Equilibrium) -> float:
@@ -42,8 +51,19 @@ def noise_scale(*equilibria: Equilibrium) -> float:
     return min(max(scale, LEAST_SCALE), MOST_SCALE)
 
 
-def real_change(base: ArrayLike, other: ArrayLike, limit: Limit, scale: float) -> Floats:
-    """`other` less `base`: 0 within the noise, and NaN where either is unknown."""
+def unsteady_hours(*results: Result) -> float:
+    """What widens the limit of a total that holds waits."""
+    return CROWDING_IN_ALL * max(result.summary["extra_waiting_hours"] for result in results)
+
+
+def real_change(
+    base: ArrayLike, other: ArrayLike, limit: Limit, scale: float, unsteady: ArrayLike = 0.0
+) -> Floats:
+    """`other` less `base`: 0 within the noise, and NaN where either is unknown.
+
+    `unsteady` widens the limit, in the figure's unit.
+    """
     base, other = np.asarray(base, float), np.asarray(other, float)
-    noise = scale * (limit.floor + limit.share * np.maximum(abs(base), abs(other)))
+    noise = limit.floor + limit.share * np.maximum(abs(base), abs(other)) + np.asarray(unsteady)
+    noise *= 1.0 if limit is EXACT else scale
     return np.where(abs(other - base) <= noise, 0.0, other - base)

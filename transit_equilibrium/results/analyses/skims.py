@@ -53,10 +53,15 @@ class Skims:
         )
         own, hours = result.summary, result.network.timetable.duration_min / 60
         rows = [
-            ("Riding", "passenger-hours", sums["ride_min"].sum() / 60, own["riding_hours"]),
-            ("Waiting", "passenger-hours", sums["wait_min"].sum() / 60, own["waiting_hours"]),
-            ("Walking", "passenger-hours", sums["walk_min"].sum() / 60, own["walking_hours"]),
-            ("Boardings", "per hour", sums["boardings"].sum() / hours, own["boardings_per_hour"]),
+            ("Hours riding", "passenger-hours", sums["ride_min"].sum() / 60, own["riding_hours"]),
+            ("Hours waiting", "passenger-hours", sums["wait_min"].sum() / 60, own["waiting_hours"]),
+            ("Hours walking", "passenger-hours", sums["walk_min"].sum() / 60, own["walking_hours"]),
+            (
+                "Boardings an hour",
+                "boardings",
+                sums["boardings"].sum() / hours,
+                own["boardings_per_hour"],
+            ),
         ]
         totals = pd.DataFrame(rows, columns=["measure", "unit", "skims", "assignment"])
         layers = {"zones": zones, "corridors": backdrop(result), "totals": totals}

@@ -13,8 +13,11 @@ from . import noise
 from .analysis import zone_areas
 
 
-def winners_and_losers(base: Result, other: Result, scale: float) -> gpd.GeoDataFrame:
-    """Each pair weighs as the mean of its trips in the two results: the rule of a half."""
+def winners_and_losers(base: Result, other: Result, scale: float) -> tuple[gpd.GeoDataFrame, float]:
+    """The zones, and the hours saved in all, which include changes too small to show in a zone.
+
+    Each pair weighs as the mean of its trips in the two results: the rule of a half.
+    """
     zones = zone_areas(other.demand)
     pairs = _pairs(base).merge(_pairs(other), on=["origin", "destination"], suffixes=("_b", "_o"))
     # A trip that gains or loses its only path is priced, on the side without one, as given up.
@@ -26,23 +29,28 @@ def winners_and_losers(base: Result, other: Result, scale: float) -> gpd.GeoData
         sums = values.groupby(pairs["origin"]).sum()
         return sums.reindex(zones["zone_id"], fill_value=0.0).to_numpy(float)
 
-    def trip_change(fate: str, limit: noise.Limit, scale: float) -> np.ndarray:
+    def trip_change(fate: str, limit: noise.Limit) -> np.ndarray:
         before, after = by_zone(pairs[f"{fate}_b"]), by_zone(pairs[f"{fate}_o"])
         return noise.real_change(before, after, limit, scale)
 
     trips = by_zone(weight)
     before, after = (ratio(by_zone(weight * cost), trips) for cost in (base_cost, other_cost))
-    change = noise.real_change(before, after, noise.COST_MIN, scale)
-    return zones.assign(
+    extra = ratio(by_zone(weight * pairs.filter(like="extra_cost_min").max(axis=1)), trips)
+    unsteady = noise.CROWDING_IN_A_ZONE * np.nan_to_num(extra)
+    change = noise.real_change(before, after, noise.COST_MIN, scale, unsteady)
+    hours = np.nansum(trips * after) / 60, np.nansum(trips * before) / 60
+    saved = noise.real_change(*hours, noise.COST_TOTAL, scale, noise.unsteady_hours(base, other))
+    zones = zones.assign(
         trips=trips,
         base_cost_min=before,
         other_cost_min=after,
         cost_change_min=change,
         hours_saved=0.0 - np.nan_to_num(change) * trips / 60,
-        unserved_change=trip_change("unserved", noise.LOAD_PER_HOUR, scale),
-        unreachable_change=trip_change("unreachable", noise.EXACT, 1.0),
+        unserved_change=trip_change("unserved", noise.TRIPS),
+        unreachable_change=trip_change("unreachable", noise.EXACT),
         outcome=np.select([change < 0, change > 0], ["winner", "loser"], "none"),
     )
+    return zones, float(saved)
 
 
 def _pairs(result: Result) -> pd.DataFrame:

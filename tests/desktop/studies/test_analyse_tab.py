@@ -1,0 +1,134 @@
+import subprocess
+
+import pytest
+
+from transit_equilibrium.desktop.layers import find_layer
+from transit_equilibrium.desktop.report import export_report
+from transit_equilibrium.desktop.studies.columns import shown_tables
+from transit_equilibrium.settings.scenario import Edit
+
+
+def assert_delivered(tabs, workspace, view, words):
+    """The answer is on the map, has every column that the panel names, and gets report pages."""
+    findings = tabs.analyse.findings
+    assert find_layer(workspace.project, findings.path, view).featureCount() > 0
+    for number, shown in enumerate(shown_tables(tabs.analyse.choice.currentData())):
+        findings.tables.setCurrentIndex(number)
+        findings.tables.activated.emit(number)
+        assert {column.key for column in shown.columns} <= set(tabs.answer()[0])
+    assert findings.in_report.isChecked()
+    (pdf,) = export_report(findings.path, workspace.folder / "report.pdf", "A4", workspace.project)
+    text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
+    assert words in " ".join(text.split())
+
+
+def test_a_trip_is_explained_by_two_clicks(tabs, workspace):
+    tabs.question("trip").pick.click()
+    tabs.click(-100, 0)
+    tabs.click(2000, 2800)
+    legs = [(leg["route_name"], leg["share"], leg["minutes"]) for leg in tabs.answer()]
+    assert legs == [("1", 1, 10), ("-2 {0}", 1, 5)]
+    assert "15.0 riding, 30.0 waiting" in tabs.analyse.findings.headlines.text()
+    assert_delivered(tabs, workspace, "legs", "From Stop A to Stop C")
+
+
+def test_each_stop_clicked_replaces_the_last(tabs, workspace):
+    tabs.question("stop").pick.click()
+    tabs.click(4000, 0)
+    tabs.answer()
+    tabs.click(0, 0)
+    call = tabs.answer()[0]
+    # 80 passengers an hour wait for 10 minutes.
+    assert (call["effective_headway_min"], call["queue"]) == pytest.approx((10, 80 / 6))
+    groups = [group.name() for group in workspace.project.layerTreeRoot().children()]
+    assert (groups, len(workspace.extras)) == (["At Stop A", "base"], 1)
+    assert_delivered(tabs, workspace, "calls", "At Stop A")
+
+
+def test_a_segment_is_picked_by_its_side_of_the_street(tabs, workspace):
+    select = tabs.question("selection")
+    for north_m, left_hand, way in ((30, False, "B → Stop A"), (30, True, "A → Stop B")):
+        workspace.update("results", left_hand_traffic=left_hand)
+        select.pick.click()
+        tabs.click(1500, north_m)
+        assert select.segment.text() == f"Stop {way}"
+    select.go.click()
+    assert [pair["trips_per_hour"] for pair in tabs.answer()] == pytest.approx([60, 20])
+    assert_delivered(tabs, workspace, "selected", "80 trips an hour ride")
+
+
+def test_a_route_is_selected_whatever_its_id(tabs):
+    select = tabs.question("selection")
+    select.service.setCurrentIndex(select.service.findText("Route -2 {0}"))
+    select.go.click()
+    assert [(pair["origin"], pair["destination"]) for pair in tabs.answer()] == [("A", "C")]
+
+
+def test_transfers(tabs, workspace):
+    tabs.question("transfers").go.click()
+    assert [row["transfers_per_hour"] for row in tabs.answer()] == pytest.approx([20])
+    assert_delivered(tabs, workspace, "transfers", "20 are transfers")
+    tabs.analyse.findings.in_report.click()
+    assert workspace.extras == []
+
+
+def test_skims(tabs, workspace):
+    tabs.question("skims").go.click()
+    # 180 rides of 10 minutes and 40 of 5.
+    assert tabs.answer()[0]["skims"] == pytest.approx(2000 / 60)
+    assert (workspace.folder / "base-skims.omx").is_file()
+    assert_delivered(tabs, workspace, "costs", "Matrices of 3 by 3")
+
+
+def test_validation(tabs, workspace, tmp_path):
+    validate = tabs.question("validation")
+    validate.go.click()
+    assert "no counts yet" in workspace.failures.pop()
+    (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,200\n")
+    validate.form.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
+    validate.go.click()
+    assert tabs.answer()[0]["geh"] == pytest.approx((2 * 20**2 / 180) ** 0.5)
+    assert not tabs.analyse.findings.picture.isHidden()
+    assert_delivered(tabs, workspace, "stop misfit", "The RMSE is 20")
+
+
+def test_a_sweep(tabs, workspace):
+    sweep = tabs.question("sweep")
+    sweep.go.click()
+    assert "nothing to sweep" in workspace.failures.pop()
+    sweep.form.editors["demand_factors"].line.setText("1; 2")
+    sweep.form.editors["periods"].line.setText("12:00-14:00 = 0.5")
+    sweep.go.click()
+    assert [run["trips"] for run in tabs.answer()] == pytest.approx([90, 180])
+    assert workspace.study.sweep.periods == {"12:00-14:00": 0.5}
+    assert len(list((workspace.folder / "sweep-runs").glob("*.gpkg"))) == 2
+    assert_delivered(tabs, workspace, "saturation", "12:00-14:00")
+
+
+def test_relief_becomes_a_scenario(tabs, workspace):
+    relief = tabs.question("relief")
+    relief.form.editors["vehicles"].line.setText("1")
+    relief.go.click()
+    # A third vehicle on route 1 saves 180 * 10 / 3 minutes. On the other route it joins a quarter
+    # of a vehicle, which saves 40 * 16 minutes.
+    (proposal,) = tabs.answer()
+    assert proposal["hours_saved"] == pytest.approx(640 / 60)
+    assert_delivered(tabs, workspace, "relief", "heuristic")
+    relief.adopt.click()
+    assert workspace.study.scenario.edits == (Edit(route="-2 {0}", frequency_factor=5),)
+
+
+def test_the_studys_own_outputs_come_with_its_result(tabs, workspace):
+    tabs.analyse.outputs.editors["transfers"].click()
+    workspace.run_study()
+    tabs.question("transfers")
+    assert [row["transfers_per_hour"] for row in tabs.answer()] == pytest.approx([20])
+    assert workspace.extras == [workspace.result.with_name("feed-transfers.gpkg")]
+
+
+def test_a_question_without_a_result(tabs, workspace):
+    workspace.set_result(None)
+    tabs.question("transfers").go.click()
+    tabs.question("stop").pick.click()
+    assert [text[:22] for text in workspace.failures] == ["There is no result yet"] * 2
+    assert not tabs.question("stop").pick.isChecked()

@@ -1,0 +1,140 @@
+import os
+
+import pytest
+from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt
+from support.feeds import lon_lat
+
+from transit_equilibrium.desktop.results_file import read_metadata
+from transit_equilibrium.desktop.studies.features import selected_course
+from transit_equilibrium.errors import InputError
+from transit_equilibrium.settings.scenario import Edit
+
+
+def type_in(form, key, text):
+    line = form.form.editors[key].line
+    line.setText(text)
+    line.editingFinished.emit()
+
+
+def line_layer(*wkts):
+    layer = QgsVectorLayer("LineString?crs=EPSG:3857", "drawn", "memory")
+    for wkt in wkts:
+        feature = QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def kinds_written(workspace):
+    return sorted(read_metadata(path)["kind"] for path in workspace.folder.glob("*.gpkg"))
+
+
+def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace):
+    workspace.set_feed({"routes": [{"route_id": "1", "route_name": "One", "headway_min": 10}]})
+    tabs.scenario.add_menu.actions()[0].trigger()
+    form = tabs.scenario.forms["route"]
+    form.routes.setCurrentIndex(1)
+    form.routes.activated.emit(1)
+    form.form.editors["headway_min"].line.setText("5")  # still being typed
+    tabs.scenario.run.click()
+    changes = {row["key"]: row["change"] for row in tabs.answer()}
+    assert workspace.study.scenario.edits == (Edit(route="1", headway_min=5),)
+    assert tabs.scenario.list.item(0).text() == "Route One: headway 5 min"
+    # All 180 trips wait 5 minutes less, and each direction needs one more vehicle.
+    assert (changes["waiting_hours"], changes["fleet"]) == pytest.approx((-15, 2))
+    assert kinds_written(workspace) == ["comparison", "result"]
+    assert workspace.extras == [tabs.analyse.findings.path]
+
+
+@pytest.mark.parametrize("outdated_by", ["a setting", "the demand file"])
+def test_an_outdated_base_is_run_again(tabs, workspace, monkeypatch, outdated_by):
+    runs, demand = [], workspace.study.demand.path
+    monkeypatch.setattr(workspace, "run_study", lambda study, *_: runs.append(study.scenario.name))
+    then = demand.stat().st_mtime
+    if outdated_by == "a setting":
+        workspace.update("model", wait_factor=0.5)
+    else:
+        os.utime(demand, (then, then + 3600))
+    tabs.scenario.run.click()
+    os.utime(demand, (then, then))
+    assert runs == ["Base"]
+
+
+def test_a_route_is_added_along_picked_stops(tabs, workspace):
+    workspace.update("model", wait_factor=0.5)
+    tabs.scenario.add("new_route")
+    form = tabs.scenario.forms["new_route"]
+    form.pick.click()
+    for place in ((100, -200), (50, 50), (2100, 2500)):  # twice by A, then by C
+        tabs.click(*place)
+    tabs.click(0, 0, Qt.MouseButton.RightButton)
+    assert (form.pick.isChecked(), form.course.text()) == (False, "3.6 km from end to end.")
+    assert workspace.study.scenario.edits == (
+        Edit(new_route="N1", headway_min=10, stops=("A", "C")),
+    )
+    tabs.scenario.run.click()
+    tabs.answer()
+    tabs.analyse.findings.tables.setCurrentIndex(1)
+    tabs.analyse.findings.tables.activated.emit(1)
+    boardings = {row["route_id"]: row["boardings_change_per_hour"] for row in tabs.answer()}
+    assert boardings["N1"] == pytest.approx(20)
+    assert kinds_written(workspace) == ["comparison", "result", "result"]
+
+
+def test_a_route_is_drawn_or_taken_from_a_layer(tabs, workspace, monkeypatch):
+    tabs.scenario.add("new_route")
+    form = tabs.scenario.forms["new_route"]
+    form.draw.click()
+    tabs.click(0, 0)
+    tabs.click(1000, 500)
+    assert form.edit.path[1] == pytest.approx(lon_lat(1000, 500), abs=1e-6)
+
+    layer = line_layer("LINESTRING(0 0, 111319.49 0)")  # one degree along the equator
+    monkeypatch.setattr(workspace.iface, "activeLayer", lambda: layer)
+    form.take.click()
+    (edit,) = workspace.study.scenario.edits
+    assert (edit.path, edit.stop_spacing_m) == (((0, 0), (1, 0)), 400)
+
+
+def test_selected_lines_must_make_one_course(qgis_app):
+    layer = line_layer(*(f"LINESTRING({x} 0, {x + 1000} 0)" for x in (0, 1000, 5000)))
+    with pytest.raises(InputError, match="does not hold lines"):
+        selected_course(None)
+    with pytest.raises(InputError, match="No line is selected"):
+        selected_course(layer)
+    layer.selectByIds([1, 2])
+    assert len(selected_course(layer)) == 3
+    layer.selectAll()
+    with pytest.raises(InputError, match="do not join"):
+        selected_course(layer)
+
+
+def test_edits_are_kept_apart_and_an_unfinished_one_stops_the_run(tabs, workspace):
+    scenario = tabs.scenario
+    for headway in ("4", "6"):
+        scenario.add("new_route")
+        type_in(scenario.forms["new_route"], "headway_min", headway)
+    scenario.add("close_stop")
+    scenario.run.click()
+    assert "Edit 3 of the scenario names no route or stop" in workspace.failures.pop()
+
+    scenario.forms["close_stop"].pick.click()
+    tabs.click(3900, 100)
+    assert scenario.forms["close_stop"].name.text() == "Stop B"
+    scenario.list.setCurrentRow(0)
+    scenario.remove.click()
+    assert scenario.edits == (Edit(new_route="N2", headway_min=6), Edit(close_stop="B"))
+    assert scenario.forms["new_route"].form.editors["headway_min"].line.text() == "6"
+
+
+def test_nothing_stays_on_the_map_when_the_plugin_closes(tabs, workspace):
+    canvas = workspace.iface.mapCanvas()
+    before = len(canvas.scene().items())
+    tabs.scenario.add("new_route")
+    tabs.scenario.forms["new_route"].pick.click()
+    tabs.click(0, 0)
+    tabs.click(4000, 0)
+    assert len(canvas.scene().items()) == before + 3  # the stops to pick, the line and its calls
+    workspace.close()
+    assert (len(canvas.scene().items()), canvas.mapTool()) == (before, None)
