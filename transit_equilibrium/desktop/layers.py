@@ -28,10 +28,11 @@ SHOWN = {
     "network": ("stops", "supply"),
     "comparison": ("wait change", "load change"),
     "selection": ("selected",),
-    "transfers": ("transfers",),
-    "validation": ("stop misfit", "line misfit"),
-    "trip": ("ends", "boardings", "legs"),
-    "stop": ("stop", "calls"),
+    "transfers": ("transfers", "network"),
+    "skims": ("network", "cost to all"),
+    "validation": ("stop misfit", "line misfit", "network"),
+    "trip": ("ends", "boardings", "legs", "network"),
+    "stop": ("stop", "calls", "network"),
     "sweep": ("saturation", "network"),
     "relief": ("relief", "network"),
 }
@@ -70,6 +71,7 @@ def _titles() -> dict[str, str]:
         "hops": tr("Segments"),
         "network": tr("Network"),
         "costs": tr("Cost of travel by origin"),
+        "cost to all": tr("Cost of reaching every zone"),
         "winners": tr("Winners and losers"),
     }
 

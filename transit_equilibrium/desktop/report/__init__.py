@@ -21,6 +21,7 @@ _PAGES = {
     "comparison": comparison_pages.comparison_pages,
     "selection": analysis_pages.selection_pages,
     "transfers": analysis_pages.transfer_pages,
+    "skims": analysis_pages.skim_pages,
     "validation": analysis_pages.validation_pages,
     "trip": analysis_pages.trip_pages,
     "stop": analysis_pages.stop_pages,

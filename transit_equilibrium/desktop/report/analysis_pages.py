@@ -85,6 +85,19 @@ def transfer_pages(document: Document, source: Source) -> Iterator[None]:
         add_bars(document, tr("The largest, in passengers per hour"), bars, 0)
 
 
+def skim_pages(document: Document, source: Source) -> Iterator[None]:
+    open_with_headlines(document, source, tr("The cost of travel between zones"))
+    columns = [
+        Column(tr("Total"), "measure", weight=2),
+        Column(tr("Unit"), "unit", weight=1.5),
+        Column(tr("From the skims"), "skims", words.number),
+        Column(tr("From the assignment"), "assignment", words.number),
+    ]
+    add_table(document, columns, source.rows("totals"))
+    yield
+    source.add_map(document, ["network", "cost to all"], grey=False)
+
+
 def validation_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("The model against the counts"))
     statistics = [

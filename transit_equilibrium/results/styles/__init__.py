@@ -55,6 +55,7 @@ def _views(kind: str, layers: Layers, saturation: float) -> Views:
         "comparison": analysis_views.comparison_views,
         "selection": analysis_views.selection_views,
         "transfers": analysis_views.transfer_views,
+        "skims": analysis_views.skim_views,
         "validation": analysis_views.validation_views,
         "trip": analysis_views.trip_views,
         "stop": analysis_views.stop_views,

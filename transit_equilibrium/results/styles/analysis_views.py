@@ -9,7 +9,7 @@ import pandas as pd
 from ...settings import palette
 from . import scales
 from .labels import LINE_MIDDLE
-from .result_views import NAMED_STOPS, Layers, Views, dot_mm, stop_labels, zone_dot_mm
+from .result_views import NAMED_STOPS, Layers, Views, costs, dot_mm, stop_labels, zone_dot_mm
 from .view import Class, Colouring, Label, Shape, View
 
 # A change is never drawn wider than if the largest were this share of the heaviest load.
@@ -83,6 +83,11 @@ def selection_views(layers: Layers) -> Views:
 def transfer_views(layers: Layers) -> Views:
     label, colour = "Transfers between lines", palette.SERIES[0]
     yield "stops", _circles("transfers", layers["stops"], "transfers_per_hour", label, colour)
+
+
+def skim_views(layers: Layers) -> Views:
+    title = "Mean generalised cost to all zones (min)"
+    yield "zones", costs("cost to all", layers["zones"], "cost_to_all_min", title)
 
 
 def _misfit(name: str, shape: Shape, counts: pd.DataFrame) -> View:

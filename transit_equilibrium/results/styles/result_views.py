@@ -163,13 +163,9 @@ def zone_dot_mm(zones: pd.DataFrame) -> float:
     return scales.by_density(len(zones), (4.5, 1.0))
 
 
-def _costs(zones: pd.DataFrame) -> View:
-    title, breaks = (
-        "Mean generalised cost (min)",
-        scales.minute_breaks(zones["cost_min"], zones["trips"]),
-    )
-    colouring = scales.graded("cost_min", title, breaks, palette.WAIT)
-    return View("costs", "area", colouring, zone_dot_mm(zones))
+def costs(name: str, zones: pd.DataFrame, column: str, title: str) -> View:
+    colouring = scales.graded(column, title, scales.even_breaks(zones[column]), palette.WAIT)
+    return View(name, "area", colouring, zone_dot_mm(zones))
 
 
 def result_views(layers: Layers, saturation: float) -> Views:
@@ -184,7 +180,7 @@ def result_views(layers: Layers, saturation: float) -> Views:
     yield "lines", View("saturated routes", "line", whole, 0.4)
     yield "lines", _modes(layers["lines"])
     yield "zones", _unserved(layers["zones"])
-    yield "zones", _costs(layers["zones"])
+    yield "zones", costs("costs", layers["zones"], "cost_min", "Mean generalised cost (min)")
 
 
 def _modes(lines: pd.DataFrame) -> View:

@@ -104,6 +104,15 @@ def minute_breaks(values: pd.Series, passengers: pd.Series) -> tuple[float, ...]
     return next(fitting, MINUTE_BREAKS[-1])
 
 
+def even_breaks(values: pd.Series) -> tuple[float, ...]:
+    """Four round breaks, equally spaced around the middle of the values."""
+    known = values[np.isfinite(values.astype(float))]
+    low, middle, high = known.quantile([0.05, 0.5, 0.95]) if len(known) else (0, 0, 0)
+    step = round_down(max((high - low) / 3, 1))
+    first = max(round(middle / step - 1.5), 1)
+    return tuple(step * (first + index) for index in range(4))
+
+
 def graded(
     column: str,
     title: str,
