@@ -154,6 +154,7 @@ def test_progress_as_json_lines(command, study, out):
         (["study.toml", "--threads", "0"], "at least 1"),
         (["study.toml", "--audit", "od.csv"], "also an input"),
         (["study.toml", "--audit", "od.csv/audit.npz"], "cannot be written"),
+        (["study.toml", "--counts", "missing.csv"], "missing.csv: There is no such file"),
         (["study.toml", "--map", "map.doc"], ".png"),
         (["study.toml", "--start", "od.csv"], "not a file that Transit Equilibrium wrote"),
     ],

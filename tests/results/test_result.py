@@ -1,5 +1,7 @@
+import lzma
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -123,6 +125,16 @@ def test_a_file_that_cannot_be_used_says_why(file, sql, told):
     change(file, sql)
     with pytest.raises(te.InputError, match=told):
         te.read_result(file)
+
+
+@pytest.mark.parametrize("version", range(1, geopackage.FORMAT_VERSION + 1))
+def test_every_released_format_stays_readable(result, tmp_path, version):
+    """Each file is this module's city as that format held it. Add to them; never rewrite one."""
+    packed = Path(__file__).with_name("formats") / f"{version}.gpkg.xz"
+    (tmp_path / "old.gpkg").write_bytes(lzma.decompress(packed.read_bytes()))
+    old = te.read_result(tmp_path / "old.gpkg")
+    assert old.segments["load_per_hour"].tolist() == approx(result.segments["load_per_hour"])
+    assert old.summary["waiting_hours"] == approx(result.summary["waiting_hours"])
 
 
 def test_an_older_format_is_migrated_in_a_copy(file, monkeypatch):

@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -58,10 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return stopped.status
     finally:
         shown.close()
-    if args.json:
-        print(to_json({"warnings": notices.warnings, **outcome.data}))
-    elif outcome.text:
-        print(outcome.text)
+    _print(to_json({"warnings": notices.warnings, **outcome.data}) if args.json else outcome.text)
     return outcome.status
 
 
@@ -89,6 +87,13 @@ def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
         module.add_arguments(command)
         command.set_defaults(run_command=module.run)
     return parser
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, end="\n" if text else "", flush=True)
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _attempt(args: argparse.Namespace, notices: Notices) -> Outcome:

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files.atomic import check_outputs, replacing
+from ..files.atomic import check_outputs, replacing, require_file
 from ..notices import Notices
 from ..settings.outputs import output_paths
 from . import flags
@@ -44,6 +44,9 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     beside = output_paths(study.outputs, args.out).values()
     check_outputs([args.out, args.audit, args.map, *beside], inputs)
     check_outputs([args.audit, args.map], [args.start])
+    for path in (study.outputs.compare_with, study.outputs.counts):
+        if path:  # these are read only after the long work
+            require_file(path)
 
     from ..results.result import read_result
     from ..results.wording import describe_result

@@ -54,6 +54,11 @@ def check_outputs(
             raise _unwritable(path, error) from error
 
 
+def require_file(path: str | os.PathLike[str]) -> None:
+    if not Path(path).is_file():
+        raise InputError("There is no such file.", "Check its name and folder.", path)
+
+
 def discard_unfinished() -> None:
     """Remove every file still being written, for a process that must end at once."""
     for folder in list(_unfinished):

@@ -22,6 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from .. import __version__
 from ..errors import InputError
+from ..files.atomic import require_file
 from ..files.json_text import to_json
 from ..files.plain_paths import plain_source, plain_target
 from .styles import styles_for
@@ -95,8 +96,7 @@ class OpenFile:
 @contextmanager
 def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[OpenFile]:
     """Open a file of this kind, or of any. One of an older format is migrated in a copy."""
-    if not Path(path).is_file():
-        raise InputError("There is no such file.", "Check its name and folder.", path)
+    require_file(path)
     with ExitStack() as stack:
         current = stack.enter_context(plain_source(path))
         database = stack.enter_context(closing(sqlite3.connect(current)))

@@ -78,7 +78,8 @@ def _crowding(result: Result) -> list[str]:
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
         f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. The fullest:"
     ] + [
-        f"  {peak.load_factor:4.0%}  {peak.route_name} to {peak.toward}, leaving {peak.from_stop_name}"
+        f"  {peak.load_factor:4.0%}  {peak.route_name} to {peak.toward}, "
+        f"leaving {peak.from_stop_name}"
         for peak in fullest.itertuples()
     ]
 
