@@ -96,7 +96,7 @@ def _boardings(lines: list[Line], accepts: Floats, flows: Floats) -> Floats:
     start = np.log(implied(np.zeros(len(lines))))
     # Solving for the change makes the first trust region one e-fold wide, whatever the units.
     found = least_squares(
-        lambda change: error(start + change), 0 * start, ftol=None, xtol=1e-15, gtol=None
+        lambda change: error(start + change), 0 * start, ftol=None, xtol=1e-15, gtol=1e-15
     )
     if np.abs(found.fun).max() > SOLVED:
         raise InputError(
