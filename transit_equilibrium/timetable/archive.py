@@ -94,7 +94,7 @@ class _Search:
             for file in (Path(folder, name) for name in names):
                 if file.is_file():
                     name = PurePosixPath(file.relative_to(self.path).as_posix())
-                    yield Member(name, file.stat().st_size, partial(file.open, "rb"))
+                    yield Member(name, file.stat().st_size, partial(io.FileIO, file))
 
     def _in_archive(self, file: IO[bytes], within: PurePosixPath) -> Iterator[Member]:
         archive = self.stack.enter_context(zipfile.ZipFile(file))

@@ -53,7 +53,7 @@ class _LineBuilder:
 
     def trips_by_line(self) -> list[np.ndarray]:
         groups = defaultdict(list)
-        for trip in np.flatnonzero(self.vehicles):
+        for trip in np.flatnonzero(self.vehicles).tolist():
             pattern = (part.tobytes() for part in self._pattern(trip))
             groups[(self.trips["route"][trip], *pattern)].append(trip)
         return [np.array(trips) for trips in groups.values()]

@@ -112,7 +112,10 @@ class _Parser:
             frame = self._parse(block)
             if frame is None or len(frame) != lines:
                 frame = self._parse(self._mend_quotes(block))
-            assert frame is not None
+            if frame is None:
+                cause = "The rows from here on cannot be parsed."
+                remedy = "Save the file again as CSV, or free some memory."
+                raise self.log.error(self.table, cause, remedy, self.rows_read + 1)
             self.rows_read += lines
             yield {
                 name: column.to_numpy(float) if column.dtype.kind in "if" else TextColumn.of(column)

@@ -27,5 +27,5 @@ def distance_m(
     from_lon: ArrayLike, from_lat: ArrayLike, to_lon: ArrayLike, to_lat: ArrayLike
 ) -> NDArray[np.float64]:
     """The geodesic distance between each pair of points."""
-    ends = (np.asarray(values, float) for values in (from_lon, from_lat, to_lon, to_lat))
-    return np.asarray(_ELLIPSOID.inv(*ends)[2])
+    ends = np.array([from_lon, from_lat, to_lon, to_lat], dtype=float)
+    return np.reshape(_ELLIPSOID.inv(ends[0], ends[1], ends[2], ends[3])[2], ends.shape[1:])

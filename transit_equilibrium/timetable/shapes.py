@@ -39,7 +39,7 @@ class Shapes:
             sound &= (lon != 0) | (lat != 0)
         table = table[sound & table.shape_id.isin(wanted)]
         table = table.sort_values(["shape_id", "shape_pt_sequence"])
-        points = np.column_stack(projection(table.shape_pt_lon, table.shape_pt_lat))
+        points = np.column_stack(projection(*table[["shape_pt_lon", "shape_pt_lat"]].to_numpy().T))
         rows = table.groupby("shape_id", observed=True).indices
         self._points = {shape_id: points[at] for shape_id, at in rows.items() if len(at) > 1}
         self._projection = projection
@@ -59,7 +59,7 @@ class Shapes:
         on_shape = near[:-1] & near[1:] & (np.diff(along_m) > length_m / 2)
         if on_shape.any():
             points, piece = _pieces(path, along_m[:-1][on_shape], along_m[1:][on_shape])
-            degrees = np.column_stack(self._projection(*points.T, inverse=True))
+            degrees = np.column_stack(self._projection(points[:, 0], points[:, 1], inverse=True))
             geometry[on_shape] = shapely.linestrings(degrees, indices=piece)
         return Hops(geometry, np.where(on_shape, np.diff(along_m), length_m), on_shape)
 
