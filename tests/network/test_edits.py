@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from support.feeds import Line, lon_lat, timetable_of, write_feed
 from support.networks import cost_min, network_of, zones_at
+from support.studies import write_study
 
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.network.edits import apply_edits
@@ -188,3 +189,15 @@ def test_a_wrong_edit_is_named(base, edit, message):
 def test_the_last_route_cannot_be_removed(base):
     with pytest.raises(InputError, match="last route"):
         edited(base, {"route": "1", "remove": True}, {"route": "2", "remove": True})
+
+
+def test_demand_can_name_the_stops_that_a_scenario_makes_or_abandons(command, tmp_path):
+    path = [list(point) for point in drawn((6000, 0), (6000, 3000))]
+    edits = (
+        f'[[scenario.edits]]\nnew_route = "N"\nheadway_min = 6\nspeed_kmh = 30\npath = {path}\n'
+        '[[scenario.edits]]\nroute = "2"\nremove = true\n'
+    )
+    study = write_study(tmp_path, LINES, {"A N-1": 6, "A E": 2}, edits, STOPS, congestion="none")
+    summary = command("run", study, "--out", tmp_path / "out.gpkg", "--json").json
+    assert (summary["served"], summary["unreachable"]) == pytest.approx((6, 2))
+    assert summary["mean_trip_min"] == pytest.approx(10 + 18 + 6 + 6)

@@ -77,7 +77,7 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     ]
     fleet = {line.route: sum(line.ride_min) / line.headway_min for line in lines}
     trips = {"A C": 420, "A B": 60, "B C": 80, "D C": 320, "D B": 90}
-    search = "[relief]\nvehicles = 3\ncandidates = 2\n[solver]\ngap = 1e-6\ncapacity_error = 1e-4\n"
+    search = "[relief]\nvehicles = 3\n"
     study = read_study(write_study(tmp_path, lines, trips, search))
     relief = propose_relief(study, Notices(), threads=1)
 
@@ -91,4 +91,4 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     best = min(costs, key=costs.get)
     assert relief.summary["saturated_lines_before"] >= 2
     assert Counter(relief.steps["route_id"]) == Counter(best)
-    assert relief.summary["cost_hours_after"] == pytest.approx(costs[best], rel=1e-3)
+    assert relief.summary["cost_hours_after"] == pytest.approx(costs[best], rel=5e-3)

@@ -40,7 +40,7 @@ def test_saturation_is_where_the_threshold_is_first_crossed(loads, factor):
 
 
 def test_a_sweep_finds_the_growth_at_which_a_line_saturates(sweep, tmp_path):
-    reply = sweep("--chart", tmp_path / "chart.svg")
+    reply = sweep("--chart", tmp_path / "chart.svg", "--runs", tmp_path / "Runs!")
     with opened(reply.json["output"], "sweep") as file:
         layers = file.layers()
     assert layers["runs"]["trips"].tolist() == pytest.approx([264, 1.9 * 264])
@@ -52,7 +52,7 @@ def test_a_sweep_finds_the_growth_at_which_a_line_saturates(sweep, tmp_path):
         [1.8, np.nan], nan_ok=True
     )
     assert "$1_$" in (tmp_path / "chart.svg").read_text()
-    last = read_result(tmp_path / "sweep.runs" / layers["runs"]["result_file"][1])
+    last = read_result(tmp_path / "Runs!" / layers["runs"]["result_file"][1])
     assert last.settings.scenario.demand_factor == 1.9
 
 

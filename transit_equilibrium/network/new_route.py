@@ -166,6 +166,7 @@ def _snapped_calls(
     lon, lat = projection(*np.transpose(list(made)), inverse=True)
     ids = [next(free_ids) for _ in made]
     new = pd.DataFrame({"stop_id": ids, "stop_name": ids, "lon": lon, "lat": lat, "station_id": ""})
+    new["feed_stop_id"] = ids
     stops, known = _joined(timetable.stops, new), _joined(timetable.known_stops, new)
     return replace(timetable, stops=stops, known_stops=known), calls
 

@@ -17,7 +17,7 @@ from ..settings import palette
 from .analyses.naming import line_label
 from .picture import save_figure
 
-_STYLE = {
+CHART_STYLE = {
     "text.parse_math": False,
     "text.color": palette.INK,
     "font.size": 9,
@@ -40,7 +40,7 @@ _MOST_LINES = 12
 _LONGEST_LABEL = 36
 
 
-@rc_context(_STYLE)
+@rc_context(CHART_STYLE)
 def sweep_chart(runs: pd.DataFrame, lines: pd.DataFrame) -> Figure:
     """Curves over the demand if it varies, and else bars."""
     if runs["demand_factor"].nunique() == 1:
@@ -65,7 +65,7 @@ def sweep_chart(runs: pd.DataFrame, lines: pd.DataFrame) -> Figure:
     return _marked(figure, runs)
 
 
-@rc_context(_STYLE)
+@rc_context(CHART_STYLE)
 def relief_chart(steps: pd.DataFrame) -> Figure:
     """What each step saves, in the order in which they were taken."""
     figure = Figure(figsize=(7, 1.4 + 0.3 * min(len(steps), 100)))
@@ -93,6 +93,7 @@ def _bars(axes: Axes, names: list[str], values: pd.Series, title: str) -> None:
     axes.bar_label(bars, [f"{value:,.{digits}f}" for value in values], padding=3)
     axes.set(title=title, xticks=[])
     axes.margins(x=0.15)
+    axes.set_xlim(left=0)
     axes.spines["bottom"].set_visible(False)
     _name_rows(axes, names)
 

@@ -13,7 +13,6 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
@@ -52,12 +51,16 @@ class SweepRun:
         """What runs that differ only in their demand have in common."""
         return {"scenario": self.scenario, "period": self.summary["window"]}
 
+    def layer(self, name: str, columns: list[str]) -> gpd.GeoDataFrame:
+        with opened(self.path) as file:
+            return file.layer(name, columns=columns)
+
 
 def read_run(path: Path, scenario: str, demand_factor: float) -> SweepRun:
     with opened(path, "result") as file:
         columns = [*_LINE_LABELS, "max_load_factor"]
         try:
-            loads = pyogrio.read_dataframe(file.path, "lines", columns=columns, read_geometry=False)
+            loads = file.layer("lines", columns=columns, read_geometry=False)
         except (DataLayerError, DataSourceError) as error:
             raise InputError("Its lines cannot be read.", "Delete it.", path) from error
         return SweepRun(scenario, demand_factor, path, file.metadata, loads)
@@ -133,7 +136,7 @@ class Sweep:
             "runs": self.runs,
             "lines": self.lines,
             "line_loads": self.line_loads,
-            "corridors": pyogrio.read_dataframe(self.finished[0].path, "corridors", columns=ends),
+            "corridors": self.finished[0].layer("corridors", ends),
         }
         metadata = {
             "title": "Sweep",
@@ -171,9 +174,13 @@ def _saturation(runs: list[SweepRun]) -> gpd.GeoDataFrame:
     factors = np.array([run.demand_factor for run in runs])
     loads = np.column_stack([run.line_loads["max_load_factor"] for run in runs])
     threshold = runs[0].summary["saturated_load_factor"]
-    lines = pyogrio.read_dataframe(runs[0].path, "lines", columns=_LINE_LABELS).assign(
-        saturates_at_factor=[saturating_factor(factors, line, threshold) for line in loads],
-        saturated_from_start=loads[:, 0] >= threshold,
+    lines = (
+        runs[0]
+        .layer("lines", _LINE_LABELS)
+        .assign(
+            saturates_at_factor=[saturating_factor(factors, line, threshold) for line in loads],
+            saturated_from_start=loads[:, 0] >= threshold,
+        )
     )
     return _labelled(lines, **runs[0].series).sort_values("saturates_at_factor", kind="stable")
 
@@ -181,12 +188,12 @@ def _saturation(runs: list[SweepRun]) -> gpd.GeoDataFrame:
 def _describe(runs: pd.DataFrame, lines: pd.DataFrame) -> str:
     states = [
         f"{counted(run.saturated_lines, 'saturated line')} and {run.unserved:,.0f} unserved trips "
-        f"at {run.demand_factor:g} times the demand"
+        f"at demand × {run.demand_factor:g}"
         for run in runs.iloc[sorted({0, len(runs) - 1})].itertuples()
     ]
     later = lines[~lines["saturated_from_start"]].dropna(subset="saturates_at_factor")
     soonest = [
-        f"{line_label(line)} at {line.saturates_at_factor:.2f}"
+        f"{line_label(line)} at × {line.saturates_at_factor:.2f}"
         for line in later.head(_LINES_NAMED).itertuples()
     ]
     return f"{'; '.join(states)}." + (

@@ -62,7 +62,7 @@ class ReliefSettings:
     )
     candidates: int = setting(
         "integer",
-        4,
+        6,
         "Routes tried",
         "How many of the most promising routes get a new equilibrium at each step.",
         minimum=1,
