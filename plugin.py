@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, Qt
 from qgis.PyQt.QtWidgets import QAction
 
@@ -12,8 +12,6 @@ from .transit_equilibrium.desktop.algorithms.provider import Provider
 from .transit_equilibrium.desktop.i18n import load_translator, tr
 from .transit_equilibrium.desktop.panel.dock import Dock
 from .transit_equilibrium.desktop.resources import NAME, plugin_icon
-
-_INTRODUCED_KEY = "transit_equilibrium/introduced"
 
 
 class Plugin:
@@ -33,14 +31,8 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        window = self.iface.mainWindow()
         self.dock = dock = Dock(self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-        # The panel opens by itself only once; from then on QGIS remembers it with its own.
-        if QgsSettings().value(_INTRODUCED_KEY, False, bool) and not window.restoreDockWidget(dock):
-            dock.hide()
-        QgsSettings().setValue(_INTRODUCED_KEY, True)
-
         toggle = QAction(plugin_icon(), tr("Transit Equilibrium panel"), dock)
         dock.setToggleVisibilityAction(toggle)
         self.iface.addToolBarIcon(toggle)

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+WINDOW_PX = (1280, 900)
 GAP_PX = 12  # between pages that stand side by side
 
 
@@ -19,12 +20,14 @@ def steps(desktop: Any) -> None:
     desktop.install(os.environ["PLUGIN_ZIP"])
     desktop.window.findChild(QDockWidget, "Browser").hide()
     dock = desktop.dock
+    desktop.window.resize(*WINDOW_PX)
     desktop.save_picture(folder / "set-up.png", dock.set_up)
 
     os.environ["TRANSIT_EQUILIBRIUM_PYTHON"] = os.environ["ENGINE_PYTHON"]
     dock.workspace.engine_changed.emit()
     desktop.click("Open the demo city")
     desktop.wait_for_work()
+    desktop.iface.messageBar().clearWidgets()
     desktop.save_picture(folder / "results.png")
 
     dock.demand.estimating.setCollapsed(False)
@@ -59,7 +62,7 @@ def main() -> None:
         variables = {"PLUGIN_ZIP": build(folder, {}), "ENGINE_PYTHON": sys.executable}
         drive(Path(__file__).resolve(), folder / "profiles", 900, PICTURES=folder, **variables)
         taken = {path.stem: Image.open(path) for path in folder.glob("*.png")}
-        save("set-up", taken["set-up"].crop((0, 0, taken["set-up"].width, 260)))
+        save("set-up", taken["set-up"].crop((0, 0, taken["set-up"].width, 200)))
         save("results", taken["results"])
         save("inputs", taken["network"], taken["demand"])
         save("run", taken["model"], taken["run"])

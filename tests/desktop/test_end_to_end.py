@@ -39,6 +39,7 @@ def pdf_text(path):
 def test_the_demo_is_on_the_map_as_three_layers(used):
     assert used.layers == ["Saturated lines", "Stop waiting times", "Line loads"]
     assert used.passes > 1
+    assert used.line_scale < used.city_scale
     image = QImage(str(used.folder / "map.png"))
     pixels = ((x, y) for x in range(image.width()) for y in range(image.height()))
     colours = {image.pixelColor(x, y).name() for x, y in pixels}
@@ -82,7 +83,6 @@ def test_qgis_process_runs_a_study_and_exports_its_report(used):
         return done.stdout
 
     study = Path(used.results).parent / "study.toml"
-    process("plugins", "enable", "transit_equilibrium")
     printed = process(
         "run", "transit_equilibrium:run_study", "--", f"STUDY={study}", "OUTPUT=é.gpkg"
     )

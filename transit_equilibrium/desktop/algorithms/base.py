@@ -76,7 +76,10 @@ class Algorithm(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         if self._for_map and qgis.utils.iface and context.project():
-            add_result(context.project(), self._for_map)
+            is_temporary = self._for_map.stem == "OUTPUT"
+            add_result(
+                context.project(), self._for_map, self.displayName() if is_temporary else None
+            )
         return {}
 
     @property

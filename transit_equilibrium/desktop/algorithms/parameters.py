@@ -31,9 +31,7 @@ def add_settings(
     for key in settings if keys is None else keys:
         setting = settings[key]
         parameter = _parameter(key.upper(), setting)
-        example = " " + tr("Write name=number; name=number.")
-        example = example if setting.kind == "numbers_by_name" else ""
-        parameter.setHelp(html.escape(tr(setting.help) + example, quote=False))
+        parameter.setHelp(html.escape(tr(setting.help), quote=False))
         algorithm.addParameter(folded(parameter) if advanced or setting.advanced else parameter)
 
 
@@ -76,6 +74,10 @@ def _parameter(name: str, setting: Setting) -> QgsProcessingParameterDefinition:
         if default and default < 0.01:  # a tolerance, which the usual 6 decimals could round to 0
             number.setMetadata({"widget_wrapper": {"decimals": 10}})
         return number
+    if setting.kind == "date":
+        title = tr("{}, as year-month-day").format(title)
+    elif setting.kind == "numbers_by_name":
+        title = tr("{}, as name=number; name=number").format(title)
     return QgsProcessingParameterString(name, title, default or None, optional=True)
 
 

@@ -78,7 +78,7 @@ def choose(paths: Iterable[Path], watcher: Watcher) -> Interpreter:
         "and set up again."
     )
     message = " ".join([*found[:1], way_out.format(_dotted(OLDEST_PYTHON))])
-    raise EngineError(message, "\n".join(found))
+    raise EngineError(message, "\n".join(found[1:]))
 
 
 def _dotted(version: tuple[int, ...]) -> str:

@@ -109,7 +109,8 @@ class DemandPage(QWidget):
                 estimate = replace(estimate, **dict.fromkeys(LAND_USE_KEYS))
             # The zones' way of spelling text and numbers would be applied to a CSV file too.
             plain = demand.decimal == "auto" and demand.encoding is None
-            out = workspace.new_output("estimated demand", ".csv" if plain else ".omx")
+            name, suffix = ("estimated demand", ".csv") if plain else ("estimated matrix", ".omx")
+            out = workspace.new_output(name, suffix)
             arguments = gravity_arguments(replace(study, demand=demand), estimate)
             take = partial(self._take_estimate, demand)
             workspace.run(tr("Estimating the demand"), arguments, take, out)

@@ -83,7 +83,7 @@ class Dock(QgsDockWidget):
 
     def _toolbar(self) -> QToolBar:
         study, bar = self.study, QToolBar()
-        bar.setIconSize(self.workspace.iface.iconSize(True))
+        bar.setIconSize(QSize(1, 1) * round(1.2 * self.fontMetrics().height()))
         bar.addActions(
             [
                 self._action(tr("New study"), "mActionFileNew.svg", study.new),

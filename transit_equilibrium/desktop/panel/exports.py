@@ -64,7 +64,7 @@ class Exports(QWidget):
     def write_tables(self, result: Path, path: Path) -> None:
         title = tr("Writing the tables")
         self.workspace.run(
-            title, ["export", result], lambda done: self._announce(done.output), path
+            title, ["export", result], lambda done: self._announce(done.output or path), path
         )
 
     def _ask_report(self, page: str) -> None:

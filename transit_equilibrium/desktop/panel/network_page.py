@@ -94,7 +94,9 @@ class NetworkPage(QWidget):
             study = workspace.checked_study()
             out = workspace.new_output(f"{workspace.name} network")
             title = tr("Mapping the service")
-            workspace.run(title, ["network", study], lambda done: workspace.show(done.output), out)
+            workspace.run(
+                title, ["network", study], lambda done: workspace.show(done.output or out), out
+            )
 
     def _show_feeds(self) -> None:
         paths = self.workspace.study.feed.paths

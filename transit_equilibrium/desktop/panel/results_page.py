@@ -101,7 +101,7 @@ class ResultsPage(QWidget):
 
     def _show_profile(self, path: Path, line: dict[str, Any]) -> None:
         profile = load_profile(path, line["line_id"])
-        self.profile_title.setText(line["name"])
+        self.profile_title.setText(tr("{name}, from {from_stop_name}").format(**line))
         self.profile.set_chart(lambda painter, area, px: paint_profile(painter, area, profile, px))
 
 

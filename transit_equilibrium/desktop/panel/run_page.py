@@ -39,6 +39,8 @@ class RunPage(QWidget):
         ).setStretchFactor(self.log, 1)
         workspace.folder_changed.connect(self._show_folder)
         workspace.project.homePathChanged.connect(self._show_folder)
+        workspace.started.connect(lambda: self.passes.clear())
+        workspace.solving.connect(lambda: self.chart.set_chart(None))
         workspace.told.connect(self._add_pass)
         self._show_folder()
 
@@ -55,7 +57,7 @@ class RunPage(QWidget):
         if event["event"] != "pass":
             return
         if self.passes and event["iteration"] <= self.passes[-1]["iteration"]:
-            self.passes.clear()  # another run has begun
+            self.passes.clear()  # a sweep has begun its next run
         self.passes.append(event)
         limits = self.workspace.study.solver
         series = [

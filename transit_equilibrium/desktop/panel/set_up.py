@@ -17,11 +17,16 @@ from .parts import Log
 
 
 def start_set_up(workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
-    def finish(_: None) -> None:
+    """Then go on; at once, if Processing or another QGIS has set up the engine meanwhile."""
+
+    def finish(_: None = None) -> None:
         workspace.engine_changed.emit()
         then()
 
-    workspace.start(tr("Setting up the engine"), preferences.set_up_work(), finish)
+    if preferences.engine_state() is State.READY:
+        finish()
+    else:
+        workspace.start(tr("Setting up the engine"), preferences.set_up_work(), finish)
 
 
 class SetUpPage(QWidget):
@@ -114,5 +119,4 @@ class EngineDialog(QDialog):
     def _set_up_again(self) -> None:
         preferences.private_environment().stamp.unlink(missing_ok=True)
         self.accept()
-        if preferences.engine_state() is not State.READY:
-            start_set_up(self.workspace)
+        start_set_up(self.workspace)

@@ -11,8 +11,7 @@ from qgis.PyQt.QtWidgets import QMessageBox, QWidget
 from ...settings.study import Study
 from ..dialogs import ask_file, ask_save
 from ..engine.command import run_command, unused_path
-from ..engine.environment import State
-from ..engine.preferences import engine_python, engine_state, profile_folder
+from ..engine.preferences import engine_python, profile_folder
 from ..engine.process import Watcher
 from ..i18n import tr
 from ..resources import NAME
@@ -62,11 +61,7 @@ class StudyActions:
         return False
 
     def open_demo(self) -> None:
-        if not self._may_leave():
-            return
-        if engine_state() is State.READY:
-            self._write_demo()
-        else:
+        if self._may_leave():
             start_set_up(self.workspace, self._write_demo)
 
     def _write_demo(self) -> None:
