@@ -29,7 +29,7 @@ SHOWN = {
     "comparison": ("wait change", "load change"),
     "selection": ("selected",),
     "transfers": ("transfers", "network"),
-    "skims": ("network", "cost to all"),
+    "skims": ("cost to all", "network"),
     "validation": ("stop misfit", "line misfit", "network"),
     "trip": ("ends", "boardings", "legs", "network"),
     "stop": ("stop", "calls", "network"),

@@ -95,7 +95,7 @@ def skim_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_table(document, columns, source.rows("totals"))
     yield
-    source.add_map(document, ["network", "cost to all"], grey=False)
+    source.add_map(document, ["cost to all"])
 
 
 def validation_pages(document: Document, source: Source) -> Iterator[None]:

@@ -80,4 +80,4 @@ def _add_differences(document: Document, source: Source) -> None:
         largest(source.rows("zones"), key, "trips"),
     )
     ranking = _change_ranking(heading, names, "cost_min", key, rows)
-    source.add_map(document, ["network", "winners"], grey=False, ranking=ranking)
+    source.add_map(document, ["winners"], ranking=ranking)

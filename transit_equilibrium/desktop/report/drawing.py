@@ -123,8 +123,7 @@ class Axis:
 
     @classmethod
     def covering(cls, low: float, high: float, most_steps: int = 5, least_step: float = 0) -> Axis:
-        span = high - low or abs(high) or 1.0
-        rough = max(span / most_steps, least_step)
+        rough = max((high - low) / most_steps or abs(high) or 1.0, least_step)
         power = 10.0 ** math.floor(math.log10(rough))
         step = power * next(each for each in (1, 2, 5, 10) if each * power >= rough * (1 - 1e-9))
         first = math.floor(low / step + 1e-9)

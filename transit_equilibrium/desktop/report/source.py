@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsRenderContext, QgsVectorLayer
 
 from ..layers import add_group, find_layer
 from ..results_file import read_metadata, read_table
@@ -71,9 +71,9 @@ class Source:
             ranking is not None and bool(ranking.rows) and height - fitted >= LEAST_RANKING_HEIGHT
         )
         area = document.take(fitted if ranked else height, GAP / 2)
-        item = add_map(
-            document, area, [*layers, *(self.layers("network") if grey else [])], subject
-        )
+        drawn = [*layers, *(self.layers("network") if grey else [])]
+        drawn.sort(key=_fills_areas)
+        item = add_map(document, area, drawn, subject)
         add_legend(document, document.take(LEGEND_HEIGHT - GAP, GAP), item, layers)
         if ranking is not None and ranked:
             document.heading(ranking.heading)
@@ -115,3 +115,9 @@ class Source:
             ),
         )
         return QgsRectangle(x * cell, y * cell, x * cell, y * cell).buffered(CLOSE_UP_CELLS * cell)
+
+
+def _fills_areas(layer: QgsVectorLayer) -> bool:
+    """Whether it would hide the network. Zones that are drawn as circles do not."""
+    symbols = layer.renderer().symbols(QgsRenderContext())
+    return any(symbol.symbolLayer(0).layerType() == "SimpleFill" for symbol in symbols)

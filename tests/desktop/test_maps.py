@@ -1,0 +1,272 @@
+"""The styles as QGIS reads them, and the reports of every kind of file."""
+
+import json
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from html import unescape
+
+import pytest
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsFeedback,
+    QgsLayoutItemMap,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QImage
+from support.awkward import FORMULA, MARKUP, write_awkward_study
+
+from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
+from transit_equilibrium.desktop.report import export_report
+from transit_equilibrium.desktop.report.drawing import Axis
+from transit_equilibrium.errors import InputError
+from transit_equilibrium.settings import palette
+
+pytestmark = pytest.mark.usefixtures("qgis_app")
+
+# What each kind of file's report must hold.
+TITLES = {
+    "network": ["The service", "The lines with the most capacity"],
+    "comparison": ["What the scenario changes", "Change in loads", "Winners and losers"],
+    "selection": ["Who uses the selection", "Where they go"],
+    "transfers": ["Where passengers change"],
+    "skims": ["The cost of travel between zones"],
+    "validation": ["The model against the counts", "Where the model misses"],
+    "trip": ["How passengers make this trip"],
+    "stop": ["The lines at this stop"],
+    "sweep": ["Runs side by side", "Growth at which lines saturate"],
+    "relief": ["Where extra vehicles help most", "Routes with extra vehicles"],
+}
+
+
+@pytest.fixture(scope="module")
+def files(engine_python, tmp_path_factory):
+    """A file of every kind, from one process: starting the engine takes longer than these runs."""
+    folder = tmp_path_factory.mktemp("maps") / "rapport d'été"
+    more = f"[scenario]\nname = {json.dumps(MARKUP)}\n"
+    study = write_awkward_study(folder, more)
+    paths = {kind: folder / f"{kind}.gpkg" for kind in ("result", "left", *TITLES)}
+    paths["skims"] = folder / "skims-summary.gpkg"
+    counts = folder / "counts.csv"
+    counts.write_text("stop_id,boardings\nA,100\n")
+    result = paths["result"]
+    commands = {
+        "result": ["run", study],
+        "left": ["run", study, "--left-hand-traffic", "--demand-factor", 0.5],
+        "network": ["network", study],
+        "comparison": ["compare", result, paths["left"]],
+        "selection": ["select", result, "--route", "1"],
+        "transfers": ["transfers", result],
+        "validation": ["validate", result, counts],
+        "trip": ["explain", result, "--origin", "A", "--destination", "B"],
+        "stop": ["explain", result, "--stop", "A"],
+        "sweep": ["sweep", study, "--demand-factors", 0.5, 1],
+        "relief": ["relieve", study, "--vehicles", 1],
+    }
+    calls = [[*words, "--out", paths[kind]] for kind, words in commands.items()]
+    calls.append(["skims", result, "--out", folder / "skims.csv", "--summary"])
+    script = (
+        "import json, sys; from transit_equilibrium.cli.main import main;"
+        "sys.exit(max(main(words) for words in json.load(sys.stdin)))"
+    )
+    words = json.dumps([[str(word) for word in call] for call in calls])
+    done = subprocess.run(
+        [engine_python, "-I", "-c", script], input=words, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return paths
+
+
+@pytest.fixture
+def project():
+    QgsProject.instance().clear()
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+def pages_of(pdf):
+    text = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True).stdout
+    return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
+
+
+def render(layer):
+    """The layer on 400 by 400 pixels, with its middle in the middle, and its labels' texts."""
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setOutputSize(QSize(400, 400))
+    settings.setOutputDpi(96)
+    settings.setExtent(layer.extent().buffered(0.2))
+    context = QgsExpressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    placed = job.takeLabelingResults()
+    return job.renderedImage(), [label.labelText.strip() for label in placed.allLabels()]
+
+
+def context_of(layer, feature):
+    context = layer.createExpressionContext()
+    context.setFeature(feature)
+    return context
+
+
+def test_a_result_opens_with_three_maps_and_switches_the_earlier_one_off(files, project):
+    earlier, group = add_result(project, files["left"]), add_result(project, files["result"])
+    shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
+    assert shown == ["Saturated lines", "Stop waiting times", "Line loads"]
+    assert (group.name(), earlier.isVisible()) == (MARKUP, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "colour", "own_y", "other_y"),
+    # The line runs east, so its right is down. Its load factors are 0.95 and 0.475.
+    [("result", palette.RED, 208, 192), ("left", palette.LOAD[1], 192, 208)],
+)
+def test_without_the_plugin_a_load_lies_on_its_side_in_its_colour(
+    files, name, colour, own_y, other_y
+):
+    image, _ = render(QgsVectorLayer(f"{files[name]}|layername=corridors", "loads", "ogr"))
+    assert image.pixelColor(200, own_y).name() == colour
+    assert image.pixelColor(200, other_y).name() == palette.WHITE
+
+
+def test_names_appear_as_typed_in_labels_and_tips(files, project):
+    add_result(project, files["result"])
+    stops, full = (find_layer(project, files["result"], view) for view in ("waits", "saturated"))
+    assert render(stops)[1] == [MARKUP]
+    assert render(full)[1] == ["<i>[% 2 %]"]
+    tip = QgsExpression.replaceExpressionText(
+        full.mapTipTemplate(), context_of(full, next(full.getFeatures()))
+    )
+    heading = tip.removeprefix("<b>").partition("</b>")[0]
+    assert "<" not in heading
+    assert unescape(heading) == f"<i>[% 2 %] · {MARKUP} → {FORMULA}"
+    assert "<td>95%</td>" in tip
+    assert (
+        full.attributeAlias(full.fields().indexOf("load_per_hour")) == "Load (passengers per hour)"
+    )
+
+
+@pytest.mark.parametrize("kind", ["result", *TITLES])
+def test_every_style_is_shown_and_its_expressions_hold(files, project, kind):
+    group = add_result(project, files[kind])
+    with closing(sqlite3.connect(files[kind])) as database:
+        assert (len(group.findLayers()),) == database.execute(
+            "SELECT count(*) FROM layer_styles"
+        ).fetchone()
+    for layer in (node.layer() for node in group.findLayers() if node.layer().isSpatial()):
+        assert layer.renderer().type() == "RuleRenderer"
+        used = layer.renderer().usedAttributes(QgsRenderContext())
+        assert used <= set(layer.fields().names()), layer.name()
+        for rule in layer.renderer().rootRule().descendants():
+            assert not (rule.filter() and rule.filter().hasParserError()), rule.filterExpression()
+        for feature in layer.getFeatures():
+            tip = QgsExpression.replaceExpressionText(
+                layer.mapTipTemplate(), context_of(layer, feature)
+            )
+            assert "coalesce" not in tip  # an expression that fails is left as it is
+
+
+def test_a_results_report_has_its_pages_figures_and_names(files, project):
+    pdf = files["result"].with_name("résumé [% 1 %].pdf")
+    assert export_report(files["result"], pdf, project=project) == [pdf]
+    pages = pages_of(pdf)
+    assert all(
+        f"Test Transit Transit Equilibrium · {n} / {len(pages)}" in page
+        for n, page in enumerate(pages, 1)
+    )
+    assert all(MARKUP in page and "Not converged" not in page for page in pages)
+    assert "456 trips in the window" in pages[0]
+    assert "Load factor (load ÷ capacity)" in pages[1]
+    table = next(page for page in pages if "The fullest lines" in page)
+    assert "5.0 240 228 95% 228" in table
+    assert MARKUP in table.partition("Boardings")[2]
+    assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
+
+
+def test_every_kind_has_its_pages(files, project, tmp_path):
+    first, *extras = (files[kind] for kind in TITLES)
+    export_report(first, tmp_path / "all.pdf", project=project, extras=extras)
+    text = " ".join(pages_of(tmp_path / "all.pdf"))
+    assert [title for titles in TITLES.values() for title in titles if title not in text] == []
+    assert not project.layerTreeRoot().checkedLayers()
+
+
+def test_every_page_owns_up_to_a_short_run_and_estimated_demand(files, tmp_path):
+    copy = shutil.copy(files["result"], tmp_path)
+    with closing(sqlite3.connect(copy)) as database, database:
+        database.execute(
+            "UPDATE metadata SET value = json_set(value, '$.converged', json('false'), "
+            "'$.estimated_demand', 'By gravity.') WHERE key = 'summary'"
+        )
+    export_report(copy, tmp_path / "short.pdf")
+    pages = pages_of(tmp_path / "short.pdf")
+    assert "By gravity." in pages[0]
+    assert all("Not converged:" in page and "Estimated demand:" in page for page in pages)
+
+
+def test_pictures_are_one_file_a_page_at_the_papers_size(files, tmp_path):
+    written = export_report(files["network"], tmp_path / "a.b.png", "A3")
+    assert [path.name for path in written[:2]] == ["a.b.png", "a.b_2.png"]
+    assert sorted(tmp_path.iterdir()) == sorted(written)
+    # 297 by 420 mm at 200 dots an inch.
+    size = QImage(str(written[1])).size()
+    assert (size.width(), size.height()) == pytest.approx((2339, 3307), abs=1)
+    vectors = export_report(files["network"], tmp_path / "a.svg")
+    assert len(vectors) == len(written)
+    assert "The service" in vectors[0].read_text(encoding="utf-8")
+
+
+def test_layouts_stay_in_a_saved_project_over_its_base_map(files, project, tmp_path):
+    QImage(2, 2, QImage.Format.Format_RGB32).save(str(tmp_path / "base.png"))
+    project.addMapLayer(QgsRasterLayer(str(tmp_path / "base.png"), "Base"))
+    for name in ("one.pdf", "two.pdf"):
+        export_report(files["network"], tmp_path / name, project=project)
+    assert project.write(str(tmp_path / "saved.qgz"))
+    project.clear()
+    assert project.read(str(tmp_path / "saved.qgz"))
+    first, second = project.layoutManager().printLayouts()
+    assert second.name() == f"{first.name()} 2"
+    [item] = (item for item in first.items() if isinstance(item, QgsLayoutItemMap))
+    assert [layer.name() for layer in item.layers()] == ["Service", "Base"]
+
+
+def test_a_cancelled_report_leaves_the_earlier_one(files, project, tmp_path):
+    pdf, feedback = tmp_path / "report.pdf", QgsFeedback()
+    pdf.write_text("earlier")
+    feedback.cancel()
+    assert export_report(files["result"], pdf, project=project, feedback=feedback) == []
+    assert (list(tmp_path.iterdir()), pdf.read_text()) == ([pdf], "earlier")
+    assert not project.layoutManager().layouts()
+
+
+@pytest.mark.parametrize(
+    ("name", "page", "cause"), [("r.docx", "A4", "format"), ("r.pdf", "A5", "A5")]
+)
+def test_an_unknown_format_or_size_is_refused(files, tmp_path, name, page, cause):
+    with pytest.raises(InputError, match=cause):
+        export_report(files["result"], tmp_path / name, page)
+
+
+def test_axes_end_on_round_numbers():
+    assert Axis.covering(0, 437).ticks == (0, 100, 200, 300, 400, 500)
+    assert Axis.covering(0, 0).ticks[-1] == 1
+    assert Axis.of_decades(0.002, 0.5).share(0.1) == pytest.approx(2 / 3)
+
+
+def test_cities_get_their_own_utm_zone():
+    assert local_crs(QgsPointXY(145.77, -16.92)).authid() == "EPSG:32755"  # Cairns
+    assert local_crs(QgsPointXY(-99.13, 19.43)).authid() == "EPSG:32614"  # Mexico City
