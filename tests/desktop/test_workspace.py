@@ -1,5 +1,6 @@
 """Commands of the engine as background work: their outputs, their failures and their end."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,17 @@ def test_a_file_in_use_stays_and_the_output_goes_beside_it(in_use, tmp_path, mon
     assert (out.read_text(), reply.output.read_text()) == ("old", "new")
     assert reply.data == {"files": [str(tmp_path / "result-2.gpkg")]}
     assert "result-2.gpkg was written instead" in told[0]["text"]
+
+
+def test_a_wrong_output_is_named_as_it_was_given(tmp_path):
+    refusal = "print(json.dumps({'event': 'error', 'text': sys.argv[7]}), file=sys.stderr)"
+    python = script(tmp_path / "python", refusal)
+    with pytest.raises(EngineError) as raised:
+        run_command(python, [], Watcher(), tmp_path / "a.ods")
+    assert raised.value.message == str(tmp_path / "a.ods")
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(EngineError, match="not an ordinary file"):
+        run_command(python, [], Watcher(), tmp_path / "pipe")
 
 
 def test_a_crash_keeps_the_earlier_result(tmp_path):

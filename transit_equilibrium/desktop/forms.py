@@ -44,7 +44,7 @@ class Form(QWidget):
         plain, advanced = _form_layout(), _form_layout()
         for key in self._settings if keys is None else keys:
             setting = self._settings[key]
-            editor = (editors or {}).get(key) or editor_for(setting)
+            editor = editors[key] if editors and key in editors else editor_for(setting)
             if editor is not None:
                 folded = setting.advanced and fold_title is not None
                 self._add_row(advanced if folded else plain, key, editor)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
+from ..files.atomic import replacing
 from ..settings.study import SECTIONS, Study, from_dict, input_paths
 from ..settings.toml_text import to_toml
 from .engine.command import Reply, run_command
@@ -23,13 +24,8 @@ def read_study(python: Path, path: Path, watcher: Watcher) -> Study:
 
 def write_study(study: Study, path: Path) -> None:
     """Paths are written relative to the file, and a failure leaves an earlier file whole."""
-    try:
-        with tempfile.TemporaryDirectory(prefix=".saving-", dir=path.parent) as staging:
-            written = Path(staging, path.name)
-            written.write_text(to_toml(study, path.parent), encoding="utf-8")
-            written.replace(path)
-    except OSError as error:
-        raise InputError(f"{error.strerror}.", tr("Choose another place."), path) from error
+    with replacing(path) as written:
+        written.write_text(to_toml(study, path.parent), encoding="utf-8")
 
 
 def run_with_studies(

@@ -7,7 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel, Qt, pyqtSignal
+from qgis.PyQt.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QSize,
+    QSortFilterProxyModel,
+    Qt,
+    pyqtSignal,
+)
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -58,7 +65,7 @@ class Table(QTableView):
         # Qt keeps room for the arrow in every heading, which names can use until it is needed.
         self.horizontalHeader().setSortIndicatorShown(False)
         self.horizontalHeader().sectionClicked.connect(self._show_sort_arrow)
-        self.setMinimumHeight(self.fontMetrics().height() * 10)
+        self.setMinimumHeight(self.fontMetrics().height() * 8)
         self.selectionModel().selectionChanged.connect(self._tell_choice)
         self.set_rows([], columns)
 
@@ -76,6 +83,10 @@ class Table(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         if few:
             self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+    def sizeHint(self) -> QSize:
+        """A page should give up rows before it scrolls as a whole."""
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
     def refresh(self) -> None:
         """Show rows that were changed in place, and keep the selection and the scroll position."""

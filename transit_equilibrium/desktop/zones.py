@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter, QgsVectorLayer
 
 from ..errors import InputError
+from ..files.atomic import replacing
 from .i18n import tr
 
 ROW_FIELD = "row_in_this_copy"  # under its usual name it would swallow a field called fid
@@ -19,14 +20,11 @@ def copy_zones(layer: QgsVectorLayer, path: Path) -> None:
     options.layerName = "zones"
     options.fileEncoding = "UTF-8"
     options.layerOptions = [f"FID={ROW_FIELD}"]
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as written:
         status, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            layer, str(path), QgsCoordinateTransformContext(), options
+            layer, str(written), QgsCoordinateTransformContext(), options
         )
-    except OSError as error:
-        status, reason = None, error.strerror
-    if status != QgsVectorFileWriter.WriterError.NoError:
-        cause = tr('The layer "{name}" could not be copied here: {reason}.')
-        remedy = tr("Check the layer, and the folder for results.")
-        raise InputError(cause.format(name=layer.name(), reason=reason), remedy, path)
+        if status != QgsVectorFileWriter.WriterError.NoError:
+            cause = tr('The layer "{name}" could not be copied: {reason}.')
+            remedy = tr("Check that its source is still there.")
+            raise InputError(cause.format(name=layer.name(), reason=reason), remedy)

@@ -35,6 +35,8 @@ def run_command(
     """
     if out is None:
         return Reply(_run(python, arguments, watcher), None)
+    if out.exists() and not (out.is_file() or out.is_dir()):
+        raise EngineError(tr("{} is not an ordinary file. Choose another name.").format(out))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".running-", dir=out.parent) as staging:
@@ -43,6 +45,8 @@ def run_command(
                 written: _move(written, out.parent / written.name, watcher)
                 for written in list(Path(staging).iterdir())
             }
+    except EngineError as error:
+        raise EngineError(error.message.replace(staging, str(out.parent)), error.details) from None
     except OSError as error:
         message = tr("Nothing can be written in {folder}: {reason}. Choose another folder.")
         raise EngineError(message.format(folder=out.parent, reason=error.strerror)) from error

@@ -36,7 +36,7 @@ class ResultsPage(QWidget):
             ]
         )
         self.lines.chosen.connect(self._choose_line)
-        self.profile_title, self.profile = label(bold=True), ChartView(23)
+        self.profile_title, self.profile = label(bold=True), ChartView(22)
         self.exports = Exports(workspace, lambda: workspace.result)
         self.content = QWidget()
         column(
