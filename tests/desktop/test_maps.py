@@ -126,7 +126,7 @@ def context_of(layer, feature):
 def test_a_result_opens_with_three_maps_and_switches_the_earlier_one_off(files, project):
     earlier, group = add_result(project, files["left"]), add_result(project, files["result"])
     shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
-    assert shown == ["Saturated lines", "Stop waiting times", "Line loads"]
+    assert shown == ["Stop waiting times", "Saturated lines", "Line loads"]
     assert (group.name(), earlier.isVisible()) == (MARKUP, False)
 
 

@@ -95,7 +95,7 @@ def lightness(colour):
 
 
 @pytest.mark.parametrize(
-    "ramp", [palette.WAIT, palette.DELAY[1:], palette.SERVICE[::-1], palette.LOAD[2:]]
+    "ramp", [palette.WAIT, palette.DELAY[1:], palette.SERVICE, palette.LOAD[2:]]
 )
 def test_ramps_darken_so_that_they_need_no_colour_vision(ramp):
     assert (np.diff([lightness(colour) for colour in ramp]) < -0.04).all()

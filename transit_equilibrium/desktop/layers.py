@@ -24,7 +24,7 @@ GROUP_PROPERTY = "transit_equilibrium/group"
 TABLE_STYLE = "table"
 # The views that each kind of file opens with, from the top down. Its others are folded away.
 SHOWN = {
-    "result": ("saturated", "waits", "loads"),
+    "result": ("waits", "saturated", "loads"),
     "network": ("stops", "supply"),
     "comparison": ("wait change", "load change"),
     "selection": ("selected",),

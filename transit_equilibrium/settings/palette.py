@@ -19,7 +19,7 @@ PURPLE = "#6a3d9a"
 LOAD = ("#a9cbe2", "#5593c3", "#f3c350", "#ec7d32", RED)  # from empty to saturated
 WAIT = ("#e9e4f3", "#c0b3dd", "#9679c2", PURPLE, "#33104f")
 DELAY = (BACKDROP, "#fdc77d", "#f58b3c", "#cf3f1e", DARK_RED)  # from none
-SERVICE = ("#0b2c5e", BLUE, "#4ba3c3", "#8fcfc0", "#c9d9a0")  # from frequent to rare
+SERVICE = ("#c9d9a0", "#8fcfc0", "#4ba3c3", BLUE, "#0b2c5e")  # from rare to frequent
 CHANGE = (BLUE, "#8dbfdd", "#e3e5e7", "#f6b26b", "#b84a0a")  # from a fall, through none, to a rise
 # Okabe and Ito's colours for categories, with grey in place of their yellow.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QPainter
@@ -48,6 +49,10 @@ def _framed(
 def line_chart(
     series: Sequence[Series], x_title: str, y_title: str = "", *, logarithmic: bool = False
 ) -> Chart:
+    series = [
+        replace(each, points=[(x, y) for x, y in each.points if y is not None and math.isfinite(y)])
+        for each in series
+    ]
     xs = [x for each in series for x, _ in each.points] or [0]
     ys = [y for each in series for _, y in each.points]
     ys += [each.target for each in series if each.target is not None]

@@ -64,10 +64,12 @@ class Document:
         self.layout.pageCollection().addPage(page)
         self.y, self._title = TOP, title
         running = (words.text(self.metadata.get("title")), words.period(self.metadata))
-        self.paragraph(" · ".join(each for each in running if each and each != title), SMALL, 1.2)
-        self.paragraph(title, TITLE, 1.5)
+        self.paragraph(
+            " · ".join(each for each in running if each and each != title), SMALL, 1.2, most_lines=2
+        )
+        self.paragraph(title, TITLE, 1.5, most_lines=3)
         if note:
-            self.paragraph(note, NOTE, 2)
+            self.paragraph(note, NOTE, 2, most_lines=4)
         for caveat in words.caveats(self.metadata):
             self.box(QRectF(MARGIN, self.y, WIDTH, 5.4), CAVEAT_FILL)
             self.label(QRectF(MARGIN + 2, self.y + 1.1, WIDTH - 4, 4), caveat, CAVEAT)
@@ -93,8 +95,10 @@ class Document:
         self.need(keep + 7)
         self.paragraph(text, HEADING, 2)
 
-    def paragraph(self, text: str, style: Type = BODY, gap: float = 2) -> None:
-        lines = style.wrapped(words.text(text), WIDTH - LABEL_SLACK)
+    def paragraph(
+        self, text: str, style: Type = BODY, gap: float = 2, most_lines: int = 30
+    ) -> None:
+        lines = style.wrapped(words.text(text), WIDTH - LABEL_SLACK, most_lines)
         self.label(self.take(len(lines) * style.line_mm, gap), "\n".join(lines), style)
 
     def tiles(self, figures: Sequence[tuple[str, str]], per_row: int = 4) -> None:
@@ -148,7 +152,7 @@ class Document:
         self.box(QRectF(MARGIN, BOTTOM + 3, WIDTH, 0.2), palette.GRID)
         credit = words.text(self.metadata.get("credit"))
         credit = tr("Timetable: {credit}").format(credit=credit) if credit else ""
-        lines = SMALL.wrapped(credit, WIDTH - 50)[:3]
+        lines = SMALL.wrapped(credit, WIDTH - 50, most_lines=3)
         self.label(QRectF(MARGIN, BOTTOM + 4.5, WIDTH - 48, 9), "\n".join(lines), SMALL)
         folio = self.label(QRectF(MARGIN + WIDTH - 48, BOTTOM + 4.5, 48, 4), "", SMALL)
         folio.setText("Transit Equilibrium · [% @layout_page %] / [% @layout_numpages %]")

@@ -40,9 +40,7 @@ def _add_sweep_chart(
         add_bars(document, title, bars)
         return
     series = [
-        Series(
-            name, colour, [(run["demand_factor"], run[key]) for run in case if run[key] is not None]
-        )
+        Series(name, colour, [(run["demand_factor"], run[key]) for run in case])
         for (name, case), colour in zip(cases.items(), cycle(palette.SERIES))
     ]
     document.heading(title, keep=CHART_HEIGHT)

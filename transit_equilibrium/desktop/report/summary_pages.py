@@ -124,7 +124,7 @@ def _add_charts(document: Document, source: Source) -> None:
         Series(
             name,
             colour,
-            [(p["iteration"], p[key]) for p in passes if p[key] is not None],
+            [(p["iteration"], p[key]) for p in passes],
             limits[key],
         )
         for key, name, colour in (

@@ -42,7 +42,7 @@ class Type:
     def width_mm(self, text: str) -> float:
         return self._to_mm(self._metrics().horizontalAdvance(text))
 
-    def wrapped(self, text: str, width_mm: float) -> list[str]:
+    def wrapped(self, text: str, width_mm: float, most_lines: int = 60) -> list[str]:
         """The lines that the text takes. A word that is too long for one is cut."""
         lines = [""]
         for word in text.split(" "):
@@ -54,7 +54,11 @@ class Type:
             for letter in word:
                 lines += [""] if self.width_mm(lines[-1] + letter) > width_mm else []
                 lines[-1] += letter
-        return lines
+        return (
+            lines
+            if len(lines) <= most_lines
+            else [*lines[: most_lines - 1], f"{lines[most_lines - 1][:-1]}…"]
+        )
 
     def _metrics(self) -> QFontMetricsF:
         font = self.font(1)

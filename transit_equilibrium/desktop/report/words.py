@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,8 +59,8 @@ def percent(share: float | None, decimals: int = 0) -> str:
 
 
 def text(value: Any) -> str:
-    """A name, on one line."""
-    return "" if value is None else " ".join(str(value).splitlines())
+    """A name on one line, without the control characters that XML cannot hold."""
+    return "" if value is None else re.sub(r"[\x00-\x1f]+", " ", str(value))
 
 
 def period(metadata: Mapping[str, Any]) -> str:

@@ -12,6 +12,7 @@ from .view import Class, Size, View
 BAND_GAP_MM = 0.06  # from the centre line, so that the two directions stay apart
 CASING_MM = 0.5
 SWATCH_MM = {"band": 1.6, "line": 1.6, "circle": 3.0}  # of a colour in the legend
+NOTHING = "FALSE"  # the filter of rules that are only there for the legend
 SAMPLE_COLOUR = "#9aa3ab"
 # The smallest symbols grow when the map is zoomed in; those in proportion never do.
 CLOSE_UP_GROWTH = "coalesce(scale_linear(@map_scale, 5000, 50000, 2.5, 1), 1)"
@@ -33,23 +34,23 @@ def add_renderer(root: Element, view: View, geometry: str, side: int) -> None:
     rules = child(renderer, "rules", key=rule_key(view.name))
     symbols = child(renderer, "symbols")
 
-    def heading(title: str) -> Element:
-        return child(rules, "rule", key=rule_key(title), label=title) if title else rules
+    def add_heading(title: str) -> None:
+        # A rule without a symbol. As the parent of the others, it would start out folded.
+        if title:
+            child(rules, "rule", key=rule_key(title), label=title, filter=NOTHING)
 
-    def add_rule(parent: Element, each: Class) -> None:
+    def add_rule(each: Class) -> None:
         name = str(len(symbols))
-        rule = child(parent, "rule", key=rule_key(name), label=each.label, symbol=name)
-        if each.where:
-            rule.set("filter", each.where)
+        child(rules, "rule", key=rule_key(name), label=each.label, symbol=name, filter=each.where)
         _add_symbol(symbols, name, geometry, _strokes(view, each, geometry, side))
 
-    colours = heading(view.colouring.title)
+    add_heading(view.colouring.title)
     for each in view.colouring.classes:
-        add_rule(colours, each)
+        add_rule(each)
     if isinstance(view.size, Size):
-        sizes = heading(view.size.title)
-        for value, label in view.size.samples:  # These match no feature: they are the size legend.
-            add_rule(sizes, Class(label, SAMPLE_COLOUR, "FALSE", float(view.size.mm(value))))
+        add_heading(view.size.title)
+        for value, label in view.size.samples:
+            add_rule(Class(label, SAMPLE_COLOUR, NOTHING, float(view.size.mm(value))))
     if view.on_top:
         child(child(renderer, "orderby"), "orderByClause", asc=1, nullsFirst=1).text = view.on_top
 
@@ -112,7 +113,7 @@ def _line(each: Class, mm: float, expression: str, side: int) -> _Stroke:
         "line_color": rgba(each.colour),
         "line_width": round(mm, 3),
         "line_style": "dot" if each.dashed else "solid",
-        "capstyle": "flat" if each.where == "FALSE" else "round",
+        "capstyle": "flat" if each.where == NOTHING else "round",
         "joinstyle": "round",
         # In QGIS a positive offset lies to the right of the line's direction.
         "offset": 0 if expression else round(side * (mm / 2 + BAND_GAP_MM), 3),

@@ -20,7 +20,7 @@ NAMED_ROUTES = 40
 ADDED_WAIT_BREAKS_MIN = (0.5, 2, 5, 10)
 UNSERVED_BREAKS = (0.05, 0.2, 0.5)
 LEAST_TRIPS = 0.05  # fewer unserved trips than this are the solver's rounding
-VEHICLE_BREAKS_PER_HOUR = (2, 4, 6, 12)
+TOWN_VEHICLE_BREAKS, CITY_VEHICLE_BREAKS = (2, 4, 6, 12), (6, 12, 20, 40)  # per hour
 
 
 def backdrop(corridors: pd.DataFrame) -> View:
@@ -198,10 +198,10 @@ def _modes(lines: pd.DataFrame) -> View:
 
 def network_views(layers: Layers) -> Views:
     corridors, stops = layers["corridors"], layers["stops"]
-    colours = palette.SERVICE[::-1]
-    frequency = scales.graded(
-        "vehicles_per_hour", "Vehicles per hour, each way", VEHICLE_BREAKS_PER_HOUR, colours
-    )
+    busy = corridors["vehicles_per_hour"].median() >= CITY_VEHICLE_BREAKS[0]
+    breaks = CITY_VEHICLE_BREAKS if busy else TOWN_VEHICLE_BREAKS
+    title = "Vehicles per hour, each way"
+    frequency = scales.graded("vehicles_per_hour", title, breaks, palette.SERVICE)
     size = scales.widths(corridors, "capacity_per_hour", "Places per hour, each way")
     yield "corridors", View("supply", "band", frequency, size, '"vehicles_per_hour"')
     yield "segments", replace(backdrop(layers["segments"]), name="hops")
