@@ -33,6 +33,16 @@ _METAVARS = {
 RUN_SECTIONS = ("feed", "demand", "vehicles", "walking", "model", "solver", "results", "scenario")
 
 
+class ShortUsage(argparse.HelpFormatter):
+    """Leaves the settings' many flags out of the usage line, where they would bury an error."""
+
+    def add_usage(
+        self, usage: str | None, actions: Iterable[argparse.Action], *rest: Any, **more: Any
+    ) -> None:
+        own = [action for action in actions if "." not in action.dest]
+        super().add_usage(usage, own, *rest, **more)
+
+
 def flag_name(section: str, key: str) -> str:
     """The flag that overrides a key of the study file."""
     shared = sum(key in declared(other) for other in SECTIONS.values()) > 1

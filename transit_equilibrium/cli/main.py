@@ -17,6 +17,7 @@ from .. import __version__
 from ..errors import InputError
 from ..files.json_text import to_json
 from ..notices import Notices
+from .flags import ShortUsage
 from .outcome import BAD_INPUT, Outcome
 from .progress import TextProgress, print_json
 from .stopping import Stopped, stopping_on_signals
@@ -75,7 +76,11 @@ def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     for name in commands:
         module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
         command = subparsers.add_parser(
-            name, help=module.HELP, description=module.HELP, allow_abbrev=False
+            name,
+            help=module.HELP,
+            description=module.HELP,
+            allow_abbrev=False,
+            formatter_class=ShortUsage,
         )
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.add_argument(

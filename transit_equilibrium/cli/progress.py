@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shutil
 import sys
 import time
 from typing import Any
@@ -41,6 +42,7 @@ class TextProgress:
 
     def _say(self, text: str) -> None:
         self.close()
+        self._logged_at = time.monotonic()
         print(text, file=sys.stderr, flush=True)
 
     def _show_pass(self, event: dict[str, Any]) -> None:
@@ -50,14 +52,21 @@ class TextProgress:
         if sys.stderr.isatty():
             self._draw(text, event.get("done", 0.0))
         elif time.monotonic() - self._logged_at >= _LOG_EVERY_S:
-            self._logged_at = time.monotonic()
             self._say(f"  {text}")
 
     def _draw(self, text: str, done: float) -> None:
         if self._bar is None:
             from tqdm import tqdm
 
-            layout = "{percentage:3.0f}%|{bar:20}| {desc} [{elapsed}]"
-            self._bar = tqdm(total=100, bar_format=layout, leave=False, miniters=0, desc=text)
+            columns, rows = shutil.get_terminal_size()  # tqdm hides in a terminal of no stated size
+            self._bar = tqdm(
+                desc=text,
+                total=100,
+                bar_format="{percentage:3.0f}%|{bar:12}| {desc} [{elapsed}]",
+                leave=False,
+                miniters=0,
+                ncols=(columns or 80) - 1,
+                nrows=rows or 24,
+            )
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(max(math.floor(100 * done) - self._bar.n, 0))

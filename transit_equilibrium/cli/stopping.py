@@ -10,7 +10,8 @@ from contextlib import contextmanager
 
 from ..files.atomic import discard_unfinished
 
-# Time to unwind in good order. The compiler and some libraries swallow or delay an interrupt.
+# Time to unwind in good order, after which the process ends whatever it is doing. The compiler and
+# some libraries swallow an interrupt, and Python itself is slow to shut down after a large run.
 _GRACE_S = 1.0
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
@@ -39,9 +40,7 @@ def stopping_on_signals() -> Iterator[None]:
 
 def _stop(number: int, _frame: object) -> None:
     stopped = Stopped(number)
-    deadline = threading.Timer(_GRACE_S, _end_now, [stopped.status])
-    deadline.daemon = True
-    deadline.start()
+    threading.Timer(_GRACE_S, _end_now, [stopped.status]).start()
     raise stopped
 
 

@@ -7,9 +7,8 @@ import logging
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -26,8 +25,8 @@ from .service import load_supply
 if TYPE_CHECKING:
     import gtfs_kit
 
-    File = str | os.PathLike[str]
-    Source = Study | File | gtfs_kit.Feed | Sequence[File | gtfs_kit.Feed]
+    File: TypeAlias = str | os.PathLike[str]
+    Source: TypeAlias = Study | File | gtfs_kit.Feed | Sequence[File | gtfs_kit.Feed]
 
 _LOG = logging.getLogger("transit_equilibrium")
 
@@ -80,7 +79,7 @@ def run(
                 raise
             name = f"the {Path(error.file).stem} table"
             raise InputError(error.cause, error.remedy, name, error.where) from None
-    study = replace(study, demand=replace(study.demand, **dict.fromkeys(saved)))
+    study = with_changes(study, {"demand": dict.fromkeys(saved)})  # frames have no path
     return solve(study, timetable, trips, start=start, threads=threads, notices=notices)
 
 
@@ -105,7 +104,7 @@ def _study_of(
     notices: Notices,
 ) -> tuple[Study, list[gtfs_kit.Feed]]:
     """The checked study, and the feeds that are already in memory."""
-    items = list(source) if isinstance(source, list | tuple) else [source]
+    items: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
     feeds = [item for item in items if hasattr(item, "stop_times")]
     if isinstance(source, Study):
