@@ -71,6 +71,16 @@ def test_the_default_is_the_busiest_ordinary_weekday(tmp_path):
     assert "Tuesday 2025-03-18" in notices.warnings[0]
 
 
+def test_the_default_is_neither_a_holiday_nor_in_a_long_tail(tmp_path):
+    holidays = [dated("sunday", f"2025{month:02}01") for month in (4, 5, 7, 8, 9, 10)]
+    calendar = [
+        weekly("main", "1111111", end="20251231"),
+        weekly("tail", "1111111", start="20200101", end="20991231"),
+    ]
+    path = feed(tmp_path, {"main": 10, "sunday": 20, "tail": 60}, calendar, holidays)
+    assert timetable_of(path, date=None).date == march(4)
+
+
 def test_a_date_without_service_names_those_with_some(tmp_path):
     path = feed(tmp_path, {"s": 10}, [weekly("s", "1111100")])
     with pytest.raises(InputError) as error:

@@ -18,8 +18,8 @@ from .values import day_number, parsed, rows_of
 
 _ADDED, _REMOVED = 1, 2
 FRIDAY = 4
-# The busiest two days may be a festival, or the overlap of two timetables.
-_EXCEPTIONAL_DAYS = 2
+# The very busiest days are festivals, or holidays and changeovers on which two timetables run.
+_EXCEPTIONAL_DAYS, _EXCEPTIONAL_SHARE = 2, 0.1
 _NEARLY_AS_BUSY = 0.9
 
 
@@ -115,16 +115,23 @@ def _choice(table: str, column: pd.Series, allowed: tuple[int, int], log: FeedLo
 def busiest_ordinary_day(trips_by_feed: list[pd.Series]) -> int:
     """The day to model when none is given, from each feed's trips by day.
 
-    Of the weekdays on which the most feeds run, leave aside any that is busier than the third
-    busiest. Prefer Tuesday to Thursday if nearly as busy, then more trips, then the earliest.
+    Of the weekdays on which the most feeds run, leave aside the exceptionally busy. Prefer
+    Tuesday to Thursday if nearly as busy as the rest, then more trips, then the earliest.
     """
     table = pd.concat(trips_by_feed, axis=1).sort_index()
     feeds_running = table.count(axis=1)
     trips = table[feeds_running == feeds_running.max()].sum(axis=1).round(6)
     trips = _preferring(trips, weekday(trips.index) <= FRIDAY)
-    level = np.sort(trips)[::-1][min(_EXCEPTIONAL_DAYS, (len(trips) - 1) // 2)]
+    level = _ordinary_level(np.sort(trips)[::-1])
     trips = trips[trips.between(_NEARLY_AS_BUSY * level, level)]
     return int(_preferring(trips, np.isin(weekday(trips.index), (1, 2, 3))).idxmax())
+
+
+def _ordinary_level(descending: np.ndarray) -> float:
+    exceptional = min(_EXCEPTIONAL_DAYS, (len(descending) - 1) // 2)
+    # Not a share of all days: a few routes often run on for years after the others end.
+    full_days = np.count_nonzero(descending >= descending[exceptional] / 2)
+    return descending[max(exceptional, int(_EXCEPTIONAL_SHARE * full_days))]
 
 
 def _preferring(trips: pd.Series, wanted: np.ndarray) -> pd.Series:

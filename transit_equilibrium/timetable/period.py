@@ -65,7 +65,7 @@ def no_service(schedules: list[Schedule], day: int, window_min: tuple[float, flo
             file,
             "date",
         )
-    spans = ", ".join(window_text(span) for span in (60 * hours).tolist()) or "none before 24:00"
+    spans = ", ".join(window_text((start, end)) for start, end in 60 * hours) or "none before 24:00"
     return InputError(
         f"No trips run in {window_text(window_min)} on {day_text(day)}.",
         f"Choose a window among the hours with service on that day: {spans}.",
