@@ -5,7 +5,7 @@ from __future__ import annotations
 import uuid
 from collections.abc import Mapping
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement  # only writes XML  # nosec B405
 
 EXPRESSION_PROPERTY = 3  # QgsProperty.ExpressionBasedProperty
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
 
 from ...settings import palette
 from .elements import child, options, rgba, rule_key

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
 
 from ...settings import palette
 from .elements import child, data_defined, options, rgba, rule_key
