@@ -249,7 +249,7 @@ def test_help_is_whole_and_loads_nothing_heavy(command):
 @pytest.mark.parametrize(("city", "trips"), [("bart", 420_286 / 4), ("porto-alegre", None)])
 def test_real_studies(command, real_data, out, city, trips):
     folder = real_data / "studies" / city
-    trips = trips or np.loadtxt(folder / "od.csv", delimiter=",", skiprows=1, usecols=2).sum()
+    trips = trips or np.genfromtxt(folder / "od.csv", delimiter=",")[1:, 1:].sum()  # square
     reply = command("run", folder / "study.toml", "--out", out, "--json")
     assert reply.status == 0
     assert reply.json["trips"] == approx(trips, rel=1e-5)
