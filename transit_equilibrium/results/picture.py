@@ -37,15 +37,10 @@ FIGURE_MM = (340.0, 245.0)
 PANEL_MM = (158.0, 165.0)
 
 
-def check_picture_path(path: str | os.PathLike[str]) -> None:
-    """Refuse a name whose ending is no picture format."""
-    if Path(path).suffix.lower() not in FORMATS:
-        raise InputError("This is no picture format.", "End the name in .png, .pdf or .svg.", path)
-
-
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write a figure whole or not at all, in the format that the name's ending asks for."""
-    check_picture_path(path)
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError("This is no picture format.", "End the name in .png, .pdf or .svg.", path)
     with replacing(path) as partial, warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which says it better.
         warnings.filterwarnings("ignore", message="Glyph .* missing")

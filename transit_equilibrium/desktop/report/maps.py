@@ -83,7 +83,7 @@ def _add_scale_bar(
     document: Document, area: QRectF, item: QgsLayoutItemMap
 ) -> QgsLayoutItemScaleBar:
     segment_m = Axis.covering(0, item.extent().width(), most_steps=SEGMENTS_ACROSS).ticks[1]
-    zoom, in_km = document.zoom, segment_m >= 1000
+    zoom, in_km = document.zoom, segment_m >= 500
     bar = QgsLayoutItemScaleBar(document.layout)
     bar.setStyle("Line Ticks Up")
     bar.setLinkedMap(item)

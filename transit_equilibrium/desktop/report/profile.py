@@ -18,6 +18,7 @@ from . import words
 from .drawing import DASHED, RIGHT, Axis, Canvas, Plot, tick_width
 
 NAME_DEGREES = 55
+NAME_RUN, NAME_RISE = math.cos(math.radians(NAME_DEGREES)), math.sin(math.radians(NAME_DEGREES))
 LEAST_HEIGHT_FOR_WAITS_EM = 30  # a lower chart shows the loads alone
 
 
@@ -51,11 +52,10 @@ def paint_profile(painter: QPainter, area: QRectF, profile: Profile, font_px: fl
     stops = Axis((0, len(segments)))
     most = max(max(each["load_per_hour"], each["capacity_per_hour"]) for each in segments)
     loads = Axis.covering(0, most * 1.04, 6 if area.height() > 20 * em else 3)
-    rise = math.sin(math.radians(NAME_DEGREES))
-    name_width = min(max(map(canvas.width, profile.stop_names)), 0.27 * area.height() / rise)
-    frame = area.adjusted(
-        max(tick_width(canvas, loads), 0.4 * name_width), 2 * em, -em, -name_width * rise - 1.3 * em
-    )
+    name_width = min(max(map(canvas.width, profile.stop_names)), 0.27 * area.height() / NAME_RISE)
+    first_name = NAME_RUN * (min(canvas.width(profile.stop_names[0]), name_width) + em)
+    left = max(tick_width(canvas, loads), min(first_name, 0.12 * area.width()))
+    frame = area.adjusted(left, 2 * em, -em, -name_width * NAME_RISE - 1.3 * em)
     plot = Plot(canvas, QRectF(frame), stops, loads)
     if area.height() >= LEAST_HEIGHT_FOR_WAITS_EM * em:
         strip = frame.adjusted(0, 0.76 * frame.height(), 0, 0)
@@ -108,7 +108,7 @@ def _paint_names(plot: Plot, profile: Profile, width: float, left_edge: float) -
             continue
         named.append(stop)
         x, y = plot.at(stop, 0)
-        room = min(width, (x - left_edge) / math.cos(math.radians(NAME_DEGREES)) - canvas.em)
+        room = min(width, (x - left_edge) / NAME_RUN - canvas.em)
         colour = palette.RED if stop == profile.peak else palette.INK
         canvas.line([(x, y), (x, y + 0.35 * canvas.em)], palette.MUTED)
         name = canvas.elided(names[stop], room)

@@ -120,9 +120,9 @@ def _add_line_map(document: Document, source: Source, line_id: str, profile: Pro
         QgsExpressionContextUtils.setLayoutItemVariable(item, f"report_{name}", value)
     beside = area.adjusted(area.width() - LINE_LEGEND_WIDTH + 3, 0, 0, 0)
     add_legend(document, beside, item, layers)
-    name = SMALL.wrapped(tr("Line {id}").format(id=words.text(line_id)), beside.width() - 2)
-    height = len(name) * SMALL.line_mm
-    document.label(beside.adjusted(0, beside.height() - height, 0, 0), "\n".join(name), SMALL)
+    id_lines = SMALL.wrapped(tr("Line {id}").format(id=words.text(line_id)), beside.width() - 2)
+    height = len(id_lines) * SMALL.line_mm
+    document.label(beside.adjusted(0, beside.height() - height, 0, 0), "\n".join(id_lines), SMALL)
 
 
 def network_pages(document: Document, source: Source) -> Iterator[None]:

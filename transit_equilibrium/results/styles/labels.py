@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
 
 from ...settings import palette
@@ -11,6 +12,7 @@ from .view import Label
 
 CLOSE_UP_SCALE = 12_000
 AROUND_POINT, HORIZONTAL, BESIDE_SYMBOL = 0, 4, 6  # QgsPalLayerSettings.Placement
+ZONE_MIDDLE = "point_on_surface($geometry)"
 LINE_MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
 
 
@@ -27,7 +29,8 @@ def add_labels(root: Element, labels: Sequence[Label], geometry: str) -> None:
             rule.set("scalemindenom", str(CLOSE_UP_SCALE))
         settings = child(rule, "settings", calloutType="simple")
         _add_text_style(settings, label)
-        _add_placement(settings, label, along_line=geometry == "line" and not label.at)
+        placed = replace(label, at=ZONE_MIDDLE) if geometry == "fill" else label
+        _add_placement(settings, placed, along_line=geometry == "line" and not label.at)
 
 
 def _filter(label: Label) -> str:
@@ -74,7 +77,7 @@ def _add_placement(settings: Element, label: Label, *, along_line: bool) -> None
     if along_line:
         placement, distance_mm = HORIZONTAL, 0.0
     elif label.at:
-        placement, distance_mm = AROUND_POINT, 3.5 if label.badge else 1.5
+        placement, distance_mm = AROUND_POINT, 3.5 if label.badge else 2.2
     else:
         placement, distance_mm = BESIDE_SYMBOL, 0.2
     child(settings, "text-format", multilineAlign=3, autoWrapLength=0)

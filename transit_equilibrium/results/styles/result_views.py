@@ -164,7 +164,9 @@ def zone_dot_mm(zones: pd.DataFrame) -> float:
 
 
 def costs(name: str, zones: pd.DataFrame, column: str, title: str) -> View:
-    colouring = scales.graded(column, title, scales.even_breaks(zones[column]), palette.WAIT)
+    unknown = Class("no trips", palette.BACKDROP, f'"{column}" IS NULL')
+    breaks = scales.even_breaks(zones[column])
+    colouring = scales.graded(column, title, breaks, palette.WAIT, others=[unknown])
     return View(name, "area", colouring, zone_dot_mm(zones))
 
 
