@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from transit_equilibrium.model.graph import Graph, OdRates, Seating
+from transit_equilibrium.settings.model import ModelSettings
 
 
 def random_network(seed, stops=6, lines=4, destinations=3, load=1.0):
@@ -37,3 +38,10 @@ def random_network(seed, stops=6, lines=4, destinations=3, load=1.0):
 def by_pair(demand):
     pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
     return dict(zip(pairs, demand.rate.tolist(), strict=True))
+
+
+def random_case(seed, **size):
+    """The same with its settings: seeds take the loads, congestion models and crowding in turn."""
+    congestion, beta = [("bulk-queue", 1), ("power", 4), ("power", 0.2)][seed % 5 % 3]
+    model = ModelSettings(congestion=congestion, beta=beta, standing_weight=1.5 * (seed % 3 == 2))
+    return (*random_network(seed, load=(0.3, 1, 3, 10)[seed % 4], **size), model)

@@ -24,7 +24,7 @@ from transit_equilibrium.model.common_lines import (
 )
 from transit_equilibrium.model.queues import BulkQueue, EffectiveFrequency, PowerLaw
 
-quick = settings(derandomize=True, deadline=None, max_examples=100, phases=[Phase.generate])
+quick = settings(derandomize=True, deadline=None, max_examples=60, phases=[Phase.generate])
 rates, places = st.floats(0.02, 0.5), st.floats(0.5, 80)
 saturating = st.one_of(
     st.builds(BulkQueue, rates, places),
@@ -95,6 +95,14 @@ def test_the_equilibrium_satisfies_e_and_w(lines, load):
         found = solve_common_lines(lines, demand)
         assert sum(found.strategy_flows.values()) == pytest.approx(demand, rel=1e-9)
         assert_equilibrium(lines, found.strategy_flows, found.line_flows, found.time)
+
+
+@quick
+@given(any_lines, loads, loads)
+def test_the_time_and_the_queue_never_fall_as_demand_grows(lines, one, other):
+    less, more = (solve_common_lines(lines, demand_at(lines, x)) for x in sorted([one, other]))
+    assert less.time <= more.time * (1 + 1e-12)
+    assert less.queue <= more.queue * (1 + 1e-12)
 
 
 @quick

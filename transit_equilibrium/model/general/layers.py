@@ -30,7 +30,7 @@ class Layers:
         self._shape = (len(problem.targets), len(problem.edges))
         links, rates, exits = _links(problem)
         graph = nx.DiGraph(link[:2] for link in links)
-        graph.add_node(SINK)
+        graph.add_nodes_from(["source", SINK])
         graph.add_edges_from(("source", node) for node in rates)
         useful = (nx.descendants(graph, "source") & nx.ancestors(graph, SINK)) | {SINK}
         links = [link for link in links if link[0] in useful and link[1] in useful]

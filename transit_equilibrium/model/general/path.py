@@ -23,69 +23,65 @@ from .conditions import Conditions
 NEAR = 0.5  # a point is on the path if Newton's step from it is shorter than this
 LONGEST, SHORTEST = 0.9, 1e-5  # strides along the path; below the shortest it is lost
 CORRECTIONS = 6  # Newton steps to regain the path before a shorter stride is tried
-HIGHEST_BLEND = 1 - 1e-4
+FIRST_BLEND = 1 - 1e-4  # the functions must see some flow, for their slopes to be found
 LAST_BLEND = 1e-16  # beyond it, rounding is all that is left
 
 
 @dataclass(frozen=True)
 class Point:
-    """`state` holds the unknowns, then the slacks of the bounded ones, then the blend."""
-
-    state: Floats
+    unknowns: Floats
+    slacks: Floats  # of the bounded unknowns
+    blend: float
     on_path: bool
-
-    @property
-    def blend(self) -> float:
-        return float(self.state[-1])
 
 
 class Path:
-    """The path on which each unknown times its slack is `targets` times the blend."""
+    """The path on which each unknown times its slack is its target times a power of the blend.
+
+    A state holds the unknowns, then the slacks of the bounded ones, then the blend.
+    """
 
     def __init__(self, conditions: Conditions, targets: Floats) -> None:
-        self._conditions, self._targets = conditions, targets
-        self._powers = conditions.powers()
+        self._conditions, self._targets, self._powers = conditions, targets, conditions.powers()
         unknowns = conditions.start()
         self._size, self._bounded = len(unknowns), conditions.bounded
-        self._start = np.concatenate(
-            [unknowns, targets / unknowns[: self._bounded], [HIGHEST_BLEND]]
-        )
+        self._start = np.r_[unknowns, targets / unknowns[: self._bounded], FIRST_BLEND]
         self._positive = np.r_[: self._bounded, self._size : len(self._start)]
-
-    def slacks(self, point: Point) -> Floats:
-        return point.state[self._size : -1]
 
     def __iter__(self) -> Iterator[Point]:
         """One point for each Newton step, until the path ends or is lost."""
         state, length = self._start, np.inf
         while length > NEAR:
-            correction, slope, forward = self._newton(state)
-            length = self._length(state, correction)
-            state = self._moved(state, correction)
-            yield Point(state, on_path=False)
+            yield self._point(state, on_path=False)
+            if (newton := self._newton(state)) is None:
+                return
+            correction, slope, first_sign = newton
+            state, length = self._moved(state, correction), self._length(state, correction)
         anchor, tangent, stride = state, -slope, 0.5
         while stride > SHORTEST and anchor[-1] > LAST_BLEND:
             state = self._predicted(anchor, tangent, stride)
             for attempt in range(CORRECTIONS):
-                correction, slope, sign = self._newton(state)
-                correction = self._across(state, correction, slope)
-                length = self._length(state, correction)
-                if not np.isfinite(length):
+                if (newton := self._newton(state)) is None:
                     break
+                correction, slope, sign = newton
+                correction = self._across(state, correction, slope)
+                near = self._length(state, correction) < NEAR * min(1, 2 * stride)
                 state = self._moved(state, correction)
-                arrived = length < NEAR * min(1, 2 * stride) and state[-1] < HIGHEST_BLEND
-                yield Point(state, arrived)
-                if arrived:
-                    anchor, tangent = state, -slope * sign * forward
+                yield self._point(state, near)
+                if near and state[-1] < FIRST_BLEND:
+                    anchor, tangent = state, -slope * sign * first_sign
                     stride = min(stride * (2 if attempt < 2 else 1), LONGEST)
                     break
             if anchor is not state:
                 stride /= 3
 
-    def _newton(self, state: Floats) -> tuple[Floats, Floats, int]:
+    def _point(self, state: Floats, on_path: bool) -> Point:
+        return Point(state[: self._size], state[self._size : -1], float(state[-1]), on_path)
+
+    def _newton(self, state: Floats) -> tuple[Floats, Floats, int] | None:
         """The step to the path at this blend, the path's slope, and the determinant's sign.
 
-        The sign changes exactly where the path turns.
+        The sign changes exactly where the path turns. There is no answer if the matrix is singular.
         """
         size, bounded = self._size, self._bounded
         positive, slack, blend = state[:bounded], state[size:-1], state[-1]
@@ -95,14 +91,16 @@ class Path:
         wanted = self._targets * blend**self._powers / positive
         growth = wanted * self._powers / blend
         values = np.pad(values, (0, len(along_blend) - size))
+        sides = np.c_[np.pad(wanted, padding) - values, np.pad(growth, padding) - along_blend]
         try:
             factors = splu(sparse.csc_array(matrix))
-        except RuntimeError:  # singular
-            return np.full_like(state, np.nan), np.full_like(state, np.nan), 1
-        step = factors.solve(np.pad(wanted, padding) - values)[:size]
-        slope = factors.solve(np.pad(growth, padding) - along_blend)[:size]
+        except RuntimeError:
+            return None
+        step, slope = factors.solve(sides)[:size].T
         slack_step = wanted - slack * (1 + step[:bounded] / positive)
         slack_slope = growth - slack * slope[:bounded] / positive
+        if not np.isfinite(slack_step + slack_slope).all():
+            return None
         return np.r_[step, slack_step, 0], np.r_[slope, slack_slope, 1], _determinant_sign(factors)
 
     def _relative(self, state: Floats, step: Floats) -> Floats:
@@ -116,22 +114,19 @@ class Path:
         along = self._relative(state, slope)
         return correction - slope * (self._relative(state, correction) @ along) / (along @ along)
 
-    def _reach(self, state: Floats, step: Floats, stride: float) -> float:
-        """The multiple of `step` that changes no variable by more than the factor 1 - stride."""
-        change = self._relative(state, step)
-        return stride / max(-change.min(), change.max() * (1 - stride), np.finfo(float).tiny)
-
     def _predicted(self, state: Floats, tangent: Floats, stride: float) -> Floats:
         """A step in logarithms, in which the path ends as a straight line."""
         change = self._relative(state, tangent)
         moved = state.copy()
         moved[self._positive] *= (1 - stride) ** (-change / np.abs(change).max())
-        moved[-1] = min(moved[-1], HIGHEST_BLEND)
+        moved[-1] = min(moved[-1], FIRST_BLEND)
         return moved
 
     def _moved(self, state: Floats, step: Floats) -> Floats:
-        moved = state + step * min(1.0, self._reach(state, step, LONGEST))
-        moved[-1] = min(moved[-1], HIGHEST_BLEND)
+        """As much of `step` as changes no variable by more than the longest stride does."""
+        change = self._relative(state, step)
+        moved = state + step / max(1, -change.min() / LONGEST, change.max() * (1 / LONGEST - 1))
+        moved[-1] = min(moved[-1], FIRST_BLEND)
         return moved
 
 

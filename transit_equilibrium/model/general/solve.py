@@ -16,10 +16,10 @@ from ..queues.checks import quantity
 from .conditions import Conditions
 from .functions import Edge
 from .layers import Layers
-from .path import Path, Point
+from .path import LAST_BLEND, Path, Point
 from .problem import Pair, Problem
 
-MEASURE_FROM = 1e3  # the gap is measured once the blend is within this factor of the wanted gap
+MEASURE_FROM = 10  # the gap is measured once the blend is within this factor of the wanted gap
 
 
 class NotConvergedWarning(RuntimeWarning):
@@ -66,7 +66,7 @@ def solve_network(
     *,
     give_up_after: float = math.inf,
     wait_scale: float = 1.0,
-    gap: float = 1e-9,
+    gap: float = 1e-8,
     max_iterations: int = 2000,
 ) -> NetworkEquilibrium:
     r"""Flows that are a common-lines equilibrium at every node, for every destination.
@@ -118,36 +118,39 @@ def solve_network(
     layers = Layers(problem)
     if not layers.rate.any():
         return _measure(problem, layers, np.zeros(0))
-    conditions = Conditions(problem, layers)
-    found, steps = _search(problem, layers, conditions, wanted, most)
+    found, steps = _search(problem, layers, wanted, most)
     if found.gap > wanted:
         warnings.warn(_shortfall(found, wanted, steps), NotConvergedWarning, stacklevel=2)
     return replace(found, converged=found.gap <= wanted, iterations=steps)
 
 
 def _search(
-    problem: Problem, layers: Layers, conditions: Conditions, wanted: float, most: int
+    problem: Problem, layers: Layers, wanted: float, most: int
 ) -> tuple[NetworkEquilibrium, int]:
     """The best state along the paths, and the number of steps taken."""
+    conditions = Conditions(problem, layers)
 
-    def measured(path: Path, point: Point) -> NetworkEquilibrium:
-        flow, excess = point.state[: conditions.links], path.slacks(point)[: conditions.links]
-        return _measure(problem, layers, _settled(layers, flow, excess / conditions.mean_time))
+    def measured(point: Point) -> NetworkEquilibrium:
+        flow = point.unknowns[: conditions.links]
+        excess = point.slacks[: len(flow)] / conditions.mean_time
+        return _measure(problem, layers, _settled(layers, flow, excess))
 
-    best = furthest = None
-    for steps, (path, point) in enumerate(islice(_points(conditions), most), 1):
-        if furthest is None or (point.on_path and point.blend < furthest[1].blend):
-            furthest = path, point
+    points = islice(_points(conditions), most)
+    furthest, best = next(points), None
+    for steps, point in enumerate(points, 2):
+        if point.on_path and point.blend < furthest.blend:
+            furthest = point
         if point.on_path and point.blend < MEASURE_FROM * wanted:
-            found = measured(path, point)
+            found = measured(point)
             if found.gap <= wanted:
                 return found, steps
             best = found if best is None or found.gap < best.gap else best
-    assert furthest is not None
-    return best or measured(*furthest), steps
+        if furthest.blend <= LAST_BLEND:
+            return best or measured(furthest), steps
+    return best or measured(furthest), most
 
 
-def _points(conditions: Conditions) -> Iterator[tuple[Path, Point]]:
+def _points(conditions: Conditions) -> Iterator[Point]:
     """The points of one path after another. The first has even targets, so that ties split evenly.
 
     Such a path can fork, as where the graph is symmetric. One with random targets does not.
@@ -155,14 +158,13 @@ def _points(conditions: Conditions) -> Iterator[tuple[Path, Point]]:
     random = np.random.default_rng(0)
     for attempt in count():
         spread = random.lognormal(sigma=min(attempt, 1), size=conditions.bounded)
-        path = Path(conditions, conditions.mean_flow * conditions.mean_time * spread)
-        yield from ((path, point) for point in path)
+        yield from Path(conditions, conditions.mean_flow * conditions.mean_time * spread)
 
 
 def _settled(layers: Layers, flow: Floats, excess: Floats) -> Floats:
     """The flows without the traces that an interior point leaves on links that cost too much."""
-    share = flow / np.bincount(layers.tail, flow)[layers.tail]
-    settled = layers.reloaded(flow, kept=share > excess)
+    leaving = np.bincount(layers.tail, flow)[layers.tail]
+    settled = layers.reloaded(flow, kept=flow > excess * leaving)
     if settled is None:
         settled = layers.reloaded(flow, kept=flow > 0)
     return flow if settled is None else settled
@@ -219,4 +221,4 @@ def _shortfall(found: NetworkEquilibrium, wanted: float, steps: int) -> str:
     text = f"No equilibrium yet: the gap is {found.gap:.2g}, not {wanted:g}, after {steps} steps. "
     if found.gap == math.inf:
         return text + "The demand may not fit: set give_up_after, or add walks."
-    return text + "Check that the functions are continuous, or raise max_iterations or the gap."
+    return text + "A function may jump, or be too steep. Raise the gap or max_iterations."
