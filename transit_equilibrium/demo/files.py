@@ -41,7 +41,7 @@ class Service:
 def lon_lat(xy: Floats) -> Floats:
     """Metres east and north of the city's centre, as degrees to a tenth of a metre."""
     projection = local_projection([_CENTRE_LON], [_CENTRE_LAT])
-    return np.column_stack(projection(*xy.T, inverse=True)).round(6)
+    return np.column_stack(projection(xy[:, 0], xy[:, 1], inverse=True)).round(6)
 
 
 def feed_zip(

@@ -51,7 +51,8 @@ def write_large_city(
     side = max(3, round(0.5 + math.sqrt(stops / (4 * len(_STOPS_AT)))))
     centres = chance.integers(0, side, (max(2, side**2 // _BLOCKS_PER_CENTRE), 2))
     positions: dict[str, Floats] = {}
-    services, route_types = [], {}
+    services: list[Service] = []
+    route_types: dict[str, int] = {}
     for number, (route_type, course) in enumerate(_courses(side, centres, chance), start=1):
         route_types[f"R{number}"] = route_type
         services += _both_ways(f"R{number}", route_type, course, positions, chance)
@@ -63,7 +64,8 @@ def write_large_city(
     routes["route_short_name"] = routes["route_id"]
     places = sum(_places_passing(service, route_types[service.route_id]) for service in services)
     zone_xy = chance.uniform(-middle_m, middle_m, (zones, 2))
-    matrix = _demand(zone_xy, centres * _BLOCK_M - middle_m, _TRIPS_PER_PLACE * places, chance)
+    centre_xy = (centres * _BLOCK_M - middle_m).astype(float)
+    matrix = _demand(zone_xy, centre_xy, _TRIPS_PER_PLACE * places, chance)
     lon, lat = lon_lat(zone_xy).T
     files = {
         "feed.zip": feed_zip("A generated city", stop_table, routes, services),

@@ -83,7 +83,8 @@ def _xy(timetable: Timetable, projection: pyproj.Proj) -> Floats:
 
 def _projected(lines: pd.Series, projection: pyproj.Proj, inverse: bool = False) -> np.ndarray:
     return shapely.transform(
-        lines.to_numpy(), lambda xy: np.column_stack(projection(*xy.T, inverse=inverse))
+        lines.to_numpy(),
+        lambda xy: np.column_stack(projection(xy[:, 0], xy[:, 1], inverse=inverse)),
     )
 
 
@@ -163,7 +164,8 @@ def _snapped_calls(
     ]
     if not made:
         return timetable, calls
-    lon, lat = projection(*np.transpose(list(made)), inverse=True)
+    east_m, north_m = np.transpose(list(made))
+    lon, lat = projection(east_m, north_m, inverse=True)
     ids = [next(free_ids) for _ in made]
     new = pd.DataFrame({"stop_id": ids, "stop_name": ids, "lon": lon, "lat": lat, "station_id": ""})
     new["feed_stop_id"] = ids

@@ -58,8 +58,8 @@ def _chains(streets: csr_array, limit_min: pd.Series) -> pd.DataFrame:
         starts.append(sources[row])
         ends.append(end)
         minutes.append(times[row, end])
-    columns = {"from_stop": starts, "to_stop": ends, "minutes": minutes}
-    return pd.DataFrame({name: np.concatenate(parts) for name, parts in columns.items()})
+    chains = pd.DataFrame({"from_stop": np.concatenate(starts), "to_stop": np.concatenate(ends)})
+    return chains.assign(minutes=np.concatenate(minutes))
 
 
 def _evadable(rules: pd.DataFrame, near: pd.DataFrame, streets: csr_array) -> pd.Series:

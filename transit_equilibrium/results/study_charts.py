@@ -6,6 +6,7 @@ import base64
 import tempfile
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib import rc_context
@@ -17,7 +18,7 @@ from ..settings import palette
 from .analyses.naming import line_label
 from .picture import save_figure
 
-CHART_STYLE = {
+CHART_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.color": palette.INK,
     "font.size": 9,

@@ -24,6 +24,18 @@ class Edit:
     """One [[scenario.edits]] table. It names a `route`, a `close_stop` or a `new_route`."""
 
     route: str | None = setting("text", None, "Route", "The id of the route to change.")
+    close_stop: str | None = setting(
+        "text",
+        None,
+        "Close a stop",
+        "The id of a stop or station where nobody may board or alight. Vehicles run through.",
+    )
+    new_route: str | None = setting(
+        "text",
+        None,
+        "New route",
+        "The id and name of a route to add. It needs a headway, and stops or a drawn line.",
+    )
     headway_min: float | None = setting(
         "number",
         None,
@@ -60,18 +72,6 @@ class Edit:
         maximum=100,
     )
     remove: bool = setting("flag", False, "Remove the route", "Takes away all its vehicles.")
-    close_stop: str | None = setting(
-        "text",
-        None,
-        "Close a stop",
-        "The id of a stop or station where nobody may board or alight. Vehicles run through.",
-    )
-    new_route: str | None = setting(
-        "text",
-        None,
-        "New route",
-        "The id and name of a route to add. It needs a headway, and stops or a drawn line.",
-    )
     stops: tuple[str, ...] = setting(
         "texts", (), "Stops", "The ids of the stops or stations that the new route calls at."
     )
