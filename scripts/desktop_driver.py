@@ -13,7 +13,7 @@ from typing import Any
 
 import qgis.utils
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QTimer
+from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QThread, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -68,7 +68,7 @@ class Desktop:
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QFileDialog):
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-            dialog.accept()
+            QMetaObject.invokeMethod(dialog, "accept")
         else:
             QTimer.singleShot(100, lambda: self.answer_file_dialog(path))
 

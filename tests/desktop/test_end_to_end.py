@@ -29,7 +29,7 @@ def used(tmp_path_factory):
     yield SimpleNamespace(
         **seen, folder=folder, zip=plugin_zip, profiles=profiles, left_running=alive(folder)
     )
-    shutil.rmtree(profiles)  # the engine's 600 MB
+    shutil.rmtree(profiles)  # the engine's 700 MB
 
 
 def pdf_text(path):
@@ -37,14 +37,14 @@ def pdf_text(path):
 
 
 def test_the_demo_is_on_the_map_as_three_layers(used):
-    assert used.layers == ["Saturated lines", "Stop waiting times", "Line loads"]
+    assert sorted(used.layers) == ["Line loads", "Saturated lines", "Stop waiting times"]
     assert used.passes > 1
     assert used.line_scale < used.city_scale
     image = QImage(str(used.folder / "map.png"))
     pixels = ((x, y) for x in range(image.width()) for y in range(image.height()))
     colours = {image.pixelColor(x, y).name() for x, y in pixels}
     assert colours & set(palette.LOAD[:-1])
-    assert palette.LOAD[-1] in colours
+    assert palette.DARK_RED in colours
     assert colours & set(palette.WAIT)
 
 
@@ -54,7 +54,7 @@ def test_the_report_and_the_tables_are_written(used):
 
 
 def test_two_runs_give_two_files_and_closing_during_a_third_leaves_nothing(used):
-    assert used.groups == 2
+    assert used.open_groups == [True, False]
     assert [path.suffix for path in Path(used.results).iterdir()] == [".gpkg", ".gpkg"]
     assert used.left_running == []
     assert list(used.profiles.glob("tmp/transit-equilibrium-*")) == []

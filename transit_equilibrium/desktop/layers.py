@@ -83,7 +83,12 @@ def add_result(
     for earlier in project.layerTreeRoot().findGroups():
         if earlier.customProperty(GROUP_PROPERTY):
             earlier.setItemVisibilityChecked(False)
-    return add_group(project, gpkg_path, title)
+            earlier.setExpanded(False)
+    group = add_group(project, gpkg_path, title)
+    # The Layers panel folds a group that joined it empty, and hears only of a change.
+    group.setExpanded(False)
+    group.setExpanded(True)
+    return group
 
 
 def add_group(

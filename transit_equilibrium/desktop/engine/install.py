@@ -157,7 +157,7 @@ def explain_failure(output: str) -> str:
     """The cause of a failed step and the way out, from what pip or uv printed."""
     causes = {
         "No space left|not enough space": tr(
-            "The disk is full. The engine needs about 1 GB while it is set up."
+            "The disk is full. The engine needs about 1.5 GB while it is set up."
         ),
         "SOCKS": tr(
             "Libraries cannot be downloaded through a SOCKS proxy. Choose an HTTP proxy in "

@@ -120,8 +120,8 @@ class DemandPage(QWidget):
         demand = replace(demand, path=reply.output, zones=demand.zones or Path(data["zones"]))
         self.workspace.set_study(replace(self.workspace.study, demand=demand))
         text = tr(
-            "The study now uses {trips} estimated trips between {zones} zones, of {minutes} "
-            "minutes on average. Results and reports will say that they are estimated."
+            "The study now uses {trips} estimated trips between {zones} zones. A trip costs "
+            "{minutes} minutes on average, walks and waits counting with their weights."
         ).format(
             trips=words.whole(data["trips"]),
             zones=words.whole(data["zone_count"]),

@@ -51,7 +51,7 @@ class SetUpPage(QWidget):
         self._buttons.setEnabled(not self.workspace.busy)
         first_use = tr(
             "The calculations run in an engine outside QGIS. Setting it up downloads its "
-            "libraries into a private folder of about 600 MB in your QGIS profile, and takes a "
+            "libraries into a private folder of about 700 MB in your QGIS profile, and takes a "
             "few minutes. QGIS's own packages are not touched, and you can go on working."
         )
         heading, text, action = {
