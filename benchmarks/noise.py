@@ -3,7 +3,8 @@
     python benchmarks/noise.py STUDY.toml [STUDY.toml ...]
 
 The second run takes the zones in reverse order. The third starts from a scenario with a tenth more
-demand. "shown" counts the rows in which `compare` takes the noise for a change.
+demand. "shown" counts the rows in which `compare` takes the noise for a change,
+and the stops that only one run marks as splitting.
 """
 
 from __future__ import annotations
@@ -62,6 +63,9 @@ def differences(base: Result, other: Result) -> pd.DataFrame:
     moved = 100 * (totals["other"] / totals["base"] - 1).abs()
     shown = int((layers["totals"]["change"] != 0).sum())
     rows.append(("hours, %", len(layers["totals"]), np.nan, moved.max(), shown))
+    marked = [result.stops["split_per_hour"] > 0 for result in (base, other)]
+    either, one = int((marked[0] | marked[1]).sum()), int((marked[0] ^ marked[1]).sum())
+    rows.append(("split stops", either, np.nan, np.nan, one))
     return pd.DataFrame(rows, columns=["figure", "rows", "99th percentile", "largest", "shown"])
 
 

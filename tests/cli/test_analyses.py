@@ -70,6 +70,26 @@ def test_a_study_file_asks_for_them_all(command, base, tmp_path):
         assert kind(written[name]) == name
 
 
+def test_a_mistake_in_the_outputs_does_not_cost_the_result(command, base):
+    reply = command("run", "study.toml", "--select-routes", "9", "--out", "again.gpkg")
+    assert (reply.status, kind("again.gpkg")) == (2, "result")
+    assert 'outputs: No route with the id "9"' in reply.err
+
+
+def test_a_result_without_any_trip(command, base):
+    command("run", "study.toml", "--demand-factor", 0, "--out", "empty.gpkg")
+    for words, key, value in (
+        ("compare base.gpkg empty.gpkg", "corridors_changed", 1),
+        ("select empty.gpkg --route 1", "trips_per_hour", 0),
+        ("transfers empty.gpkg", "transfers_per_hour", 0),
+        ("validate empty.gpkg counts.csv", "rmse_per_hour", 90),
+        ("explain empty.gpkg --stop A", "wait_min", None),
+        ("explain empty.gpkg --origin A --destination B", "wait_min", 5),
+    ):
+        assert command(*words.split(), "--out", "out.gpkg", "--json").json[key] == value
+    assert command("skims", "empty.gpkg", "--out", "skims.omx", "--summary").status == 0
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..errors import InputError
 from ..notices import Notices
 from ..settings.outputs import OutputSettings, output_paths
 from .analyses.analysis import Analysis, tell
@@ -24,7 +25,13 @@ def write_outputs(
     """Write each analysis, and return the files by name."""
     paths = output_paths(settings, result_path)
     notices.stage("Making the analyses")
-    for analysis in _analyses(result, settings, result_path):
+    try:
+        analyses = list(_analyses(result, settings, result_path))
+    except InputError as error:
+        remedy = f"{error.remedy} The result itself was written, as {result_path.name}."
+        where = error.where if error.file else "outputs"
+        raise InputError(error.cause, remedy, error.file, where) from None
+    for analysis in analyses:
         tell(analysis.warnings, notices)
         analysis.save(paths[analysis.kind])
         if analysis.kind == "validation":

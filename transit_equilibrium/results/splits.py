@@ -13,6 +13,7 @@ import pandas as pd
 from ..model.graph import Floats
 from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
+from .analyses.noise import noise_scale
 
 # A strategy with less of a destination's passengers at the stop may be left over from the solver.
 LEAST_SHARE = 0.1
@@ -21,6 +22,8 @@ LEAST_SHARE = 0.1
 LEAST_FREQUENCY_LOST = 0.1
 # One passenger an hour: fewer are not worth a mark.
 LEAST_RATE = 1 / 60
+# At the default gap, stops with fewer passengers than this come and go from run to run.
+STEADY_RATE = 15 / 60
 # Destinations are taken in groups of about this many flows, which bounds the memory needed.
 _FLOWS_AT_ONCE = 1_000_000
 
@@ -42,7 +45,8 @@ def split_rates(network: Network, equilibrium: Equilibrium) -> Floats:
             entries = span[stop_of[graph.tail[flows.arc[span]]] >= 0]
             split = _split_choices(_strategies(equilibrium, entries))
             np.add.at(rates, stop_of[split.index % graph.node_count], split.to_numpy())
-    return np.where(rates >= LEAST_RATE, rates, 0.0)
+    least = max(LEAST_RATE, STEADY_RATE * noise_scale(equilibrium))
+    return np.where(rates >= least, rates, 0.0)
 
 
 def _strategies(equilibrium: Equilibrium, entries: np.ndarray) -> pd.DataFrame:

@@ -12,11 +12,11 @@ TRIPS = {"A B": 120, "A C": 40, "B A": 20}
 
 @pytest.fixture(scope="session")
 def triangle(engine, tmp_path_factory):
-    """Its study and its result. No vehicle is full, so every wait is one headway."""
+    """Its result. No vehicle is full, so every wait is one headway."""
     folder = tmp_path_factory.mktemp("triangle") / "étude 1"
     study = write_study(folder, LINES, TRIPS, stops=STOPS, congestion="none")
     engine("run", study, "--out", folder / "base.gpkg", "--threads", "1")
-    return SimpleNamespace(settings=engine("study", study), result=folder / "base.gpkg")
+    return folder / "base.gpkg"
 
 
 @pytest.fixture
@@ -27,15 +27,16 @@ def tabs(workspace, triangle, wait_until):
     from qgis.PyQt import sip
     from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 
+    from transit_equilibrium.desktop.results_file import read_metadata
     from transit_equilibrium.desktop.studies import study_tabs
-    from transit_equilibrium.desktop.study_file import study_in
+    from transit_equilibrium.settings.study import from_dict
 
     (_, scenario), (_, analyse) = study_tabs(workspace)
     canvas = workspace.iface.mapCanvas()
     mercator, degrees = (QgsCoordinateReferenceSystem(f"EPSG:{code}") for code in (3857, 4326))
     canvas.setDestinationCrs(mercator)
-    workspace.replace_study(study_in(triangle.settings), workspace.folder.with_name("study.toml"))
-    workspace.show(triangle.result)
+    workspace.set_study(from_dict(read_metadata(triangle)["settings"]))
+    workspace.show(triangle)
     scenario.show()
     analyse.show()
 

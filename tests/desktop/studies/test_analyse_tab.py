@@ -1,6 +1,9 @@
 import subprocess
 
 import pytest
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialog, QLabel
 
 from transit_equilibrium.desktop.layers import find_layer
 from transit_equilibrium.desktop.report import export_report
@@ -77,7 +80,7 @@ def test_skims(tabs, workspace):
     # 180 rides of 10 minutes and 40 of 5.
     assert tabs.answer()[0]["skims"] == pytest.approx(2000 / 60)
     assert (workspace.folder / "base-skims.omx").is_file()
-    assert_delivered(tabs, workspace, "costs", "Matrices of 3 by 3")
+    assert_delivered(tabs, workspace, "cost to all", "Matrices of 3 by 3")
 
 
 def test_validation(tabs, workspace, tmp_path):
@@ -88,7 +91,9 @@ def test_validation(tabs, workspace, tmp_path):
     validate.form.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
     validate.go.click()
     assert tabs.answer()[0]["geh"] == pytest.approx((2 * 20**2 / 180) ** 0.5)
-    assert not tabs.analyse.findings.picture.isHidden()
+    plot = tabs.analyse.findings.picture
+    QTest.mouseClick(plot, Qt.MouseButton.LeftButton)
+    assert plot.findChild(QDialog).findChild(QLabel).pixmap().width() > 0
     assert_delivered(tabs, workspace, "stop misfit", "The RMSE is 20")
 
 

@@ -9,15 +9,13 @@ from transit_equilibrium.results.analyses import noise
 from transit_equilibrium.results.analyses.compare import compare
 
 LINES = [Line("1", "A B", [10], 10), Line("2", "A B C", [12, 5], 10), Line("3", "C D", [4], 20)]
+FREE = {"congestion": "none"}
 TRIPS = {"A B": 120, "B C": 60, "C D": 30}
 
 
 @pytest.fixture
 def edited(solved):
     return lambda edit="": solved(LINES, TRIPS, edit and f"[[scenario.edits]]\n{edit}", **FREE)
-
-
-FREE = {"congestion": "none"}
 
 
 def column(comparison, layer, name):
@@ -89,6 +87,15 @@ def test_a_looser_run_of_the_same_study_shows_no_change(solved, example_1):
 def test_the_noise_follows_the_looser_result(four_lines, gap, capacity_error, scale):
     loose = replace(four_lines.equilibrium, gap=gap, capacity_error=capacity_error)
     assert noise.noise_scale(four_lines.equilibrium, loose) == pytest.approx(scale)
+
+
+def test_a_line_that_noise_takes_over_the_threshold_is_no_change(solved):
+    def run(trips):  # 240 places an hour, saturated from 216
+        result = solved(EXAMPLE_1[:1], {"A B": 2 * trips}, **FREE)
+        return replace(result, equilibrium=replace(result.equilibrium, gap=1e-4))
+
+    changes = [compare(run(215), run(trips)).summary["changes"] for trips in (217, 230)]
+    assert [change["saturated_lines"] for change in changes] == [0, 1]
 
 
 def test_results_that_should_not_be_compared_are_told_apart(edited, solved):

@@ -85,6 +85,7 @@ class EditForm(QWidget):
 class RouteForm(EditForm):
     def __init__(self, workspace: Workspace) -> None:
         routes = ChoiceEditor(replace(declared(Edit)["route"], default=""))
+        routes.offer({"": tr("Choose a route")})
         super().__init__(workspace, "route", route=routes)
         self.routes, self.today = routes, label()
         self.layout().addWidget(self.today)

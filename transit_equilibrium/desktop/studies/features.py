@@ -83,8 +83,10 @@ def selected_course(layer: QgsMapLayer | None) -> tuple[Point, ...]:
 
 def lon_lats(geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> tuple[Point, ...]:
     """The vertices of a geometry, as a study file holds them."""
-    vertices = reprojected(geometry, crs, WGS84).vertices()
-    return tuple((round(p.x(), DEGREE_DECIMALS), round(p.y(), DEGREE_DECIMALS)) for p in vertices)
+    moved = reprojected(geometry, crs, WGS84)  # its iterator would not keep it alive
+    return tuple(
+        (round(p.x(), DEGREE_DECIMALS), round(p.y(), DEGREE_DECIMALS)) for p in moved.vertices()
+    )
 
 
 def reprojected(

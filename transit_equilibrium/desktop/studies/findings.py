@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QPixmap, QResizeEvent
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy, QWidget
+from qgis.PyQt.QtGui import QMouseEvent, QPixmap, QResizeEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDialog, QLabel, QSizePolicy, QWidget
 
 from ..i18n import tr
 from ..panel.exports import Exports
 from ..panel.parts import Warnings, notice
 from ..report import words
+from ..resources import NAME
 from ..results_file import read_metadata, read_table
 from ..table import Table
 from ..widgets import column, fill_combo, label, narrow, show_text, tip
@@ -22,6 +23,8 @@ from .columns import Shown, shown_tables
 from .features import WGS84, file_features
 
 MOST_ROWS = 2000  # sorting more would stall the panel; the layers and exports have them all
+ENLARGED_SHARE = 0.75  # of the screen
+_SMOOTH = Qt.TransformationMode.SmoothTransformation
 
 
 class Findings(QWidget):
@@ -103,22 +106,31 @@ def _chart_png(path: Path, metadata: dict[str, Any]) -> bytes:
 
 
 class _Picture(QLabel):
-    """A chart that the engine drew, as wide as the dock."""
+    """A chart that the engine drew, as wide as the dock. A click opens it larger."""
 
     def __init__(self) -> None:
         super().__init__()
         self._whole = QPixmap()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip(tr("Click to enlarge"))
 
     def set_png(self, data: bytes) -> None:
         self._whole = QPixmap()
         self.setVisible(self._whole.loadFromData(data))
         self._fit()
 
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        dialog, large = QDialog(self, windowTitle=NAME), QLabel()
+        room = self.window().screen().availableSize() * ENLARGED_SHARE
+        large.setPixmap(self._whole.scaled(room, Qt.AspectRatioMode.KeepAspectRatio, _SMOOTH))
+        column(large, parent=dialog)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.show()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
     def _fit(self) -> None:
         if not self._whole.isNull():
-            smooth = Qt.TransformationMode.SmoothTransformation
-            self.setPixmap(self._whole.scaledToWidth(self.width(), smooth))
+            self.setPixmap(self._whole.scaledToWidth(self.width(), _SMOOTH))

@@ -54,7 +54,6 @@ class PickButton(QPushButton):
     A right click, Esc, another map tool or leaving the page ends it.
     """
 
-    began = pyqtSignal()
     picked = pyqtSignal(object)  # a feature, or (longitude, latitude) if there are no choices
 
     def __init__(
@@ -99,7 +98,6 @@ class PickButton(QPushButton):
             points = [shape.asPoint() for shape in shapes if shape.length() == 0]
             self._dots.show(QgsGeometry.fromMultiPointXY(points))
             self.setChecked(True)
-            self.began.emit()
 
     def _reset(self) -> None:
         self.setChecked(False)

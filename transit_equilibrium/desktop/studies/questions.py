@@ -59,7 +59,7 @@ class Question(QWidget):
         self.answered.emit(reply.output)
 
     def result_rows(self, table: str) -> list[dict[str, Any]]:
-        """None while there is no result, or if it cannot be read; the Results tab says why."""
+        """No rows while there is no result, or if it cannot be read; the Results tab says why."""
         try:
             return read_table(required_result(self.workspace), table)
         except InputError:

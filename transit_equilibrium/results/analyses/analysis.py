@@ -99,4 +99,6 @@ def zone_areas(demand: Demand) -> gpd.GeoDataFrame:
 
 def amount(value: float) -> str:
     """Passengers or hours in a sentence: whole, unless there are few."""
-    return f"{value:,.0f}" if abs(value) >= 10 or value == 0 else f"{value:.2g}"
+    if 0 < value < 0.01:
+        return "under 0.01"
+    return f"{value:,.0f}" if value >= 10 or value == 0 else f"{value:.2g}"

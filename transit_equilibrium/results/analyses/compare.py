@@ -135,8 +135,8 @@ def _totals(base: Result, other: Result, scale: float) -> pd.DataFrame:
         before, after = _total(base, key), _total(other, key)
         unsteady = noise.unsteady_hours(base, other) * (key in _WITH_WAITS)
         change = float(real_change(before, after, limit, scale, unsteady))
-        if key == "saturated_lines":
-            change -= _saturated_by_noise(base, other, scale)
+        if key == "saturated_lines" and change == _saturated_by_noise(base, other, scale):
+            change = 0.0
         return label, unit, before, after, change, 100 * float(ratio(change, before)), key
 
     columns = ["measure", "unit", "base", "other", "change", "change_percent", "key"]
@@ -191,8 +191,9 @@ def _headlines(figures: dict[str, Any], scale: float) -> list[str]:
         return f"{'up' if change > 0 else 'down'} {amount(abs(change))}" if change else "unchanged"
 
     saved, load = figures["hours_saved"], noise.LOAD_PER_HOUR
+    net = f"{'save' if saved > 0 else 'lose'} {amount(abs(saved))}" if saved else "save no"
     return [
-        f"Passengers {'save' if saved >= 0 else 'lose'} {amount(abs(saved))} generalised hours. "
+        f"Passengers {net} generalised hours. "
         f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
         f"Passenger-hours: riding {moves('riding_hours')}, waiting {moves('waiting_hours')}, "
         f"walking {moves('walking_hours')}. Unserved trips: {moves('unserved')}.",

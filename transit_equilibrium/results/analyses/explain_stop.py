@@ -15,6 +15,8 @@ from .naming import line_label, stop_rows
 
 # A headway that crowding lengthens by less than this factor gets no headline.
 _NOTABLE_STRETCH = 1.1
+# From this factor on, its exact size depends on the solver's tolerance.
+_HOPELESS_STRETCH = 20
 
 
 def explain_stop(result: Result, stop_id: str) -> Analysis:
@@ -85,9 +87,13 @@ def _headlines(figures: pd.Series, calls: pd.DataFrame) -> list[str]:
     stretch = calls["effective_headway_min"] / calls["headway_min"]
     if stretch.max() >= _NOTABLE_STRETCH:
         worst = calls.loc[stretch.idxmax()]
+        room = (
+            f"with room for a waiting passenger only every {worst['effective_headway_min']:.1f} min"
+        )
+        if stretch.max() >= _HOPELESS_STRETCH:
+            room = "hardly ever has room"
         headlines.append(
-            f"Line {line_label(worst)} comes every {worst['headway_min']:.1f} min, but with room "
-            f"for a waiting passenger only every {worst['effective_headway_min']:.1f} min."
+            f"Line {line_label(worst)} comes every {worst['headway_min']:.1f} min, but {room}."
         )
     if figures["split_per_hour"]:
         headlines.append(

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.graph import Floats
 from ...model.solution import Equilibrium
-from ..result import Result
+
+if TYPE_CHECKING:
+    from ..result import Result
 
 # The limits below hold for runs that stop at this gap and capacity error.
 REFERENCE_GAP = 1e-4

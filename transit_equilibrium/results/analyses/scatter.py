@@ -15,13 +15,15 @@ _FITS = {
     "fair": (f"GEH {GOOD_GEH:g} to {FAIR_GEH:g}", palette.SERIES[4], "s"),
     "poor": (f"GEH {FAIR_GEH:g} or more", palette.RED, "^"),
 }
-_SIDE_INCHES = 5.2
+_SIDE_INCHES, _TITLE_INCHES = 5.2, 0.3
 
 
 def scatter_figure(counts: pd.DataFrame) -> Figure:
     """Modelled against counted: one square for boardings and one for loads."""
     measures = counts.groupby("measure")
-    figure = Figure((_SIDE_INCHES * len(measures), _SIDE_INCHES), layout="constrained")
+    figure = Figure(
+        (_SIDE_INCHES * len(measures), _SIDE_INCHES + _TITLE_INCHES), layout="constrained"
+    )
     for number, (measure, rows) in enumerate(measures, 1):
         _draw(figure.add_subplot(1, len(measures), number), measure, rows)
     return figure
@@ -40,9 +42,9 @@ def _draw(axes: Axes, measure: str, rows: pd.DataFrame) -> None:
         x, y = points["counted_per_hour"], points["modelled_per_hour"]
         text = f"{label} ({len(points):,})"
         axes.scatter(x, y, 22, colour, marker=marker, alpha=0.8, linewidths=0, label=text)
-    axes.set(xlim=(0, top), ylim=(0, top), aspect="equal")
+    axes.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
     axes.set(xlabel="Counted, passengers per hour", ylabel="Modelled, passengers per hour")
-    axes.set_title(f"{measure.capitalize()}\n{_caption(rows)}", loc="left", fontsize=11)
+    axes.set_title(f"{measure.capitalize()}\n{_caption(rows)}", loc="left", fontsize=9)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="upper left", frameon=False)
 
