@@ -56,7 +56,7 @@ class AnalyseTab(QWidget):
     def choose(self, name: str) -> None:
         self.choice.setCurrentIndex(self.choice.findData(name))
 
-    def compare(self, base: Path) -> None:
+    def compare(self, base: Path | None) -> None:
         """Come forward, and set the current result against `base`."""
         self.choose(self._compare.name)
         self.workspace.page_wanted.emit(self)

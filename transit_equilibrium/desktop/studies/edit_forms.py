@@ -78,8 +78,8 @@ class EditForm(QWidget):
         self.form.set_value(edit, force)
 
     def change(self, **values: Any) -> None:
-        edit = replace(self.edit, **values)
-        self.edited.emit(replace(edit, **{self.kind: getattr(edit, self.kind) or ""}))
+        values[self.kind] = values.get(self.kind, getattr(self.edit, self.kind)) or ""
+        self.edited.emit(replace(self.edit, **values))
 
 
 class RouteForm(EditForm):

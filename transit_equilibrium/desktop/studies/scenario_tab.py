@@ -27,7 +27,7 @@ LIST_ROWS = 5
 
 
 class ScenarioTab(QWidget):
-    def __init__(self, workspace: Workspace, compare: Callable[[Path], None]) -> None:
+    def __init__(self, workspace: Workspace, compare: Callable[[Path | None], None]) -> None:
         """`compare` sets the current result against the one it is given."""
         super().__init__()
         self.workspace, self._compare = workspace, compare
@@ -67,11 +67,13 @@ class ScenarioTab(QWidget):
 
     def add(self, kind: str) -> None:
         """Append an edit of one kind, and open its form."""
-        edit = replace(Edit(), **{kind: ""})
-        if kind == "new_route":
-            taken = route_names(self.workspace)
-            name = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in taken)
-            edit = Edit(new_route=name, headway_min=NEW_HEADWAY_MIN)
+        taken = route_names(self.workspace)
+        name = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in taken)
+        edit = {
+            "route": Edit(route=""),
+            "close_stop": Edit(close_stop=""),
+            "new_route": Edit(new_route=name, headway_min=NEW_HEADWAY_MIN),
+        }[kind]
         self.workspace.update("scenario", edits=(*self.edits, edit))
         self.list.setCurrentRow(len(self.edits) - 1)
 
@@ -125,7 +127,7 @@ class ScenarioTab(QWidget):
                 study, scenario=ScenarioSettings(name=tr("Base")), outputs=OutputSettings()
             )
 
-            def run_scenario(start: Path) -> None:
+            def run_scenario(start: Path | None) -> None:
                 workspace.run_study(study, start, lambda _: self._compare(start))
 
             if found := next((path for path in self._results() if _solves(path, base)), None):

@@ -168,7 +168,7 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
             f"The results differ in their zones: {some_of(lone)} are in only one. "
             "Winners and losers count only the pairs that both have."
         )
-    elif not np.allclose(*map(_centres, (base, other)), rtol=0, atol=1e-5, equal_nan=True):
+    elif not np.allclose(_centres(base), _centres(other), rtol=0, atol=1e-5, equal_nan=True):
         yield "The results have zones with the same ids in different places."
     for section in ("model", "walking", "solver"):
         one, two = (getattr(result.settings, section) for result in (base, other))
