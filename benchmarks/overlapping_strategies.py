@@ -20,7 +20,8 @@ from transit_equilibrium.model.queues import BulkQueue, StopSimulation, simulate
 
 RIDE_MIN = (10, 25)
 VEHICLES_PER_HOUR = (12, 6)
-CASES = ((20, 0.1), (20, 0.5), (20, 0.9), (1, 0.5), (60, 0.5))  # places, and where in the range
+# The places in a vehicle, and where the demand lies between the ends of the flat range.
+CASES = ((20, 0.1), (20, 0.5), (20, 0.9), (1, 0.5), (60, 0.5))
 CHOOSY, EITHER = (0,), (0, 1)
 Boarding = Literal["random", "first-come"]
 
@@ -46,9 +47,12 @@ def report(places: int, position: float, boarding: Boarding, minutes: float) -> 
     def loss_min(choosy: float) -> float:
         return trip_min(simulated(choosy), CHOOSY) - trip_min(simulated(choosy), EITHER)
 
-    # Next to no choosy passengers, and as many as the faster line carries in the model.
-    fewest, most = 0.01 * demand, flat.start
-    choosy = brentq(loss_min, fewest, most, xtol=0.002 * demand) if loss_min(fewest) < 0 else fewest
+    # Each group needs some passengers to be timed, and the faster line some room.
+    fewest, most = 0.01 * demand, min(0.995 * demand, 0.9 * queues[0].saturation_flow)
+    if loss_min(fewest) * loss_min(most) < 0:
+        choosy = brentq(loss_min, fewest, most, xtol=0.002 * demand)
+    else:
+        choosy = most if loss_min(most) < 0 else fewest
     settled = simulated(choosy)
     imposed = simulated(model.strategy_flows[CHOOSY])
     wait = imposed.waits[CHOOSY]
@@ -71,9 +75,10 @@ def main() -> None:
         "| B: line 1 only, model / simulated | B: flow on line 1 | B: time |"
     )
     print("|---" * 8 + "|")
-    for boarding in ("random", "first-come"):
-        for places, position in CASES:
-            print(report(places, position, boarding, minutes), flush=True)
+    for places, position in CASES:
+        print(report(places, position, "random", minutes), flush=True)
+    for places, position in CASES[:3]:
+        print(report(places, position, "first-come", minutes), flush=True)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ monotone, and the path may turn back for a while; steps are therefore taken alon
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +21,9 @@ from .conditions import Conditions
 
 # Steps are measured by the largest relative change of a positive variable.
 NEAR = 0.5  # a point is on the path if Newton's step from it is shorter than this
-LONGEST, SHORTEST = 0.9, 1e-5  # strides along the path; below the shortest it is lost
-CORRECTIONS = 6  # Newton steps to regain the path before a shorter stride is tried
+LONGEST, SHORT, SHORTEST = 0.9, 0.05, 1e-4  # strides along the path; below the last it is lost
+CORRECTIONS, PATIENT_CORRECTIONS = 6, 20  # Newton steps to regain the path after a stride
+POLISH_FROM = 1e-5  # below this blend, Newton's own error would outweigh it: take one step more
 FIRST_BLEND = 1 - 1e-4  # the functions must see some flow, for their slopes to be found
 LAST_BLEND = 1e-16  # beyond it, rounding is all that is left
 
@@ -57,23 +58,34 @@ class Path:
                 return
             correction, slope, first_sign = newton
             state, length = self._moved(state, correction), self._length(state, correction)
-        anchor, tangent, stride = state, -slope, 0.5
-        while stride > SHORTEST and anchor[-1] > LAST_BLEND:
-            state = self._predicted(anchor, tangent, stride)
-            for attempt in range(CORRECTIONS):
-                if (newton := self._newton(state)) is None:
-                    break
-                correction, slope, sign = newton
-                correction = self._across(state, correction, slope)
-                near = self._length(state, correction) < NEAR * min(1, 2 * stride)
-                state = self._moved(state, correction)
-                yield self._point(state, near)
-                if near and state[-1] < FIRST_BLEND:
-                    anchor, tangent = state, -slope * sign * first_sign
-                    stride = min(stride * (2 if attempt < 2 else 1), LONGEST)
-                    break
-            if anchor is not state:
+        tangent, stride = -slope, 0.5
+        while stride > SHORTEST and state[-1] > LAST_BLEND:
+            arrival = yield from self._corrected(self._predicted(state, tangent, stride), stride)
+            if arrival is None:
                 stride /= 3
+            else:
+                state, slope, easy = arrival
+                tangent, stride = -slope * first_sign, min(stride * (1 + easy), LONGEST)
+
+    def _corrected(
+        self, state: Floats, stride: float
+    ) -> Generator[Point, None, tuple[Floats, Floats, bool] | None]:
+        """Regain the path. Return the state, the oriented slope and whether that was easy."""
+        # If even a short stride fails, the state before it was further off than it seemed.
+        most = CORRECTIONS if stride > SHORT else PATIENT_CORRECTIONS
+        needed, passed = 1 + (state[-1] < POLISH_FROM), 0
+        for attempt in range(most):
+            if (newton := self._newton(state)) is None:
+                break
+            correction, slope, sign = newton
+            correction = self._across(state, correction, slope)
+            near = self._length(state, correction) < NEAR * min(1, 2 * stride)
+            passed = passed + 1 if near else 0
+            state = self._moved(state, correction)
+            yield self._point(state, on_path=passed == needed)
+            if passed == needed:
+                return (state, slope * sign, attempt <= needed) if state[-1] < FIRST_BLEND else None
+        return None
 
     def _point(self, state: Floats, on_path: bool) -> Point:
         return Point(state[: self._size], state[self._size : -1], float(state[-1]), on_path)
