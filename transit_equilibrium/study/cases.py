@@ -95,7 +95,7 @@ def plan_cases(study: Study, notices: Notices) -> list[Case]:
 
 def _scenarios(study: Study, notices: Notices) -> Iterator[tuple[str, Study, Path | None]]:
     """The study and the others, each with a name of its own and its file."""
-    names = [study.scenario.name or "Base"]
+    names = [study.scenario.name or ("Scenario" if study.scenario.edits else "Base")]
     yield names[0], study, None
     for path in dict.fromkeys(study.sweep.scenarios):
         other = read_study(path, notices)
