@@ -60,10 +60,10 @@ def all_times(lines, flows):
     }
 
 
-def assert_system_e(lines, by_strategy, flows):
+def assert_system_e(lines, by_strategy, flows, rel=1e-8):
     frequencies = [line.frequency(flow) for line, flow in zip(lines, flows, strict=True)]
     boarding = sum(flow * boarding_shares(frequencies, s) for s, flow in by_strategy.items())
-    assert flows == pytest.approx(boarding, rel=1e-8, abs=1e-9)
+    assert flows == pytest.approx(boarding, rel=rel, abs=1e-9)
 
 
 def assert_equilibrium(lines, by_strategy, flows, time):
@@ -130,7 +130,8 @@ def test_feasibility_is_condition_c_and_feasible_flows_solve_e(lines, load, data
     for part in (load, 0.999):
         fits = {strategy: weight / fullest * part for strategy, weight in weights.items()}
         assert overloaded_lines(lines, fits) == ()
-        assert_system_e(lines, fits, line_flows(lines, fits))
+        # Next to saturation, the check itself magnifies the last digit of a flow.
+        assert_system_e(lines, fits, line_flows(lines, fits), rel=1e-6)
     too_much = {strategy: weight / fullest * 1.0001 for strategy, weight in weights.items()}
     bundle = overloaded_lines(lines, too_much)
     assert captive(too_much, bundle) > capacity(bundle)

@@ -63,7 +63,7 @@ class EdgeFunctions:
         self._name, self._edges, self._given = name, list(given), list(given.values())
         self._column = {edge: index for index, edge in enumerate(given)}
         self._row = {node: row for row, node in enumerate(destinations, 1)}
-        self.varying = np.flatnonzero([callable(each) for each in self._given])
+        self.varying = [index for index, each in enumerate(self._given) if callable(each)]
         no_flows = [0.0] * (len(destinations) + 1) * len(given)
         self.uncongested = np.array(
             [

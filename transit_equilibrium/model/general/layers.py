@@ -60,9 +60,10 @@ class Layers:
 
         The result is conserved to rounding, and free of cycles.
         """
-        links = np.flatnonzero(kept)
-        links = links[np.argsort(self.tail[links], kind="stable")]
-        tail, head, links = (each.astype(np.uint32) for each in (self.tail, self.head, links))
+        by_tail = np.argsort(self.tail, kind="stable")
+        tail, head, links = (
+            each.astype(np.uint32) for each in (self.tail, self.head, by_tail[kept[by_tail]])
+        )
         links, weights = without_cycles(tail, head, self.sink + 1, links, flow[links])
         shares = weights / np.bincount(tail[links], weights)[tail[links]]
         present, loaded = self.rate.copy(), np.zeros(len(flow))
@@ -86,7 +87,8 @@ def _links(problem: Problem) -> tuple[list[Link], dict[Hashable, float], dict[Li
         for edge, (tail, head) in enumerate(ends)
         if tail not in (target, head)
     ]
-    rates, exits = {}, {}
+    rates: dict[Hashable, float] = {}
+    exits: dict[Link, int] = {}
     for index, (_, row, origin, rate) in enumerate(problem.trips):
         start = copy(row, origin)
         if rate == 0 or start == SINK or problem.uncongested_cost[index] == math.inf:
