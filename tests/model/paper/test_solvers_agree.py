@@ -8,14 +8,33 @@ from support.studies import write_study
 
 import transit_equilibrium as te
 from transit_equilibrium.model import general
-from transit_equilibrium.model.common_lines import Line, flat_ranges, solve_common_lines
+from transit_equilibrium.model.common_lines import (
+    Line,
+    best_strategy,
+    flat_ranges,
+    solve_common_lines,
+    strategy_time,
+)
 from transit_equilibrium.model.equilibrium import solve_equilibrium
 from transit_equilibrium.model.graph import Graph, OdRates
+from transit_equilibrium.model.hyperpath import shortest_hyperpath
 from transit_equilibrium.model.queues import BulkQueue, PowerLaw
 from transit_equilibrium.network.export import to_networkx
 from transit_equilibrium.settings.model import ModelSettings, SolverSettings
 
 TIGHT = SolverSettings(gap=1e-8, capacity_error=1e-7, max_iterations=5000)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_hyperpath_times_solve_the_bellman_equations(seed):
+    graph, _, _ = random_network(seed, stops=8, lines=8)
+    times = shortest_hyperpath(graph, 0).time_to_destination
+    onward = graph.time + times[graph.head]
+    for node in range(1, graph.node_count):
+        leaving = np.flatnonzero((graph.tail == node) & np.isfinite(onward))
+        lines = [Line(onward[arc], graph.frequency[arc]) for arc in leaving]
+        best = strategy_time(lines, best_strategy(lines)) if lines else np.inf
+        assert times[node] == pytest.approx(best, rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(12))

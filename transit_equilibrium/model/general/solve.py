@@ -155,9 +155,9 @@ def _points(conditions: Conditions) -> Iterator[Point]:
 
     Such a path can fork, as where the graph is symmetric. One with random targets does not.
     """
-    random = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     for attempt in count():
-        spread = random.lognormal(sigma=min(attempt, 1), size=conditions.bounded)
+        spread = rng.lognormal(sigma=min(attempt, 1), size=conditions.bounded)
         yield from Path(conditions, conditions.mean_flow * conditions.mean_time * spread)
 
 

@@ -96,12 +96,12 @@ def simulate_stop(
     flows = checked_strategy_flows(strategy_flows, len(lines))
     duration = quantity(duration, "The duration")
     _check_stop(lines, flows, duration, boarding)
-    random = np.random.default_rng(seed)
-    arrival, strategy = _poisson_arrivals(list(flows.values()), duration, random)
-    departure, line = _poisson_arrivals([each.vehicle_rate for each in lines], duration, random)
+    rng = np.random.default_rng(seed)
+    arrival, strategy = _poisson_arrivals(list(flows.values()), duration, rng)
+    departure, line = _poisson_arrivals([each.vehicle_rate for each in lines], duration, rng)
     accepts = np.array([[i in chosen for i in range(len(lines))] for chosen in flows], bool)
-    places = _free_places(lines, line, random)
-    luck = random.random(len(arrival)) if boarding == "random" else np.zeros(len(arrival))
+    places = _free_places(lines, line, rng)
+    luck = rng.random(len(arrival)) if boarding == "random" else np.zeros(len(arrival))
     vehicle = _board(arrival, strategy, departure, line, places, accepts, luck)
 
     served = vehicle >= 0
@@ -134,20 +134,18 @@ def _check_stop(
 
 
 def _poisson_arrivals(
-    rates: list[float], duration: float, random: np.random.Generator
+    rates: list[float], duration: float, rng: np.random.Generator
 ) -> tuple[Floats, Integers]:
     """The moments of several merged Poisson processes, and the process that each belongs to."""
-    process = np.repeat(np.arange(len(rates)), random.poisson(np.array(rates) * duration))
-    return np.sort(random.uniform(0, duration, len(process))), random.permutation(process)
+    process = np.repeat(np.arange(len(rates)), rng.poisson(np.array(rates) * duration))
+    return np.sort(rng.uniform(0, duration, len(process))), rng.permutation(process)
 
 
-def _free_places(
-    lines: Sequence[BulkQueue], line: Integers, random: np.random.Generator
-) -> Integers:
+def _free_places(lines: Sequence[BulkQueue], line: Integers, rng: np.random.Generator) -> Integers:
     places = np.zeros(len(line), np.int64)
     for index, queue in enumerate(lines):
         own = line == index
-        places[own] = random.choice(list(queue.places), own.sum(), p=list(queue.places.values()))
+        places[own] = rng.choice(list(queue.places), own.sum(), p=list(queue.places.values()))
     return places
 
 
