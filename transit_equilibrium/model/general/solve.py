@@ -19,6 +19,7 @@ from .layers import Layers
 from .path import LAST_BLEND, Path, Point
 from .problem import Pair, Problem
 
+PATIENCE = 150  # steps without halving the blend, after which a path counts as going in circles
 MEASURE_FROM = 10  # the gap is measured once the blend is within this factor of the wanted gap
 
 
@@ -120,7 +121,7 @@ def solve_network(
         return _measure(problem, layers, np.zeros(0))
     found, steps = _search(problem, layers, wanted, most)
     if found.gap > wanted:
-        warnings.warn(_shortfall(found, wanted, steps), NotConvergedWarning, stacklevel=2)
+        warnings.warn(_shortfall(problem, found, wanted, steps), NotConvergedWarning, stacklevel=2)
     return replace(found, converged=found.gap <= wanted, iterations=steps)
 
 
@@ -158,7 +159,14 @@ def _points(conditions: Conditions) -> Iterator[Point]:
     rng = np.random.default_rng(0)
     for attempt in count():
         spread = rng.lognormal(sigma=min(attempt, 1), size=conditions.bounded)
-        yield from Path(conditions, conditions.mean_flow * conditions.mean_time * spread)
+        lowest, stalled = 1.0, 0
+        for point in Path(conditions, conditions.mean_flow * conditions.mean_time * spread):
+            yield point
+            stalled += 1
+            if point.on_path and point.blend < lowest / 2:
+                lowest, stalled = point.blend, 0
+            if stalled > PATIENCE:
+                break
 
 
 def _settled(layers: Layers, flow: Floats, excess: Floats) -> Floats:
@@ -217,8 +225,8 @@ def _waiting(problem: Problem, flows: Floats, frequency: Floats) -> float:
     return problem.wait_scale * queues.sum()
 
 
-def _shortfall(found: NetworkEquilibrium, wanted: float, steps: int) -> str:
+def _shortfall(problem: Problem, found: NetworkEquilibrium, wanted: float, steps: int) -> str:
     text = f"No equilibrium yet: the gap is {found.gap:.2g}, not {wanted:g}, after {steps} steps. "
-    if found.gap == math.inf:
+    if found.gap == math.inf and np.isinf(problem.give_up_cost).all():
         return text + "The demand may not fit: set give_up_after, or add walks."
     return text + "A function may jump, or be too steep. Raise the gap or max_iterations."
