@@ -37,7 +37,9 @@ def assign_uncongested(
             solved = search.solve(best, destinations[index])
             origins = demand.origin[pairs[index]]
             cost[pairs[index]] = best.time[origins]
-            present = np.bincount(origins, demand.rate[pairs[index]], graph.node_count)
+            present = np.bincount(origins, demand.rate[pairs[index]], graph.node_count).astype(
+                float
+            )
             load_strategies(search.adjacency, search.frequency, best, solved, present, flow)
         return flow
 

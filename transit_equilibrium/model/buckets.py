@@ -10,11 +10,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .adjacency import NONE, Unsigned
-from .compiling import inlined
+from .compiling import inlined, lowest_bit
 from .graph import Floats
 
 HORIZON_MIN = 512.0  # few trips cost more
@@ -101,7 +100,7 @@ def _take_next_bucket(queue: Queue) -> np.uint32:
             return NONE
     bits = queue.occupied[np.uint64(word)]
     queue.occupied[np.uint64(word)] = bits & (bits - np.uint64(1))
-    bucket = 64 * word + np.int64(trailing_zeros(bits))
+    bucket = 64 * word + np.int64(lowest_bit(bits))
     queue.counters[_CURRENT] = bucket
     entry = queue.first[np.uint64(bucket)]
     queue.first[np.uint64(bucket)] = NONE

@@ -13,10 +13,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.cpython.unsafe import numbers
 from numba.misc.appdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., object])
 _HERE = Path(__file__).parent
+# numba's type stubs leave out some of its options and settings, and mistype its intrinsics.
+_njit: Any = functools.partial(numba.njit, error_model="numpy")
+_config: Any = numba.config
+lowest_bit: Any = numbers.trailing_zeros
 
 
 def kernel(function: F) -> F:
@@ -32,7 +37,7 @@ def hot_kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A step of a hot kernel, compiled into its caller. Python cannot call it."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    return cast(F, _njit(_nrt=False, **options)(function))
 
 
 @contextmanager
@@ -64,8 +69,8 @@ def cache_folder() -> Path | None:
     digest = hashlib.sha256(
         b"".join(text for text in sources if b"@inlined" in text or b"kernel\n" in text)
     )
-    places = os.getenv("NUMBA_CACHE_DIR"), _HERE / "__pycache__", user_cache_dir(_HERE.parent.name)
-    for place in filter(None, places):
+    installation, user = str(_HERE / "__pycache__"), user_cache_dir(_HERE.parent.name)
+    for place in filter(None, (os.getenv("NUMBA_CACHE_DIR"), installation, user)):
         folder = Path(place, digest.hexdigest()[:10])
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -77,10 +82,9 @@ def cache_folder() -> Path | None:
 
 
 def _cached(function: F, **options: Any) -> F:
-    folder, before = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)  # read only while a function is decorated
+    folder, before = cache_folder(), _config.CACHE_DIR
+    _config.CACHE_DIR = str(folder)  # read only while a function is decorated
     try:
-        compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
-        return cast(F, compile_(function))
+        return cast(F, _njit(cache=folder is not None, nogil=True, **options)(function))
     finally:
-        numba.config.CACHE_DIR = before
+        _config.CACHE_DIR = before

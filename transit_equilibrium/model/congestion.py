@@ -22,7 +22,7 @@ SHARE_TOLERANCE = 1e-9  # rounding in a share near 1 would otherwise pass for ma
 
 
 class Boardings(NamedTuple):
-    """The boarding arcs that can fill up, and the solver's state for each."""
+    """The boarding arcs that can fill up, each with its anchor."""
 
     arc: Unsigned
     ride_arc: Unsigned
@@ -31,11 +31,15 @@ class Boardings(NamedTuple):
     beta: float
     log_anchor: Floats  # log(anchor / mu)
     stiffness: Floats  # sigma
-    logit: Floats  # of the share
+
+
+class Queues(NamedTuple):
+    """The state of each of the `Boardings` at one moment."""
+
+    boarders: Floats
+    places: Floats
+    logit: Floats
     share: Floats
-    wait_slope: Floats  # d(1 / f) / d(boarding flow)
-    seen_boarders: Floats  # what the share was last solved for
-    seen_places: Floats
 
 
 @inlined
@@ -54,73 +58,82 @@ def places_needed(boarders: float, share: float, miss: float, beta: float) -> tu
     rest = np.expm1(log_miss - whole * log_rho)  # miss / rho^whole - 1
     part = -rest * both / share
     by_log_rho = ((1 + rest) * whole + part * rho) / share
-    return (
-        whole + part,
-        by_log_rho * share / boarders,
-        (1 + rest) * both / (miss * share) - by_log_rho,
-    )
-
-
-@inlined
-def _per_vehicle(state: Boardings, index: int, flow: Floats) -> tuple[float, float]:
-    boarding = flow[state.arc[index]]
-    staying = max(flow[state.ride_arc[index]] - boarding, 0.0)
-    mu = state.nominal[index]
-    return max(boarding / mu, FEWEST_BOARDERS), state.capacity[index] - staying / mu
+    by_share = (1 + rest) * both / (miss * share) - by_log_rho
+    return whole + part, by_log_rho * share / boarders, by_share
 
 
 @hot_kernel
-def update_shares(state: Boardings, flow: Floats, frequency: Floats, slope: Floats) -> None:
-    """Bring each share up to date with `flow`, and write it out by arc."""
-    for index in range(len(state.arc)):
-        boarders, places = _per_vehicle(state, index, flow)
-        if boarders != state.seen_boarders[index] or places != state.seen_places[index]:
-            state.seen_boarders[index], state.seen_places[index] = boarders, places
-            _solve_share(state, index, boarders, places)
-        frequency[state.arc[index]] = state.nominal[index] * state.share[index]
-        slope[state.arc[index]] = state.wait_slope[index]
+def softened_share(
+    boarders: float, places: float, give: float, beta: float, logit: float
+) -> tuple[float, float, float]:
+    """Solve places_needed(x, p) = places - give * log p by guarded Newton steps from `logit`.
 
-
-@inlined
-def _solve_share(state: Boardings, index: int, boarders: float, places: float) -> None:
-    """Solve places_needed(x, p) = places + K / sigma * log(anchor / f) by guarded Newton steps."""
-    give = state.capacity[index] / state.stiffness[index]
-    places += give * state.log_anchor[index]
-    if state.beta == 0 and places > FULL_LOGIT * (boarders + 1):  # 1 - p < exp(-k / (x + 1))
-        state.logit[index], state.share[index], state.wait_slope[index] = FULL_LOGIT, 1.0, 0.0
-        return
-    logit, low, high = state.logit[index], LOWEST_LOGIT - 1, FULL_LOGIT + 1
-    for _ in range(100):
+    Returns the logit of p, p itself and d(1 / p) / dx.
+    """
+    if beta == 0 and places > FULL_LOGIT * (boarders + 1):  # for 1 - p < exp(-k / (x + 1))
+        return FULL_LOGIT, 1.0, 0.0
+    low, high = LOWEST_LOGIT - 1, FULL_LOGIT + 1
+    for _ in range(200):
         odds = np.exp(-logit)
         share = 1 / (1 + odds)
         miss = odds * share
-        needed, by_boarders, by_share = places_needed(boarders, share, miss, state.beta)
+        needed, by_boarders, by_share = places_needed(boarders, share, miss, beta)
         excess = needed - places + give * np.log(share)
         by_logit = (by_share * share + give) * miss
         low, high = (low, logit) if excess > 0 else (logit, high)
         step = -excess / by_logit
-        if abs(step) < 1e-5 or low >= FULL_LOGIT or high <= LOWEST_LOGIT or high - low < 1e-12:
+        if low >= FULL_LOGIT:
+            return FULL_LOGIT, 1.0, 0.0
+        if abs(step) < 1e-5:
+            logit, share = logit + step, share + share * miss * step
             break
+        if high <= LOWEST_LOGIT:
+            return LOWEST_LOGIT, share, 0.0
+        if high - low < 1e-12:
+            break
+        if needed > 2 * abs(needed - excess) + give:  # the power law is exponential up here
+            step *= np.log(needed / (abs(needed - excess) + give)) + 1
         target = min(max(logit + step, LOWEST_LOGIT), FULL_LOGIT)
         logit = target if low < target < high else (low + high) / 2
-    if abs(step) < 1e-5:
-        logit, share = logit + step, share + share * miss * step
-    mu = state.nominal[index]
-    state.logit[index] = logit
-    state.share[index] = 1.0 if logit >= FULL_LOGIT else share
-    state.wait_slope[index] = by_boarders / by_logit * miss / (share * mu * mu)
+    return logit, share, by_boarders / by_logit * miss / share
+
+
+@inlined
+def share_at(
+    boardings: Boardings, index: int, boarders: float, places: float, logit: float
+) -> tuple[float, float, float]:
+    """`softened_share`, for the free places k + K / sigma * log(anchor / f)."""
+    give = boardings.capacity[index] / boardings.stiffness[index]
+    anchored = places + give * boardings.log_anchor[index]
+    return softened_share(max(boarders, FEWEST_BOARDERS), anchored, give, boardings.beta, logit)
 
 
 @hot_kernel
-def capacity_error(state: Boardings, flow: Floats) -> float:
+def update_queues(
+    boardings: Boardings, flow: Floats, queues: Queues, frequency: Floats, slope: Floats
+) -> None:
+    """Bring `queues` up to date with `flow`, and with them the two arrays by arc."""
+    for index in range(len(boardings.arc)):
+        arc, mu = boardings.arc[index], boardings.nominal[index]
+        staying = max(flow[boardings.ride_arc[index]] - flow[arc], 0.0)
+        boarders, places = max(flow[arc] / mu, 0.0), boardings.capacity[index] - staying / mu
+        if boarders != queues.boarders[index] or places != queues.places[index]:
+            logit, share, growth = share_at(boardings, index, boarders, places, queues.logit[index])
+            queues.boarders[index], queues.places[index] = boarders, places
+            queues.logit[index], queues.share[index] = logit, share
+            frequency[arc], slope[arc] = mu * share, growth / mu**2
+
+
+@hot_kernel
+def capacity_error(boardings: Boardings, queues: Queues) -> float:
     """The largest relative change of capacity that would make every share exact."""
-    largest = 0.0
-    for index in range(len(state.arc)):
-        boarders, places = _per_vehicle(state, index, flow)
-        lower = max(state.share[index] - SHARE_TOLERANCE, SHARE_TOLERANCE)
-        upper = state.share[index] + SHARE_TOLERANCE
-        error = places_needed(boarders, lower, 1 - lower, state.beta)[0] - places
+    largest, beta = 0.0, boardings.beta
+    for index in range(len(boardings.arc)):
+        boarders, places = max(queues.boarders[index], FEWEST_BOARDERS), queues.places[index]
+        lower = max(queues.share[index] - SHARE_TOLERANCE, SHARE_TOLERANCE)
+        upper = queues.share[index] + SHARE_TOLERANCE
+        error = places_needed(boarders, lower, 1 - lower, beta)[0] - places
         if upper < 1:
-            error = max(error, places - places_needed(boarders, upper, 1 - upper, state.beta)[0])
-        largest = max(largest, error / state.capacity[index])
+            error = max(error, places - places_needed(boarders, upper, 1 - upper, beta)[0])
+        largest = max(largest, error / boardings.capacity[index])
     return largest

@@ -5,14 +5,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .adjacency import NONE, Adjacency, Unsigned
-from .compiling import hot_kernel
+from .compiling import hot_kernel, kernel
+from .costs import Costs
 from .cycles import without_cycles
 from .dijkstra import Strategies, find_strategies, new_strategies
-from .graph import Floats
-from .plans import Plan, arrive, follow_plan, new_plan, take_flows
-from .shifts import Costs, Scratch, Step, find_growth, movers, new_scratch, shift_shares
+from .graph import Floats, OdRates
+from .outlook import Outlook, find_excess, find_growth, forecast, new_outlook
+from .plans import Plan, arrive, follow_plan, new_plan, rank_nodes, take_flows
+from .shifts import Scratch, new_scratch, shift_shares
+from .steps import Step, movers
 
 NEGLIGIBLE = 1e-14  # of a destination's demand: what is left of a cycle after many laps
 
@@ -27,7 +31,7 @@ class Trips(NamedTuple):
 
 
 class Flows(NamedTuple):
-    """One destination's nonzero flows, grouped by tail, and its unserved rates. Never altered."""
+    """One destination's nonzero flows in travel order, and its unserved rates. Never altered."""
 
     arc: Unsigned
     flow: Floats
@@ -41,23 +45,37 @@ class Bill(NamedTuple):
     best: float
 
 
+def reachable_trips(demand: OdRates, give_up: Floats) -> tuple[list[Trips], list[NDArray[np.intp]]]:
+    """The trips to each destination that has any with a finite cost, and their rows in `demand`."""
+    trips, pairs = [], []
+    for destination, rows in zip(*demand.by_destination(), strict=True):
+        rows = rows[np.isfinite(give_up[rows])]
+        if len(rows):
+            origins = demand.origin[rows].astype(np.uint32)
+            trips.append(Trips(int(destination), origins, demand.rate[rows], give_up[rows]))
+            pairs.append(rows)
+    return trips, pairs
+
+
+def nobody_travels(trips: Trips) -> Flows:
+    return Flows(np.empty(0, np.uint32), np.empty(0), np.zeros(len(trips.rate)))
+
+
 class Workspace:
     """One thread's memory."""
 
     def __init__(self, graph: Adjacency) -> None:
         self.graph = graph
         self.best = new_strategies(graph)
+        self.outlook = new_outlook(graph)
         self.scratch, self.plan = new_scratch(graph), new_plan(graph)
-        self.arcs, self.flows = np.empty(len(graph.tail), np.uint32), np.empty(len(graph.tail))
 
     def improve(self, costs: Costs, step: Step, trips: Trips, old: Flows) -> tuple[Flows, Bill]:
         """The flows after one step, and the bill before it."""
-        new = Flows(self.arcs, self.flows, np.empty_like(old.unserved))
-        count, paid, least = _improve(
-            self.graph, costs, step, trips, old, self.best, self.scratch, self.plan, new
+        new, bill = _improve(
+            self.graph, costs, step, trips, old, self.best, self.outlook, self.scratch, self.plan
         )
-        flows = Flows(new.arc[:count].copy(), new.flow[:count].copy(), new.unserved)
-        return flows, Bill(paid, least)
+        return new, Bill(*bill)
 
     def price(self, costs: Costs, trips: Trips, flows: Flows) -> tuple[Floats, Bill]:
         """The best strategy's cost from each origin, and the bill."""
@@ -66,11 +84,6 @@ class Workspace:
         )
         bill = Bill(*_bill(self.graph, costs, trips, flows, self.best.time))
         return self.best.time[trips.origin], bill
-
-    def untangle(self, flows: Flows) -> Flows:
-        graph = self.graph
-        kept = without_cycles(graph.tail, graph.head, len(graph.is_source), flows.arc, flows.flow)
-        return Flows(*kept, flows.unserved)
 
 
 @hot_kernel
@@ -92,7 +105,7 @@ def _bill(
     return paid + costs.wait_scale * queue, least
 
 
-@hot_kernel
+@kernel
 def _improve(
     graph: Adjacency,
     costs: Costs,
@@ -100,25 +113,51 @@ def _improve(
     trips: Trips,
     old: Flows,
     best: Strategies,
+    outlook: Outlook,
     scratch: Scratch,
     plan: Plan,
-    new: Flows,
-) -> tuple[int, float, float]:
+) -> tuple[Flows, tuple[float, float]]:
+    """Try a step, forecast what it would do to costs, then take it, cut back where it overshot."""
     solved = find_strategies(
         graph, costs.time, costs.frequency, costs.wait_scale, trips.destination, best
     )
-    find_growth(graph, costs, best, solved, scratch.growth, plan.rank)
-    shift_shares(graph, costs, best, step, old.arc, old.flow, scratch, plan)
+    rank_nodes(best, solved, plan)
+    find_growth(graph, costs, best, solved, outlook)
+    find_excess(graph, costs, best.time, old.arc, old.flow, outlook)
+    least = max(NEGLIGIBLE * trips.rate.sum(), 1e-300)
+    for trial in (True, False):
+        shift_shares(graph, costs, best, outlook, step, old.arc, old.flow, scratch, plan)
+        unserved = np.empty_like(old.unserved)
+        _set_out(step, trips, old.unserved, best.time, outlook, plan, unserved)
+        follow_plan(graph, costs.frequency, best, solved, plan, least)
+        arcs, flows = take_flows(plan)
+        arcs, flows = without_cycles(graph.tail, graph.head, len(best.time), arcs, flows)
+        if not (trial and step.closing < np.inf):
+            break
+        forecast(graph, costs, best.time, old.arc, old.flow, arcs, flows, outlook)
+    outlook.arc_change[:] = 0.0
+    outlook.change[:] = 0.0
+    return Flows(arcs, flows, unserved), _bill(graph, costs, trips, old, best.time)
+
+
+@hot_kernel
+def _set_out(
+    step: Step,
+    trips: Trips,
+    gave_up: Floats,
+    time: Floats,
+    outlook: Outlook,
+    plan: Plan,
+    unserved: Floats,
+) -> None:
+    """Move trips between travelling and giving up, and put those who travel at their origins."""
     for pair in range(len(trips.origin)):
         origin, rate = trips.origin[pair], trips.rate[pair]
-        loss = best.time[origin] - trips.give_up[pair]
-        moved = np.sign(loss) * movers(step, abs(loss), scratch.growth[origin], rate)
-        new.unserved[pair] = min(max(old.unserved[pair] + moved, 0.0), rate)
-        arrive(plan, origin, rate - new.unserved[pair])
-    least = max(NEGLIGIBLE * trips.rate.sum(), 1e-300)
-    follow_plan(graph, costs.frequency, best, solved, plan, least)
-    paid, least = _bill(graph, costs, trips, old, best.time)
-    return take_flows(plan, new.arc, new.flow), paid, least
+        loss = time[origin] - trips.give_up[pair]
+        closed = -np.sign(loss) * outlook.change[origin]
+        moved = np.sign(loss) * movers(step, abs(loss), outlook.growth[origin], rate, closed)
+        unserved[pair] = min(max(gave_up[pair] + moved, 0.0), rate)
+        arrive(plan, origin, rate - unserved[pair])
 
 
 @hot_kernel

@@ -6,22 +6,21 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..settings.model import ModelSettings, SolverSettings
 from .adjacency import Adjacency, adjacency_of
-from .destinations import Flows, Trips, Workspace
+from .anchors import Anchors
+from .destinations import Trips, Workspace, nobody_travels, reachable_trips
 from .graph import Floats, Graph, OdRates, Seating
 from .passes import Measurement, State
 from .restart import carried_flows, carried_log_anchors
-from .schedule import converge
+from .schedule import Schedule
 from .solution import DestinationFlows, Equilibrium, Pass
 from .supply import Supply
 from .workers import Workers, thread_count
 
 # On smaller graphs, handing a destination to a thread takes as long as solving it.
 FEWEST_ARCS_FOR_THREADS = 10_000
-Pairs = list[NDArray[np.intp]]
 
 
 def solve_equilibrium(
@@ -51,17 +50,18 @@ def solve_equilibrium(
     with Workers(threads, partial(Workspace, adjacency)) as workers:
         free_cost = _uncongested_costs(supply, demand, workers)
         give_up = free_cost + model.give_up_min
-        trips, pairs = _reachable_trips(demand, give_up)
+        trips, pairs = reachable_trips(demand, give_up)
         if start is None:
-            flows = [_nobody_travels(one) for one in trips]
+            flows = [nobody_travels(one) for one in trips]
+            log_anchor = np.zeros(graph.arc_count)
         else:
             flows = carried_flows(start, graph, adjacency, trips)
-            supply.set_anchors(carried_log_anchors(start, graph, adjacency)[supply.boardings.arc])
-        state = State(supply, trips, flows, workers)
+            log_anchor = carried_log_anchors(start, graph, adjacency)
+        anchors = Anchors(supply, log_anchor[supply.boardings.arc])
+        schedule = Schedule(State(supply, trips, flows, workers), anchors, solver, progress)
         del flows  # or the first flows would stay in memory to the end
-        found, history = converge(
-            state, solver, start is not None, _same_problem(start, graph, demand), progress
-        )
+        found = schedule.check_start() if _same_problem(start, graph, demand) else None
+        found = found or schedule.converge(cold=start is None)
     cost, unserved = np.full(len(free_cost), np.inf), np.zeros(len(free_cost))
     for rows, pair_costs, one in zip(pairs, found.pair_costs, found.flows, strict=True):
         cost[rows], unserved[rows] = pair_costs, one.unserved
@@ -79,44 +79,30 @@ def solve_equilibrium(
         cost=cost,
         unserved=unserved,
         by_destination=_compressed(adjacency, trips, found),
-        converged=found.gap <= solver.gap and found.capacity_error <= solver.capacity_error,
-        iterations=history[-1].iteration,
+        converged=schedule.meets_limits(found),
+        iterations=schedule.history[-1].iteration,
         gap=found.gap,
         capacity_error=found.capacity_error,
-        history=tuple(history),
+        history=tuple(schedule.history),
     )
 
 
 def memory_needed(graph: Graph, demand: OdRates) -> int:
     """A generous estimate of the bytes that `solve_equilibrium` takes."""
     destinations = len(np.unique(demand.destination))
-    # On real cities a destination's flows take under a fifth of the arcs; no trip takes 200.
-    flows = min(destinations * graph.arc_count // 5, 200 * len(demand.rate))
+    # On real cities a destination's flows take about a tenth of the arcs; no trip takes 200.
+    flows = min(destinations * graph.arc_count // 8, 200 * len(demand.rate))
+    # Each takes 12 bytes, in the present state, the best so far and the result.
     return 3 * 12 * flows + 100 * len(demand.rate) + 500 * graph.arc_count
 
 
 def _uncongested_costs(supply: Supply, demand: OdRates, workers: Workers[Workspace]) -> Floats:
-    costs, free_cost = supply.new_costs(), np.empty(len(demand.rate))
-    trips, pairs = _reachable_trips(demand, np.zeros(len(demand.rate)))
-    priced = workers.map(lambda space, one: space.price(costs, one, _nobody_travels(one)), trips)
+    costs, free_cost = supply.costs(), np.empty(len(demand.rate))
+    trips, pairs = reachable_trips(demand, np.zeros(len(demand.rate)))
+    priced = workers.map(lambda space, one: space.price(costs, one, nobody_travels(one)), trips)
     for rows, (pair_costs, _) in zip(pairs, priced, strict=True):
         free_cost[rows] = pair_costs
     return free_cost
-
-
-def _reachable_trips(demand: OdRates, give_up: Floats) -> tuple[list[Trips], Pairs]:
-    trips, pairs = [], []
-    for destination, rows in zip(*demand.by_destination(), strict=True):
-        rows = rows[np.isfinite(give_up[rows])]
-        if len(rows):
-            origins = demand.origin[rows].astype(np.uint32)
-            trips.append(Trips(int(destination), origins, demand.rate[rows], give_up[rows]))
-            pairs.append(rows)
-    return trips, pairs
-
-
-def _nobody_travels(trips: Trips) -> Flows:
-    return Flows(np.empty(0, np.uint32), np.empty(0), np.zeros(len(trips.rate)))
 
 
 def _same_problem(start: Equilibrium | None, graph: Graph, demand: OdRates) -> bool:

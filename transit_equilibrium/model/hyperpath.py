@@ -30,7 +30,7 @@ class Hyperpath:
         used = np.flatnonzero(self.share)
         used = used[np.argsort(-rank[self.graph.tail[used]], kind="stable")]
         flow = np.zeros(len(self.share))
-        _follow(used, self.graph.tail, self.graph.head, self.share, present, flow)
+        _follow(used.astype(np.int32), self.graph.tail, self.graph.head, self.share, present, flow)
         return flow
 
 

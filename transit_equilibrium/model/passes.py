@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from .anchors import portable_log_anchors
+from .costs import Costs
 from .destinations import Bill, Flows, Trips, Workspace, add_flows
 from .graph import Floats
-from .shifts import Costs, Step
+from .steps import Step
 from .supply import Supply
 from .workers import Workers
 
+# Costs are renewed after each batch of destinations. A batch's size follows their number alone,
+# never the threads', so that results repeat.
 UPDATES_PER_PASS = 40
 SEED = 0
 
@@ -30,6 +35,12 @@ class Measurement:
     capacity_error: float
 
 
+class Snapshot(NamedTuple):
+    flows: list[Flows]
+    log_anchor: Floats
+    stiffness: Floats
+
+
 class State:
     """Flows by destination, and the supply that answers them."""
 
@@ -38,16 +49,22 @@ class State:
     ) -> None:
         self.supply, self.trips, self.workers = supply, trips, workers
         self._random = np.random.default_rng(SEED)
-        self._batch = max(1, len(trips) // UPDATES_PER_PASS)
-        # One batch is worked on while the costs for the next are written.
-        self._costs = supply.new_costs(), supply.new_costs()
-        self.adopt(flows)
+        self._batch = max(1, round(len(trips) / UPDATES_PER_PASS))
+        self._adopt(flows)
 
-    def adopt(self, flows: list[Flows]) -> None:
+    def _adopt(self, flows: list[Flows]) -> None:
         self.flows = list(flows)
         self.total = np.zeros_like(self.supply.time)
         for one in flows:
             add_flows(self.total, one, 1.0)
+
+    def snapshot(self) -> Snapshot:
+        boardings = self.supply.boardings
+        return Snapshot(list(self.flows), boardings.log_anchor.copy(), boardings.stiffness.copy())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._adopt(snapshot.flows)
+        self.supply.set_anchors(snapshot.log_anchor, snapshot.stiffness)
 
     def improve(self, step: Step) -> tuple[float, float]:
         """One pass. Returns the gap as each destination found it, and the capacity error after."""
@@ -55,10 +72,10 @@ class State:
 
         def jobs() -> Iterator[tuple[int, Costs]]:
             for turn, index in enumerate(order):
-                batch, place = divmod(turn, self._batch)
-                if place == 0:
-                    self.supply.respond(self.total, self._costs[batch % 2])
-                yield index, self._costs[batch % 2]
+                if turn % self._batch == 0:
+                    self.supply.respond(self.total)
+                    costs = self.supply.costs()
+                yield index, costs
 
         def work(space: Workspace, job: tuple[int, Costs]) -> tuple[Flows, Bill]:
             index, costs = job
@@ -70,16 +87,14 @@ class State:
             add_flows(self.total, flows, 1.0)
             self.flows[order[turn]] = flows
             bills.append(bill)
-        self.supply.respond(self.total, self._costs[0])
-        return _gap(bills), self.supply.capacity_error(self.total)
+        self.supply.respond(self.total)
+        return _gap(bills), self.supply.capacity_error()
 
     def measure(self) -> Measurement:
-        """Cancel any cycles, then price every destination at the same costs."""
-        for index, flows in enumerate(self.workers.map(Workspace.untangle, self.flows)):
-            self.flows[index] = flows
-        self.adopt(self.flows)
-        costs = self.supply.new_costs()
-        self.supply.respond(self.total, costs)
+        """Price every destination at the same costs."""
+        self._adopt(self.flows)  # sums afresh, free of the passes' rounding
+        self.supply.respond(self.total)
+        costs = self.supply.costs()
         priced = list(
             self.workers.map(
                 lambda space, index: space.price(costs, self.trips[index], self.flows[index]),
@@ -90,10 +105,10 @@ class State:
             list(self.flows),
             self.total.copy(),
             costs,
-            self.supply.boardings.log_anchor.copy(),
+            portable_log_anchors(self.supply),
             [pair_costs for pair_costs, _ in priced],
             _gap([bill for _, bill in priced]),
-            self.supply.capacity_error(self.total),
+            self.supply.capacity_error(),
         )
 
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .adjacency import NONE, Adjacency, Unsigned
-from .compiling import hot_kernel, inlined
+from .compiling import hot_kernel, inlined, kernel, lowest_bit
 from .dijkstra import Strategies
 from .graph import Floats
 
 _ENTRIES, _NODES = range(2)
-MOST_LAPS = 100_000  # every node sends some flow downhill, so cycles drain long before this
+# A cycle has a newly chosen arc, which takes only part of its node's flow, so cycles drain fast.
+MOST_LAPS = 10_000
 
 
 class Plan(NamedTuple):
@@ -46,6 +46,12 @@ def new_plan(graph: Adjacency) -> Plan:
         np.zeros(nodes),
         np.zeros(nodes),
     )
+
+
+@hot_kernel
+def rank_nodes(best: Strategies, solved: int, plan: Plan) -> None:
+    for position in range(solved):
+        plan.rank[best.order[position]] = solved - 1 - position
 
 
 @inlined
@@ -86,7 +92,7 @@ def follow_plan(
             ahead = ~np.uint64(0)
             while plan.pending[word] & ahead:
                 moved = True
-                bit = np.uint64(trailing_zeros(plan.pending[word] & ahead))
+                bit = np.uint64(lowest_bit(plan.pending[word] & ahead))
                 plan.pending[word] &= ~(np.uint64(1) << bit)
                 ahead = ~np.uint64(1) << bit
                 position = solved - 1 - 64 * word - np.int64(bit)
@@ -115,9 +121,10 @@ def _adopt_best(frequency: Floats, best: Strategies, plan: Plan, node: int) -> N
         arc = best.next_line[arc]
 
 
-@hot_kernel
-def take_flows(plan: Plan, arcs: Unsigned, flows: Floats) -> int:
-    """Write out the flows, grouped by tail, and clear the plan. Returns how many there are."""
+@kernel
+def take_flows(plan: Plan) -> tuple[Unsigned, Floats]:
+    """The arcs and their flows, grouped by tail. Clears the plan."""
+    arcs, flows = np.empty(plan.counters[_ENTRIES], np.uint32), np.empty(plan.counters[_ENTRIES])
     count = np.uint64(0)
     for node in plan.nodes[: plan.counters[_NODES]]:
         if plan.through[node] > 0:
@@ -126,4 +133,4 @@ def take_flows(plan: Plan, arcs: Unsigned, flows: Floats) -> int:
                 count += np.uint64(1)
         plan.through[node], plan.end[node] = 0.0, 0
     plan.counters[:] = 0
-    return np.int64(count)
+    return arcs[:count], flows[:count]

@@ -7,52 +7,95 @@ from collections.abc import Callable
 import numpy as np
 
 from ..settings.model import SolverSettings
-from .passes import Measurement, State
-from .shifts import Step
+from .anchors import Anchors
+from .passes import Measurement, Snapshot, State
 from .solution import Pass
+from .steps import Step
+
+OPENING_PASSES = 5  # of successive averages, to find roughly which vehicles fill
+# A run that has found no better state for this many passes is circling, and moves more calmly.
+PATIENCE = 40
+CALMEST = 0.1
 
 
-def converge(
-    state: State,
-    solver: SolverSettings,
-    warm: bool,
-    balanced: bool,
-    progress: Callable[[Pass], None] | None,
-) -> tuple[Measurement, list[Pass]]:
-    """Make passes until the tolerances are met. Returns the best state, and each pass's figures."""
+class Schedule:
+    """Runs passes on `state` until the tolerances are met."""
 
-    def distance(gap: float, capacity_error: float) -> float:
-        return max(gap / solver.gap, capacity_error / solver.capacity_error)
+    def __init__(
+        self,
+        state: State,
+        anchors: Anchors,
+        limits: SolverSettings,
+        progress: Callable[[Pass], None] | None,
+    ) -> None:
+        self.history: list[Pass] = []
+        self._state, self._anchors, self._limits, self._progress = state, anchors, limits, progress
+        # A pass finds each destination as it was a whole pass ago, and so overstates the gap.
+        self._optimism = 0.3
+        self._best: tuple[float, Snapshot] | None = None
+        self._calm, self._idle = 1.0, 0
 
-    history: list[Pass] = []
+    def meets_limits(self, found: Measurement) -> bool:
+        return self._distance(found.gap, found.capacity_error) <= 1
 
-    def record(figures: Pass) -> None:
-        history.append(figures)
-        if progress is not None:
-            progress(figures)
+    def check_start(self) -> Measurement | None:
+        """The starting state, if it needs no pass. Its flows must add up."""
+        found = self._measure(0)
+        return found if self.meets_limits(found) else None
 
-    if balanced:
-        found = state.measure()
-        record(Pass(0, found.gap, found.capacity_error, True))
-        if distance(found.gap, found.capacity_error) <= 1:
-            return found, history
-    optimism = 0.5
-    for number in range(1, solver.max_iterations + 1):
-        if number <= 5 and not warm:
-            step = Step(np.inf, 2 / (number + 1), 1e9)
-        else:
-            step = Step(0.3, 0.3, 0.2)
-        estimate, error = state.improve(step)
-        last = number == solver.max_iterations
-        if number == 1 or last or distance(optimism * estimate, error) <= 1:
-            found = state.measure()
-            record(Pass(number, found.gap, found.capacity_error, True))
-            if last or distance(found.gap, found.capacity_error) <= 1:
-                break
-            if number > 1 and estimate > 0:
-                optimism = 0.9 * found.gap / estimate
-            del found
-        else:
-            record(Pass(number, estimate, error, False))
-        state.supply.move_anchors(solver.capacity_error, number)
-    return found, history
+    def converge(self, cold: bool) -> Measurement:
+        """The first state that meets the tolerances, or else the best one."""
+        last = self._limits.max_iterations
+        for number in range(1, last):
+            estimate, error = self._state.improve(self._step(number, cold))
+            gap = self._optimism * estimate
+            if number == 1 or self._distance(gap, error) <= 1:  # the first has no flows to judge
+                found = self._measure(number)
+                if self.meets_limits(found):
+                    return found
+                if number > 1 and estimate > 0:
+                    self._optimism = 0.85 * found.gap / estimate
+                gap, estimate = found.gap, max(estimate, found.gap)
+                del found  # it would keep this pass's flows in memory
+            else:
+                self._record(Pass(number, estimate, error, measured=False))
+            self._keep_if_best(self._distance(estimate, error))
+            lag = gap / self._limits.gap * self._limits.capacity_error / max(error, 1e-300)
+            self._anchors.move(self._limits.capacity_error, lag, self._calm)
+        self._state.improve(self._step(last, cold))
+        return self._better_of_best_and(self._measure(last))
+
+    def _step(self, number: int, cold: bool) -> Step:
+        if cold and number <= OPENING_PASSES:
+            return Step(1e9, most=2 / (number + 1), newton=np.inf, least=1.0, closing=np.inf)
+        pace = self._calm**0.5
+        return Step(0.4 * pace, 0.3 * pace, newton=0.3 * pace, least=0.02 * pace**2, closing=0.5)
+
+    def _distance(self, gap: float, capacity_error: float) -> float:
+        return max(gap / self._limits.gap, capacity_error / self._limits.capacity_error)
+
+    def _measure(self, number: int) -> Measurement:
+        found = self._state.measure()
+        self._record(Pass(number, found.gap, found.capacity_error, measured=True))
+        return found
+
+    def _record(self, figures: Pass) -> None:
+        self.history.append(figures)
+        if self._progress is not None:
+            self._progress(figures)
+
+    def _keep_if_best(self, distance: float) -> None:
+        self._idle += 1
+        if self._best is None or distance < self._best[0]:
+            self._best, self._idle = (distance, self._state.snapshot()), 0
+        elif self._idle % PATIENCE == 0:
+            # Past the calmest, the trouble is not circling: start over from full steps.
+            self._calm = self._calm / 2 if self._calm / 2 >= CALMEST else 1.0
+
+    def _better_of_best_and(self, last: Measurement) -> Measurement:
+        if self._best is None or self.meets_limits(last):
+            return last
+        self._state.restore(self._best[1])
+        return min(
+            last, self._state.measure(), key=lambda m: self._distance(m.gap, m.capacity_error)
+        )

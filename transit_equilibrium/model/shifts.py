@@ -8,70 +8,32 @@ import numpy as np
 
 from .adjacency import NONE, Adjacency, Unsigned
 from .compiling import hot_kernel, inlined
+from .costs import Costs
 from .dijkstra import Strategies
 from .graph import Floats
+from .outlook import Outlook, best_change, line_change, line_growth
 from .plans import Plan, add_share, open_node
+from .steps import Step, movers
 
-
-class Costs(NamedTuple):
-    """The network as passengers find it at one moment, by arc."""
-
-    time: Floats
-    frequency: Floats
-    slope: Floats  # by the arc's own flow: of 1 / frequency if that is finite, else of time
-    wait_scale: float
-
-
-class Step(NamedTuple):
-    newton: float  # the part of a full Newton step to take
-    most: float  # the largest share of a node's passengers to move at once
-    per_min: float  # the share to move per minute gained, where no vehicle is full
+# An arc is also judged by what its passengers overpay further on. Without that, two platforms
+# joined by a walk of no time would each wait for the other to move first.
+EXCESS_WEIGHT = 0.2
+# Lines at a stop fill together, so each is damped by less than its whole stiffness.
+OWN_STIFFNESS = 0.7
+TIE = 1e-13  # times this near, relatively, are equal
 
 
 class Scratch(NamedTuple):
-    growth: Floats  # by node: G, the growth of its time per unit of flow
-    held: Floats  # by arc; zero between uses
+    """By arc."""
+
+    held: Floats  # zero between uses
     base: Floats
     rise: Floats
     ceiling: Floats
 
 
 def new_scratch(graph: Adjacency) -> Scratch:
-    return Scratch(np.zeros(len(graph.is_source)), *np.zeros((4, len(graph.tail))))
-
-
-@inlined
-def movers(step: Step, gain_min: float, growth: float, present: float) -> float:
-    """How many of those `present` switch to a choice that is better by `gain_min`."""
-    limit = present * min(step.most, step.per_min * gain_min)
-    return limit if limit * growth <= step.newton * gain_min else step.newton * gain_min / growth
-
-
-@hot_kernel
-def find_growth(
-    graph: Adjacency, costs: Costs, best: Strategies, solved: int, growth: Floats, rank: Unsigned
-) -> None:
-    """Work out G and the rank of every solved node, from the destination outward."""
-    growth[best.order[0]], rank[best.order[0]] = 0.0, solved - 1
-    for position in range(1, solved):
-        node = best.order[np.uint64(position)]
-        rank[node] = solved - 1 - position
-        arc = best.direct_arc[node]
-        if arc != NONE:
-            growth[node] = growth[graph.head[arc]] + costs.slope[arc]
-            continue
-        arc, total = best.slowest_line[node], 0.0
-        while arc != NONE:
-            total += _line_growth(graph, costs, growth, arc, best.time[node] - best.line_time[arc])
-            arc = best.next_line[arc]
-        growth[node] = total / best.combined_frequency[node] ** 2
-
-
-@inlined
-def _line_growth(graph: Adjacency, costs: Costs, growth: Floats, arc: int, gain: float) -> float:
-    """A line's part in its stop's G, times the square of the combined frequency."""
-    frequency = costs.frequency[arc]
-    return frequency**2 * (growth[graph.head[arc]] + gain * frequency * costs.slope[arc])
+    return Scratch(*np.zeros((4, len(graph.tail))))
 
 
 @inlined
@@ -84,6 +46,7 @@ def shift_shares(
     graph: Adjacency,
     costs: Costs,
     best: Strategies,
+    outlook: Outlook,
     step: Step,
     arcs: Unsigned,
     flows: Floats,
@@ -91,7 +54,7 @@ def shift_shares(
     plan: Plan,
 ) -> None:
     """Put in `plan` the new shares of each node that the flows leave by a choice not the best."""
-    growth, end = scratch.growth, 0
+    growth, end = outlook.growth, 0
     while end < len(arcs):
         start, node, present = end, graph.tail[arcs[end]], 0.0
         while end < len(arcs) and graph.tail[arcs[end]] == node:
@@ -102,6 +65,8 @@ def shift_shares(
             continue
         open_node(plan, node)
         waiting = to_best = 0.0
+        change = best_change(graph, costs, best, outlook, node)
+        excess = 0.0 if direct == NONE else outlook.excess[graph.head[direct]]
         for entry in range(start, end):
             arc, flow = arcs[entry], flows[entry]
             gain = _through(graph, costs, best, arc) - best.time[node]
@@ -111,13 +76,16 @@ def shift_shares(
                 scratch.held[arc] = flow
                 waiting += flow
             else:
-                both = growth[node] + growth[graph.head[arc]] + costs.slope[arc]
-                moved = min(flow, movers(step, gain, both, present))
+                head = graph.head[arc]
+                gain += EXCESS_WEIGHT * max(outlook.excess[head] - excess, 0.0)
+                both = growth[node] + growth[head] + costs.slope[arc]
+                closed = change - outlook.change[head] - outlook.arc_change[arc]
+                moved = min(flow, movers(step, gain, both, present, closed))
                 add_share(plan, node, arc, (flow - moved) / present)
                 to_best += moved
         if waiting > 0 or direct == NONE:
             to_best = _shift_lines(
-                graph, costs, best, step, scratch, plan, node, present, waiting, to_best
+                graph, costs, best, outlook, step, scratch, plan, node, present, waiting, to_best
             )
         add_share(plan, node, direct, to_best / present)
 
@@ -127,6 +95,7 @@ def _shift_lines(
     graph: Adjacency,
     costs: Costs,
     best: Strategies,
+    outlook: Outlook,
     step: Step,
     scratch: Scratch,
     plan: Plan,
@@ -143,16 +112,25 @@ def _shift_lines(
     """
     lines = graph.boarding[graph.boarding_start[node] : graph.boarding_start[node + np.uint32(1)]]
     time, combined, fastest = _best_wait(graph, costs, best, node, lines)
-    growth = 0.0
+    growth = change = saved = queue = 0.0
     for arc in lines:
         gain = time - _through(graph, costs, best, arc)
+        if scratch.held[arc] > 0:
+            saved += scratch.held[arc] * gain
+            queue = max(queue, scratch.held[arc] / costs.frequency[arc])
         if gain >= 0:
-            growth += _line_growth(graph, costs, scratch.growth, arc, gain) / combined**2
+            growth += line_growth(graph, costs, outlook, arc, gain) / combined**2
+            change += (
+                line_change(graph, costs, outlook, arc, gain) * costs.frequency[arc] / combined
+            )
+    # What those who wait lose by passing up lines that are worth taking.
+    regret = max(costs.wait_scale * queue - saved, 0.0) / waited if waited > 0 else 0.0
     if best.direct_arc[node] == NONE:
         waiting, to_best = waited + to_best, 0.0
     else:
-        loss = max(time - best.time[node], 0.0)
-        leaving = min(waited, movers(step, loss, growth + scratch.growth[node], present))
+        loss = max(time - best.time[node], 0.0) + regret
+        closed = best_change(graph, costs, best, outlook, node) - change
+        leaving = min(waited, movers(step, loss, growth + outlook.growth[node], present, closed))
         waiting, to_best = waited - leaving, to_best + leaving
 
     for arc in lines:
@@ -162,12 +140,15 @@ def _shift_lines(
             flow *= waiting / waited
         elif gain >= 0:
             flow += (waiting - waited) * frequency / combined
-        give = 1 / (1 + flow * frequency * costs.slope[arc])
+        give = 1 / (1 + OWN_STIFFNESS * flow * frequency * costs.slope[arc])
         scratch.base[arc], scratch.rise[arc] = flow * (1 - give), frequency * give
         if gain < 0 and flow == 0:
             scratch.ceiling[arc] = 0.0
         else:
-            moved = movers(step, abs(gain), growth + scratch.growth[graph.head[arc]], waiting)
+            head = graph.head[arc]
+            closed = np.sign(gain) * (outlook.change[head] - change)
+            gain += regret * (gain >= 0)
+            moved = movers(step, abs(gain), growth + outlook.growth[head], waiting, closed)
             scratch.ceiling[arc] = max(0.0, flow + np.sign(gain) * moved)
     if waiting > 0:
         scratch.ceiling[fastest] = np.inf
@@ -181,22 +162,24 @@ def _shift_lines(
 @inlined
 def _best_wait(
     graph: Adjacency, costs: Costs, best: Strategies, node: int, lines: Unsigned
-) -> tuple[float, float, int]:
+) -> tuple[float, float, np.uint32]:
     """The time and combined frequency of the best strategy that waits, and its fastest line."""
+    least, fastest = np.inf, NONE
+    for arc in lines:
+        if _through(graph, costs, best, arc) < least:
+            least, fastest = _through(graph, costs, best, arc), arc
     time = best.time[node] if best.direct_arc[node] == NONE else np.finfo(np.float64).max
     while True:
-        combined, weighted, least, fastest = 0.0, costs.wait_scale, np.inf, NONE
+        # A line that only ties is left out: it may lead straight back to this stop.
+        time, combined, weighted = max(time * (1 - TIE), least), 0.0, costs.wait_scale
         for arc in lines:
             through = _through(graph, costs, best, arc)
             if through <= time:
                 combined += costs.frequency[arc]
                 weighted += costs.frequency[arc] * through
-            if through < least:
-                least, fastest = through, arc
-        better = max(weighted / combined, least)
-        if not better < time * (1 - 1e-13):
+        if not weighted / combined < time:
             return time, combined, fastest
-        time = better
+        time = weighted / combined
 
 
 @inlined

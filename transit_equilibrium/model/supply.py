@@ -1,17 +1,14 @@
-"""How the network answers its flows: effective frequencies, crowded rides, and the anchors."""
+"""How the network answers its flows: with effective frequencies, and with crowded rides."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..settings.model import ModelSettings
-from .adjacency import Adjacency
-from .congestion import FULL_LOGIT, Boardings, capacity_error, update_shares
+from .adjacency import NONE, Adjacency
+from .congestion import FULL_LOGIT, Boardings, Queues, capacity_error, update_queues
+from .costs import Costs
 from .graph import Floats, Graph, Seating
-from .shifts import Costs
-
-STIFFNESS = 5.0
-LOWEST_LOG_ANCHOR = -12.0
 
 
 class Supply:
@@ -21,7 +18,6 @@ class Supply:
         self, graph: Graph, adjacency: Adjacency, model: ModelSettings, seating: Seating | None
     ) -> None:
         original = adjacency.original
-        self.wait_scale = float(model.wait_scale)
         self.time, self.nominal = graph.time[original], graph.frequency[original]
         arc = np.flatnonzero((graph.ride_arc[original] >= 0) & (model.congestion != "none"))
         count = len(arc)
@@ -32,14 +28,22 @@ class Supply:
             graph.vehicle_capacity[original[arc]],
             float(model.beta) if model.congestion == "power" else 0.0,
             log_anchor=np.zeros(count),
-            stiffness=np.full(count, STIFFNESS),
-            logit=np.full(count, FULL_LOGIT),
-            share=np.ones(count),
-            wait_slope=np.zeros(count),
-            seen_boarders=np.full(count, np.nan),
-            seen_places=np.zeros(count),
+            stiffness=np.ones(count),  # both are the anchors' to set
         )
-        self._error, self._haste = np.zeros(count), np.ones(count)
+        self.queues = Queues(
+            np.zeros(count), np.zeros(count), np.full(count, FULL_LOGIT), np.ones(count)
+        )
+        queue = np.full(graph.arc_count, NONE)
+        queue[arc] = np.arange(count)
+        self._costs = Costs(
+            self.time.copy(),
+            self.nominal.copy(),
+            np.zeros(graph.arc_count),
+            queue,
+            float(model.wait_scale),
+            self.boardings,
+            self.queues,
+        )
 
         if seating is None or model.standing_weight == 0:
             seating = Seating(np.zeros(graph.arc_count), np.zeros(graph.arc_count))
@@ -48,36 +52,28 @@ class Supply:
         self._seats = seating.seats[original][self._rides]
         self._per_standee = model.standing_weight * self.time[self._rides] / standing[self._rides]
 
-    def new_costs(self) -> Costs:
-        """The empty network's costs."""
-        return Costs(
-            self.time.copy(), self.nominal.copy(), np.zeros_like(self.time), self.wait_scale
-        )
-
-    def respond(self, flow: Floats, costs: Costs) -> None:
-        """Overwrite `costs` with those of `flow`."""
-        update_shares(self.boardings, flow, costs.frequency, costs.slope)
+    def respond(self, flow: Floats) -> None:
+        """Bring the costs up to date with `flow`."""
+        costs = self._costs
+        update_queues(self.boardings, flow, self.queues, costs.frequency, costs.slope)
         if len(self._rides):
             standees = np.maximum(flow[self._rides] - self._seats, 0)
             costs.time[self._rides] = self.time[self._rides] + self._per_standee * standees
             costs.slope[self._rides] = self._per_standee * (standees > 0)
 
-    def capacity_error(self, flow: Floats) -> float:
-        return capacity_error(self.boardings, flow)
-
-    def set_anchors(self, log_anchor: Floats) -> None:
-        self.boardings.log_anchor[:] = np.clip(log_anchor, LOWEST_LOG_ANCHOR, 0)
-        self.boardings.seen_boarders[:] = np.nan
-
-    def move_anchors(self, tolerance: float, passes: int) -> None:
-        state = self.boardings
-        error = (np.log(state.share) - state.log_anchor) / state.stiffness
-        stuck = (error * self._error > 0) & (
-            abs(error) > np.maximum(tolerance / 5, 0.9 * abs(self._error))
+    def costs(self) -> Costs:
+        """A copy of the present costs, which threads may read while the next are worked out."""
+        costs = self._costs
+        return costs._replace(
+            time=costs.time.copy() if len(self._rides) else costs.time,
+            frequency=costs.frequency.copy(),
+            slope=costs.slope.copy(),
+            queues=Queues(*(array.copy() for array in self.queues)),
         )
-        most = np.where(error > 0, 20, 4) if passes > 20 else 1
-        self._haste = np.where(
-            stuck, np.minimum(self._haste * 1.3, most), np.maximum(1, self._haste / 2)
-        )
-        self._error = error
-        self.set_anchors(state.log_anchor + 0.5 * self._haste * error * state.stiffness)
+
+    def capacity_error(self) -> float:
+        return capacity_error(self.boardings, self.queues)
+
+    def set_anchors(self, log_anchor: Floats, stiffness: Floats) -> None:
+        self.boardings.log_anchor[:], self.boardings.stiffness[:] = log_anchor, stiffness
+        self.queues.places[:] = np.nan  # so that every share is solved again

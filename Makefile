@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-qgis test-qgis-3.40 lint bench plugin screenshots
+
+demo: .venv/engine  ## Solve the demo city: build/demo gets its files, result.gpkg and map.png
+	$(BIN)/transit-equilibrium demo build/demo --run --overwrite
+
+test: .venv/dev  ## The engine's tests. TRANSIT_EQUILIBRIUM_DATA adds those on real feeds
+	$(BIN)/pytest --ignore tests/desktop $(ARGS)
+
+test-qgis: .venv/dev  ## The plugin's tests, in the system's QGIS
+	scripts/test-qgis.sh $(ARGS)
+
+test-qgis-3.40: .venv/dev  ## The same in QGIS 3.40, which it installs in a chroot; needs root
+	scripts/test-qgis-3.40.sh $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/bench  ## ARGS may name study files; the default is a generated city
+	$(BIN)/python benchmarks/solver.py $(ARGS)
+
+plugin:  ## dist/*.zip
+	$(PYTHON) scripts/package_plugin.py $(ARGS)
+
+screenshots: .venv/dev  ## The user guide's pictures
+	$(BIN)/python scripts/screenshots.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/engine: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev .venv/bench: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$(@F)]'
+	touch $@ .venv/engine

@@ -1,0 +1,55 @@
+"""The baseline: successive averages of best strategies, at the exact effective frequencies."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from problems import Problem
+
+from transit_equilibrium.model.adjacency import Adjacency, adjacency_of
+from transit_equilibrium.model.costs import Costs
+from transit_equilibrium.model.destinations import Flows, Workspace, nobody_travels, reachable_trips
+from transit_equilibrium.model.graph import Floats
+from transit_equilibrium.model.passes import State
+from transit_equilibrium.model.solution import Pass
+from transit_equilibrium.model.steps import Step
+from transit_equilibrium.model.supply import Supply
+from transit_equilibrium.model.workers import Workers
+
+ALL_AT_ONCE = Step(1e12, most=1.0, newton=np.inf, least=1.0, closing=np.inf)
+EXACT = 1e5  # a stiffness at which the wall at capacity is not softened to speak of
+
+
+def successive_averages(problem: Problem, give_up: Floats, passes: int, threads: int) -> list[Pass]:
+    """The measured figures after every fifth pass, and the last."""
+    adjacency = adjacency_of(problem.graph, problem.graph.frequency)
+    supply = Supply(problem.graph, adjacency, problem.study.model, problem.seating)
+    count = len(supply.boardings.arc)
+    supply.set_anchors(np.zeros(count), np.full(count, EXACT))
+    trips, _ = reachable_trips(problem.demand, give_up)
+    flows, history = [nobody_travels(one) for one in trips], []
+
+    def average(costs: Costs, weight: float, space: Workspace, index: int) -> Flows:
+        best, _ = space.improve(costs, ALL_AT_ONCE, trips[index], nobody_travels(trips[index]))
+        return _blend(adjacency, flows[index], best, weight)
+
+    with Workers(threads, partial(Workspace, adjacency)) as workers:
+        for number in range(1, passes + 1):
+            work = partial(average, supply.costs(), 1 / number)
+            flows = list(workers.map(work, range(len(trips))))
+            state = State(supply, trips, flows, workers)
+            supply.respond(state.total)
+            if number == 1 or number % 5 == 0 or number == passes:
+                found = state.measure()
+                history.append(Pass(number, found.gap, found.capacity_error, measured=True))
+    return history
+
+
+def _blend(graph: Adjacency, old: Flows, new: Flows, weight: float) -> Flows:
+    total = np.zeros(len(graph.tail))
+    total[old.arc] = (1 - weight) * old.flow
+    total[new.arc] += weight * new.flow
+    arc = np.flatnonzero(total).astype(np.uint32)
+    arc = arc[np.argsort(graph.tail[arc], kind="stable")]
+    return Flows(arc, total[arc], (1 - weight) * old.unserved + weight * new.unserved)

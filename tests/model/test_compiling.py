@@ -1,0 +1,33 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import transit_equilibrium
+
+PROGRAM = """
+from transit_equilibrium.model import compiling, hyperpath, graph
+with compiling.announcing(lambda: print("compiling")):
+    path = hyperpath.shortest_hyperpath(graph.Graph.build([0], [1], [3], [0.5]), 1)
+print(path.time_to_destination[0])
+"""
+
+
+def test_compiles_once_and_says_so_though_the_installation_cannot_be_written(tmp_path):
+    package = tmp_path / "transit_equilibrium"
+    source = Path(transit_equilibrium.__file__).parent
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "model" / "__pycache__").touch()  # unlike permissions, a file stops root as well
+    environment = {**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    environment.pop("NUMBA_CACHE_DIR", None)
+
+    def run():
+        command = [sys.executable, "-c", PROGRAM]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert run() == ["compiling", "5.0"]
+    assert run() == ["5.0"]
+    with (package / "model" / "buckets.py").open("a") as helper:
+        helper.write("# as after an upgrade that leaves the calling kernel's file alone\n")
+    assert run() == ["compiling", "5.0"]

@@ -1,0 +1,185 @@
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from support.audit import assert_verified
+from support.line_graphs import line_graph, random_city
+
+from transit_equilibrium.model import equilibrium
+from transit_equilibrium.model.cycles import without_cycles
+from transit_equilibrium.model.equilibrium import solve_equilibrium
+from transit_equilibrium.model.graph import Graph, OdRates, Seating
+from transit_equilibrium.results.audit import audit_arrays
+from transit_equilibrium.settings.model import ModelSettings, SolverSettings
+
+TIGHT = SolverSettings(gap=1e-9, capacity_error=1e-8)
+MODELS = ModelSettings(), ModelSettings("power", beta=4), ModelSettings(wait_factor=0.5)
+
+
+def verify(found, model=MODELS[0]):
+    assert_verified(audit_arrays(found, model), found.gap, found.capacity_error)
+
+
+def test_spiess_and_florians_example():
+    graph, rides = line_graph(
+        [
+            ([0, 3], [25], 5, 9),
+            ([0, 1, 2], [7, 6], 5, 9),
+            ([1, 2, 3], [4, 4], 2, 9),
+            ([2, 3], [10], 10, 9),
+        ]
+    )
+    demand = OdRates.build([0, 1, 2], [3, 3, 3], [1, 0, 0])
+    found = solve_equilibrium(graph, demand, ModelSettings("none", wait_factor=0.5))
+    assert found.cost == pytest.approx([27.75, 19.0714, 11.5], abs=5e-5)
+    assert found.flow[np.concatenate(rides)] == pytest.approx([0.5, 0.5, 0.5, 0, 1 / 12, 5 / 12])
+    assert found.iterations == 1
+
+
+@pytest.mark.parametrize(
+    ("per_hour", "on_first", "minutes"),
+    [(100, 100, 15.8164), (250, 195.311, 25), (330, 220, 36.5582)],
+)
+def test_the_papers_example_1(per_hour, on_first, minutes):
+    graph, rides = line_graph([([0, 1], [10], 12, 20), ([0, 1], [25], 6, 20)])
+    found = solve_equilibrium(graph, OdRates.build([0], [1], [per_hour / 60]), solver=TIGHT)
+    assert 60 * found.flow[rides[0][0]] == pytest.approx(on_first, abs=5e-4)
+    assert found.cost[0] == pytest.approx(minutes, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("per_hour", "on_express", "minutes"), [(100, 84.2647, 40.02), (350, 260.5495, 97.42)]
+)
+def test_cepeda_cominetti_and_florians_example(per_hour, on_express, minutes):
+    graph, rides = line_graph([([0, 2], [24.01], 16, 20), ([0, 1, 2], [20.01, 20.01], 6, 20)])
+    demand = OdRates.build([0, 1, 0], [1, 2, 2], np.array([10, 10, per_hour]) / 60)
+    model = ModelSettings("power", beta=0.2, give_up_min=1e6)
+    found = solve_equilibrium(graph, demand, model, TIGHT)
+    assert 60 * found.flow[rides[0][0]] == pytest.approx(on_express, abs=5e-5)
+    assert found.cost[2] == pytest.approx(minutes, abs=5e-5)
+
+
+def test_those_who_do_not_fit_give_up():
+    # One place, every 10 minutes: f = mu - v. Giving up costs 5 + 10 + 60, so the wait rises to 70
+    # and v = 1/10 - 1/70. Node 1 has no way back to 0.
+    graph, _ = line_graph([([0, 1], [5], 6, 1)])
+    found = solve_equilibrium(graph, OdRates.build([0, 1], [1, 0], [1, 2]), solver=TIGHT)
+    assert found.unserved == pytest.approx([1 - (1 / 10 - 1 / 70), 0])
+    assert found.reachable.tolist() == [True, False]
+
+
+def test_standing_drives_riders_to_a_slower_walk():
+    # Seats pass at 1 and places at 3 a minute. The ride costs 1 + 10 (1 + (v - 1) / 2), which
+    # equals the walk's 16 at v = 2.
+    graph, rides = line_graph([([0, 1], [10], 60, 3)], walks=[(0, 1, 16)])
+    on_board = np.eye(graph.arc_count)[rides[0][0]]
+    model, demand = ModelSettings("none", standing_weight=1), OdRates.build([0], [1], [5])
+    found = solve_equilibrium(graph, demand, model, TIGHT, seating=Seating(on_board, 3 * on_board))
+    assert found.flow[rides[0][0]] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("load", [1e-9, 3, 10, 100])
+@pytest.mark.parametrize("seed", range(9))
+def test_any_demand_ends_in_a_verified_equilibrium(seed, load):
+    graph, demand = random_city(seed, load)
+    found = solve_equilibrium(graph, demand, MODELS[seed % 3])
+    assert found.converged
+    verify(found, MODELS[seed % 3])
+    board = graph.ride_arc >= 0
+    capacity = graph.frequency[board] * graph.vehicle_capacity[board]
+    assert (found.flow[graph.ride_arc[board]] <= capacity * (1 + found.capacity_error + 1e-9)).all()
+    for row in range(len(found.by_destination.destination)):
+        arcs, _ = found.by_destination.row(row)
+        left = set()
+        for arc in arcs:  # in travel order nobody arrives at a node that has been left
+            left.add(graph.tail[arc])
+            assert graph.head[arc] not in left
+
+
+@pytest.mark.parametrize(
+    "demand", [OdRates.build([], [], []), OdRates.build([0, 1], [1, 1], [0, 3])]
+)
+def test_no_demand_is_an_equilibrium(demand):
+    graph, _ = line_graph([([0, 1], [5], 6, 50)])
+    found = solve_equilibrium(graph, demand)
+    assert found.converged
+    assert not found.flow.any()
+    assert found.effective_frequency.tolist() == graph.frequency.tolist()
+
+
+def test_a_run_that_stops_short_says_so_and_reports_its_true_figures():
+    graph, demand = random_city(1, 30)
+    passes = []
+    found = solve_equilibrium(
+        graph, demand, solver=SolverSettings(max_iterations=8), progress=passes.append
+    )
+    assert not found.converged
+    assert [one.iteration for one in passes] == list(range(1, 9))
+    verify(found)
+
+
+def test_a_run_that_stops_short_returns_its_best_state(monkeypatch):
+    graph, demand = random_city(1, 30)
+    step = equilibrium.Schedule._step
+    # The last pass sends everyone to their best strategy at once, which swamps it.
+    wild = lambda self, number, cold: step(self, 1 if number == 30 else number, cold)  # noqa: E731
+    monkeypatch.setattr(equilibrium.Schedule, "_step", wild)
+    found = solve_equilibrium(graph, demand, solver=replace(TIGHT, max_iterations=30))
+    assert found.gap < found.history[-1].gap / 10
+    verify(found)
+
+
+def test_results_are_identical_for_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", 0)
+    graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
+    limits = SolverSettings(max_iterations=12)
+    one, *others = (solve_equilibrium(graph, demand, solver=limits, threads=n) for n in (1, 2, 5))
+    assert one.unserved.any()
+    for other in others:
+        assert np.array_equal(one.by_destination.flow, other.by_destination.flow)
+        assert np.array_equal(one.effective_frequency, other.effective_frequency)
+
+
+def test_a_start_at_the_equilibrium_takes_no_pass():
+    graph, demand = random_city(3, 10)
+    base = solve_equilibrium(graph, demand)
+    again = solve_equilibrium(graph, demand, start=base)
+    assert again.iterations == 0
+    assert np.array_equal(again.flow, base.flow)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_start_from_another_network_still_adds_up(seed):
+    graph, demand = random_city(seed, 10)
+    base = solve_equilibrium(graph, demand)
+    # Drop a fifth of the arcs that are not rides, and shuffle the rest.
+    chance = np.random.default_rng(seed)
+    kept = np.isin(np.arange(graph.arc_count), graph.ride_arc) | (
+        chance.random(graph.arc_count) > 0.2
+    )
+    arcs = chance.permutation(np.flatnonzero(kept))
+    place = np.full(graph.arc_count + 1, -1)
+    place[arcs] = np.arange(len(arcs))
+    columns = graph.tail, graph.head, graph.time, graph.frequency, graph.vehicle_capacity
+    changed = Graph.build(
+        *(column[arcs] for column in columns),
+        place[graph.ride_arc[arcs]],
+        node_count=graph.node_count,
+        arc_key=arcs,
+    )
+    found = solve_equilibrium(changed, random_city(seed + 1, 10)[1], start=base)
+    assert found.converged
+    verify(found)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cancelling_cycles_keeps_each_nodes_balance(seed):
+    chance = np.random.default_rng(seed)
+    tail, head = np.sort(chance.integers(0, 8, 20)), chance.integers(0, 8, 20)
+    flows, every = chance.integers(1, 5, 20).astype(float), np.arange(20, dtype=np.uint32)
+    arcs, kept = without_cycles(tail.astype(np.uint32), head.astype(np.uint32), 8, every, flows)
+    incidence = np.eye(8)[head] - np.eye(8)[tail]
+    assert (kept @ incidence[arcs]).tolist() == (flows @ incidence).tolist()
+    assert (kept <= flows[arcs]).all()
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(list(zip(tail[arcs], head[arcs], strict=True))))

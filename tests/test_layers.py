@@ -1,0 +1,48 @@
+"""Imports flow one way, as docs/architecture.md says."""
+
+import ast
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "transit_equilibrium"
+LAYERS = "errors notices settings files model timetable demand network results demo study cli"
+ORDER = LAYERS.split()
+INSIDE_QGIS = ("errors", "notices", "settings", "files.atomic", "desktop")
+
+
+def sources(part):
+    path = PACKAGE / part.replace(".", "/")
+    return sorted(path.rglob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
+
+
+def imports(path):
+    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", ORDER)
+def test_a_layer_uses_only_those_before_it(layer):
+    later = {*ORDER[ORDER.index(layer) + 1 :], "desktop"}
+    for path in sources(layer):
+        ours = {name.split(".")[1] for name in imports(path) if name.startswith(PACKAGE.name)}
+        assert not ours & later, path
+
+
+@pytest.mark.parametrize("part", INSIDE_QGIS)
+def test_code_inside_qgis_needs_only_qgis_and_python_3_9(part):
+    ours = tuple(f"{PACKAGE.name}.{name}" for name in (*INSIDE_QGIS, "__version__"))
+    for path in sources(part):
+        ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 9))
+        for name in imports(path):
+            assert name.startswith(ours) or name.split(".")[0] in {
+                *sys.stdlib_module_names,
+                "qgis",
+            }, path
