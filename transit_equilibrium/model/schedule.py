@@ -13,9 +13,9 @@ from .solution import Pass
 from .steps import Step
 
 OPENING_PASSES = 5  # of successive averages, to find roughly which vehicles fill
-# A run that has found no better state for this many passes is circling, and moves more calmly.
+# A run that has found no better state for this many passes is circling: its anchors slow down.
 PATIENCE = 40
-CALMEST = 0.1
+CALMEST = 0.03
 
 
 class Schedule:
@@ -68,8 +68,7 @@ class Schedule:
     def _step(self, number: int, cold: bool) -> Step:
         if cold and number <= OPENING_PASSES:
             return Step(1e9, most=2 / (number + 1), newton=np.inf, least=1.0, closing=np.inf)
-        pace = self._calm**0.5
-        return Step(0.4 * pace, 0.3 * pace, newton=0.3 * pace, least=0.02 * pace**2, closing=0.5)
+        return Step(per_min=0.4, most=0.3, newton=0.3, least=0.02 * self._calm, closing=0.5)
 
     def _distance(self, gap: float, capacity_error: float) -> float:
         return max(gap / self._limits.gap, capacity_error / self._limits.capacity_error)
