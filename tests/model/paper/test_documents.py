@@ -24,9 +24,10 @@ def test_the_examples_in_docstrings(name):
     assert all(">>>" in each.__doc__ for each in public if not isinstance(each, type))
 
 
-def test_the_examples_on_the_page():
-    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL))
-    parsed = doctest.DocTestParser().get_doctest(examples, {}, PAGE.name, str(PAGE), 0)
+@pytest.mark.parametrize("page", [PAGE, PAGE.with_name("solver.md")], ids=lambda page: page.name)
+def test_the_examples_on_the_page(page):
+    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    parsed = doctest.DocTestParser().get_doctest(examples, {}, page.name, str(page), 0)
     failed, attempted = doctest.DocTestRunner().run(parsed)
     assert attempted and not failed
 
