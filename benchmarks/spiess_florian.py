@@ -12,6 +12,7 @@ from problems import Problem, timed
 from transit_equilibrium.model.adjacency import NONE, Adjacency
 from transit_equilibrium.model.buckets import Queue, new_queue, pop, push, restart
 from transit_equilibrium.model.compiling import hot_kernel
+from transit_equilibrium.model.dijkstra import best_source_arc
 from transit_equilibrium.model.graph import Floats
 from transit_equilibrium.model.hyperpath import Search
 
@@ -36,14 +37,13 @@ def find_times(
         for arc in range(graph.entering_start[node], graph.entering_start[node + np.uint32(1)]):
             tail, through = graph.tail[arc], time[arc] + tau[node]
             if through < tau[tail]:
-                if graph.is_source[tail] and frequency[arc] == np.inf:
-                    tau[tail] = through
-                else:
-                    key[arc] = through
-                    push(queue, arc, through)
+                key[arc] = through
+                push(queue, arc, through)
         while True:
             taken = pop(queue, key)
             if taken == NONE:
+                for index, node in enumerate(graph.sources):
+                    tau[node] = min(tau[node], best_source_arc(graph, time, tau, index)[0])
                 return
             node, through, key[taken] = graph.tail[taken], key[taken], -1.0
             if through < tau[node]:

@@ -23,8 +23,11 @@ class Adjacency(NamedTuple):
     entering_start: Unsigned  # the arcs into node j are entering_start[j] to entering_start[j + 1]
     boarding_start: Unsigned  # likewise, into `boarding`
     boarding: Unsigned  # arcs of finite frequency, by tail
-    sources: Unsigned  # nodes that no arc enters, such as origin zones
-    is_source: NDArray[np.bool_]
+    # Nothing depends on a node that no arc enters and where nobody waits, such as an origin zone.
+    # Its arcs count as entering no node: they come last, by tail.
+    sources: Unsigned
+    source_start: Unsigned
+    node_count: int
 
     def to_graph_order(self, values: Floats) -> Floats:
         """Values by arc, in the Graph's numbering."""
@@ -35,21 +38,24 @@ class Adjacency(NamedTuple):
 
 def adjacency_of(graph: Graph, frequency: Floats) -> Adjacency:
     """Index `graph`, in which the arcs with a finite `frequency` are boarding arcs."""
-    original = np.lexsort((np.isfinite(frequency), graph.head))
-    tail, head = graph.tail[original], graph.head[original]
-    boarding = np.flatnonzero(np.isfinite(frequency[original]))
+    nodes, waits = graph.node_count, np.isfinite(frequency)
+    is_source = np.bincount(np.r_[graph.head, graph.tail[waits]], minlength=nodes) == 0
+    place = np.where(is_source[graph.tail], nodes + graph.tail, graph.head)
+    original = np.argsort(2 * place.astype(np.int64) + waits, kind="stable")
+    tail, start = graph.tail[original], _starts(place, 2 * nodes)
+    boarding = np.flatnonzero(waits[original])
     boarding = boarding[np.argsort(tail[boarding], kind="stable")]
-    entering_start = _starts(head, graph.node_count)
-    is_source = np.diff(entering_start) == 0
+    sources = np.flatnonzero(is_source)
     return Adjacency(
         original.astype(np.uint32),
         tail.astype(np.uint32),
-        head.astype(np.uint32),
-        entering_start,
-        _starts(tail[boarding], graph.node_count),
+        graph.head[original].astype(np.uint32),
+        start[: nodes + 1],
+        _starts(tail[boarding], nodes),
         boarding.astype(np.uint32),
-        np.flatnonzero(is_source).astype(np.uint32),
-        is_source,
+        sources.astype(np.uint32),
+        start[np.r_[nodes + sources, 2 * nodes]],
+        nodes,
     )
 
 

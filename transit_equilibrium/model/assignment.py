@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,8 @@ from .graph import Floats, Graph, OdRates
 from .hyperpath import Search
 from .workers import Workers, thread_count
 
-# Flows are summed in groups of a fixed size, so that no sum depends on the number of threads.
-DESTINATIONS_PER_JOB = 4
+# Flows are summed in a fixed number of groups, so that no sum depends on the number of threads.
+GROUPS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +32,21 @@ def assign_uncongested(
     destinations, pairs = demand.by_destination()
     cost = np.empty(len(demand.rate))
 
-    def assign(best: Strategies, first: int) -> Floats:
-        flow = np.zeros(graph.arc_count)
-        for index in range(first, min(first + DESTINATIONS_PER_JOB, len(destinations))):
+    def assign(best: Strategies, group: Iterable[int]) -> Floats:
+        flow, present = np.zeros(graph.arc_count), np.zeros(graph.node_count)
+        for index in group:
             solved = search.solve(best, destinations[index])
             origins = demand.origin[pairs[index]]
             cost[pairs[index]] = best.time[origins]
-            present = np.bincount(origins, demand.rate[pairs[index]], graph.node_count).astype(
-                float
-            )
+            rate = demand.rate[pairs[index]] * np.isfinite(best.time[origins])
+            np.add.at(present, origins, rate)
             load_strategies(search.adjacency, search.frequency, best, solved, present, flow)
         return flow
 
     total = np.zeros(graph.arc_count)
+    groups = np.array_split(np.arange(len(destinations)), GROUPS)
     with Workers(thread_count(threads), search.new_workspace) as workers:
-        for flow in workers.map(assign, range(0, len(destinations), DESTINATIONS_PER_JOB)):
+        for flow in workers.map(assign, filter(len, groups)):
             total += flow
     return Assignment(search.adjacency.to_graph_order(total), cost)
 

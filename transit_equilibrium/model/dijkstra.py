@@ -27,7 +27,7 @@ class Strategies(NamedTuple):
 
 
 def new_strategies(graph: Adjacency) -> Strategies:
-    nodes, arcs = len(graph.is_source), len(graph.tail)
+    nodes, arcs = graph.node_count, len(graph.tail)
     return Strategies(
         np.empty(nodes),
         np.empty(nodes, np.uint32),
@@ -77,14 +77,23 @@ def find_strategies(
                     continue
                 best.direct_arc[tail] = NONE
             tau[tail] = through
-            if not graph.is_source[tail]:
-                push(queue, tail, through)
+            push(queue, tail, through)
         node = pop(queue, tau)
-    for node in graph.sources:  # nothing depends on them, so they need no place in the queue
-        if tau[node] < np.inf and node != destination:
-            best.order[solved] = node
+    for index, node in enumerate(graph.sources):
+        least, choice = best_source_arc(graph, time, tau, index)
+        if least < tau[node]:
+            tau[node], best.direct_arc[node], best.order[solved] = least, choice, node
             solved += 1
     return solved
+
+
+@inlined
+def best_source_arc(graph: Adjacency, time: Floats, tau: Floats, index: int) -> tuple[float, int]:
+    least, choice = np.inf, graph.source_start[index]
+    for arc in range(graph.source_start[index], graph.source_start[index + 1]):
+        through = time[arc] + tau[graph.head[arc]]
+        least, choice = min(least, through), arc if through < least else choice
+    return least, choice
 
 
 @inlined

@@ -25,7 +25,7 @@ class Outlook(NamedTuple):
 
 
 def new_outlook(graph: Adjacency) -> Outlook:
-    return Outlook(*np.zeros((3, len(graph.is_source))), *np.zeros((2, len(graph.tail))))
+    return Outlook(*np.zeros((3, graph.node_count)), *np.zeros((2, len(graph.tail))))
 
 
 @inlined

@@ -33,7 +33,7 @@ class Plan(NamedTuple):
 
 
 def new_plan(graph: Adjacency) -> Plan:
-    nodes, arcs = len(graph.is_source), len(graph.tail)
+    nodes, arcs = graph.node_count, len(graph.tail)
     return Plan(
         np.zeros(2, np.int64),
         np.zeros(nodes, np.uint32),
