@@ -35,10 +35,11 @@ class Anchors:
         self._moves = 0
         supply.set_anchors(log_anchor, np.full_like(log_anchor, FIRST_STIFFNESS))
 
-    def move(self, tolerance: float, lag: float, calm: float) -> None:
+    def move(self, tolerance: float, lag: float, calm: float, pace: float) -> None:
         """Move the anchors after a pass, by the part `calm` of the usual way.
 
         `lag` is how much farther the gap is from its tolerance than the capacity error is.
+        Flows that move at a lower `pace` can bear stiffer arcs.
         """
         boardings, queues = self._supply.boardings, self._supply.queues
         offset = np.log(queues.share) - boardings.log_anchor
@@ -49,6 +50,7 @@ class Anchors:
         self._moves += 1
         if self._moves > STEADY_PASSES:
             stiffness = self._adapt(error, WORTH_ACTING_ON * tolerance, lag)
+            stiffness = np.clip(stiffness, self._softest, STIFFEST / pace)
         self._error = error
         self._supply.set_anchors(np.clip(log_anchor, LOWEST_LOG_ANCHOR, 0), stiffness)
 
@@ -61,4 +63,4 @@ class Anchors:
         widely = swings & (abs(error - self._error) > notable)
         self._pull = np.clip(self._pull * np.where(widely, 0.5, 1.1), 0.1, 1)
         factor = np.select([stays, swings], [1.15, 0.7], 0.95)
-        return np.clip(self._supply.boardings.stiffness * factor, self._softest, STIFFEST)
+        return self._supply.boardings.stiffness * factor

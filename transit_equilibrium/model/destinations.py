@@ -129,7 +129,10 @@ def _improve(
         shift_shares(graph, costs, best, outlook, step, old.arc, old.flow, scratch, plan)
         unserved = np.empty_like(old.unserved)
         _set_out(step, trips, old.unserved, best.time, outlook, plan, unserved)
-        follow_plan(graph, costs.frequency, best, solved, plan, least)
+        if not follow_plan(graph, costs.frequency, best, solved, plan, least):
+            # Two stops tie, and one has lost its old way on. Best strategies alone cannot circle.
+            _set_out(step, trips, old.unserved, best.time, outlook, plan, unserved)
+            follow_plan(graph, costs.frequency, best, solved, plan, least)
         arcs, flows = take_flows(plan)
         arcs, flows = without_cycles(graph.tail, graph.head, len(best.time), arcs, flows)
         if not (trial and step.closing < np.inf):

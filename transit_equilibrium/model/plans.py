@@ -13,7 +13,7 @@ from .dijkstra import Strategies
 from .graph import Floats
 
 _ENTRIES, _NODES = range(2)
-# A cycle has a newly chosen arc, which takes only part of its node's flow, so cycles drain fast.
+# A cycle has a newly chosen arc, which takes only part of its node's flow, so most drain fast.
 MOST_LAPS = 10_000
 
 
@@ -81,10 +81,11 @@ def arrive(plan: Plan, node: int, rate: float) -> None:
 @hot_kernel
 def follow_plan(
     graph: Adjacency, frequency: Floats, best: Strategies, solved: int, plan: Plan, least: float
-) -> None:
+) -> bool:
     """Send all who have arrived on to the destination, farthest first, but for rates below `least`.
 
     Old choices may lead uphill, and with new ones form cycles, so laps repeat until none are left.
+    If a cycle has no way out, the plan is wiped and the answer is False.
     """
     for _ in range(MOST_LAPS):
         moved = False
@@ -106,7 +107,10 @@ def follow_plan(
                 for entry in range(plan.start[node], plan.end[node]):
                     arrive(plan, graph.head[plan.arc[entry]], leaving * plan.share[entry])
         if not moved:
-            return
+            return True
+    plan.counters[:], plan.end[:], plan.pending[:] = 0, 0, 0
+    plan.present[:], plan.through[:] = 0.0, 0.0
+    return False
 
 
 @inlined

@@ -20,17 +20,18 @@ def carried_flows(
     rows = {int(new_node[node]): row for row, node in enumerate(start.by_destination.destination)}
     destinations, pairs = start.demand.by_destination()
     pairs_to = dict(zip(new_node[destinations].tolist(), pairs, strict=True))
-    given_up = start.unserved / np.maximum(start.demand.rate, np.finfo(float).tiny)
     carried = []
     for one in trips:
         arc, flow = np.empty(0, np.intp), np.empty(0)
-        share = np.zeros(graph.node_count + 1)  # the last entry takes origins that are gone
+        rate, unserved = np.zeros((2, graph.node_count + 1))  # the last for origins that are gone
         if one.destination in rows:
             old_arc, flow = start.by_destination.row(rows[one.destination])
             arc, earlier = new_arc[old_arc], pairs_to[one.destination]
-            share[new_node[start.demand.origin[earlier]]] = given_up[earlier]
-        kept = arc >= 0
-        carried.append(Flows(arc[kept].astype(np.uint32), flow[kept], share[one.origin] * one.rate))
+            origins = new_node[start.demand.origin[earlier]]
+            np.add.at(rate, origins, start.demand.rate[earlier])  # a pair may come twice
+            np.add.at(unserved, origins, start.unserved[earlier])
+        kept, share = arc >= 0, unserved[one.origin] / np.maximum(rate[one.origin], 1e-300)
+        carried.append(Flows(arc[kept].astype(np.uint32), flow[kept], share * one.rate))
     return carried
 
 

@@ -16,6 +16,10 @@ OPENING_PASSES = 5  # of successive averages, to find roughly which vehicles fil
 # A run that has found no better state for this many passes is circling: its anchors slow down.
 PATIENCE = 40
 CALMEST = 0.03
+# Late in a run, the flows' own jitter can be all that keeps the capacity error up. While the gap
+# has room to spare, steps shorten and arcs may stiffen further.
+LATE_PASS = 16
+SLOWEST_PACE = 0.3
 
 
 class Schedule:
@@ -33,7 +37,7 @@ class Schedule:
         # A pass finds each destination as it was a whole pass ago, and so overstates the gap.
         self._optimism = 0.3
         self._best: tuple[float, Snapshot] | None = None
-        self._calm, self._idle = 1.0, 0
+        self._calm, self._idle, self._pace = 1.0, 0, 1.0
 
     def meets_limits(self, found: Measurement) -> bool:
         return self._distance(found.gap, found.capacity_error) <= 1
@@ -61,14 +65,17 @@ class Schedule:
                 self._record(Pass(number, estimate, error, measured=False))
             self._keep_if_best(self._distance(estimate, error))
             lag = gap / self._limits.gap * self._limits.capacity_error / max(error, 1e-300)
-            self._anchors.move(self._limits.capacity_error, lag, self._calm)
+            change = 1.1 if lag > 1 else 0.9 if lag < 0.5 and number > LATE_PASS else 1.0
+            self._pace = min(max(self._pace * change, SLOWEST_PACE), 1.0)
+            self._anchors.move(self._limits.capacity_error, lag, self._calm, self._pace)
         self._state.improve(self._step(last, cold))
         return self._better_of_best_and(self._measure(last))
 
     def _step(self, number: int, cold: bool) -> Step:
         if cold and number <= OPENING_PASSES:
             return Step(1e9, most=2 / (number + 1), newton=np.inf, least=1.0, closing=np.inf)
-        return Step(per_min=0.4, most=0.3, newton=0.3, least=0.02 * self._calm, closing=0.5)
+        pace, least = self._pace, 0.02 * self._pace * self._calm
+        return Step(per_min=0.4 * pace, most=0.3, newton=0.3 * pace, least=least, closing=0.5)
 
     def _distance(self, gap: float, capacity_error: float) -> float:
         return max(gap / self._limits.gap, capacity_error / self._limits.capacity_error)
