@@ -76,7 +76,7 @@ def plot(histories: Histories, path: Path) -> None:
             errors.semilogy(passes, [one.capacity_error for one in history], label=label, **look)
     gaps.set(xlabel="pass", title="Gap (dotted: successive averages)")
     errors.set(xlabel="pass", title="Capacity error")
-    errors.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(path, dpi=100)
 
 

@@ -77,7 +77,8 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     ]
     fleet = {line.route: sum(line.ride_min) / line.headway_min for line in lines}
     trips = {"A C": 420, "A B": 60, "B C": 80, "D C": 320, "D B": 90}
-    search = "[relief]\nvehicles = 3\n"
+    # So swamped a city's cost moves with the capacity error, which must therefore be small.
+    search = "[relief]\nvehicles = 3\n[solver]\ngap = 1e-6\ncapacity_error = 1e-4\n"
     study = read_study(write_study(tmp_path, lines, trips, search))
     relief = propose_relief(study, Notices(), threads=1)
 

@@ -1,5 +1,6 @@
 import h5py
 import numpy as np
+import openmatrix
 import pandas as pd
 import pytest
 
@@ -67,7 +68,6 @@ def test_omx_and_csv_hold_the_same(four_lines, tmp_path):
 
 
 def test_the_reference_library_reads_the_omx(four_lines, tmp_path):
-    openmatrix = pytest.importorskip("openmatrix")
     skim(four_lines).save(tmp_path / "skims.omx")
     with openmatrix.open_file(tmp_path / "skims.omx") as file:
         row = file.mapping("zone_id")

@@ -35,7 +35,6 @@ _TOTALS = (
     ("vehicle_hours", "Vehicle-hours", "vehicle-hours", noise.EXACT),
     ("fleet", "Fleet", "vehicles in motion", noise.EXACT),
 )
-_WITH_WAITS = ("waiting_hours", "passenger_hours", "cost_hours")
 
 
 def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenario")) -> Analysis:
@@ -133,7 +132,7 @@ def _routes(base: Result, other: Result, scale: float) -> pd.DataFrame:
 def _totals(base: Result, other: Result, scale: float) -> pd.DataFrame:
     def row(key: str, label: str, unit: str, limit: Limit) -> tuple[object, ...]:
         before, after = _total(base, key), _total(other, key)
-        unsteady = noise.unsteady_hours(base, other) * (key in _WITH_WAITS)
+        unsteady = noise.unsteady_hours(base, other) * (unit == "passenger-hours")
         change = float(real_change(before, after, limit, scale, unsteady))
         if key == "saturated_lines" and change == _saturated_by_noise(base, other, scale):
             change = 0.0

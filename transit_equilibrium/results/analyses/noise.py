@@ -55,7 +55,7 @@ def noise_scale(*equilibria: Equilibrium) -> float:
 
 
 def unsteady_hours(*results: Result) -> float:
-    """What widens the limit of a total that holds waits."""
+    """What widens the limit of passenger-hours: those who escape a wait ride or walk instead."""
     return CROWDING_IN_ALL * max(result.summary["extra_waiting_hours"] for result in results)
 
 
