@@ -7,6 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ..notices import some_of
+from ..settings.declare import declared
 from ..settings.model import ModelSettings, SolverSettings
 from .adjacency import Adjacency, adjacency_of
 from .anchors import Anchors
@@ -42,8 +44,9 @@ def solve_equilibrium(
     that the run came by.
     """
     graph.check_nodes(demand.origin, demand.destination)
-    if model.congestion not in ("bulk-queue", "power", "none"):
-        raise ValueError('congestion must be "bulk-queue", "power" or "none".')
+    known = declared(model)["congestion"].choices
+    if model.congestion not in known:
+        raise ValueError(f"congestion must be one of {some_of(known)}.")
     adjacency = adjacency_of(graph, graph.frequency)
     supply = Supply(graph, adjacency, model, seating)
     threads = thread_count(threads) if graph.arc_count >= FEWEST_ARCS_FOR_THREADS else 1

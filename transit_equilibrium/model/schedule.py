@@ -95,7 +95,7 @@ class Schedule:
         if self._best is None or distance < self._best[0]:
             self._best, self._idle = (distance, self._state.snapshot()), 0
         elif self._idle % PATIENCE == 0:
-            # Past the calmest, the trouble is not circling: start over from full steps.
+            # Past the calmest, the trouble is not circling: let the anchors move fully again.
             self._calm = self._calm / 2 if self._calm / 2 >= CALMEST else 1.0
 
     def _better_of_best_and(self, last: Measurement) -> Measurement:
