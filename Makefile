@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-qgis test-qgis-3.40 lint bench realism plugin screenshots
+.PHONY: demo test test-qgis test-qgis-3.44 test-windows lint bench realism plugin screenshots
 
 demo: .venv/engine  ## Solve the demo city: build/demo gets its files, result.gpkg and map.png
 	$(BIN)/transit-equilibrium demo build/demo --run --overwrite
@@ -12,8 +12,12 @@ test: .venv/dev  ## The engine's tests. TRANSIT_EQUILIBRIUM_DATA adds those on r
 test-qgis: .venv/dev  ## The plugin's tests, in the system's QGIS
 	scripts/test-qgis.sh $(ARGS)
 
-test-qgis-3.40: .venv/dev  ## The same in QGIS 3.40, which it installs in a chroot; needs root
-	scripts/test-qgis-3.40.sh $(ARGS)
+test-qgis-3.44:  ## The same in QGIS 3.44, which it installs in a chroot; needs root
+	scripts/test-qgis-3.44.sh $(ARGS)
+
+test-windows:  ## Set-up and the engine in a Windows Python under Wine, in that chroot; needs root
+	scripts/in-debian-13.sh "wine wine64 python3-pefile python3-pytest python3-pip" \
+		python3 -m pytest -c tests/windows/pytest.ini tests/windows $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

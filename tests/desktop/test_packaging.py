@@ -42,6 +42,7 @@ def test_the_zip_keeps_the_repositorys_rules(archive):
     metadata.read_string(archive.read("transit_equilibrium/metadata.txt").decode())
     general = metadata["general"]
     assert (general["author"], general["hasProcessingProvider"]) == ("100% Transit", "yes")
+    assert general["qgisMaximumVersion"] == "4.99"  # without it, QGIS 4 takes 3.99
     for needed in ("LICENSE", general["icon"], "docs/user-guide.md"):
         assert Path("transit_equilibrium", needed) in names
     libraries = [re.match(r"[\w-]+", line)[0] for line in PROJECT["dependencies"]]
@@ -82,6 +83,13 @@ def test_it_loads_from_a_folder_of_any_name_with_only_python_3_9_and_qgis(
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.split(".")[0])
     assert imported - sys.stdlib_module_names == {"qgis"}
+
+
+def test_every_module_imports_under_pyqt6_and_its_qt_names_exist(unpacked):
+    python, check = Path(sys.prefix, "qt6/bin/python"), Path(__file__).with_name("under_pyqt6.py")
+    done = subprocess.run([python, "-IB", check, unpacked], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert int(done.stdout) > 100
 
 
 def test_texts_are_collected_and_translations_kept(tmp_path):

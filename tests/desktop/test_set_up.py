@@ -2,23 +2,30 @@
 
 import base64
 import ensurepip
+import hashlib
 import os
+import select
+import shutil
 import socket
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsSettings
+from qgis.core import Qgis, QgsSettings
 from qgis.PyQt.QtCore import QLockFile
+from qgis.PyQt.QtWidgets import QApplication
 from support.fake_index import serve, write_project
 from support.processes import alive, script
 
 from transit_equilibrium import __version__
-from transit_equilibrium.desktop.engine import install, preferences
+from transit_equilibrium.desktop.engine import home, install, interpreters, preferences, standalone
 from transit_equilibrium.desktop.engine.command import run_command
+from transit_equilibrium.desktop.engine.diagnostics import diagnostics
 from transit_equilibrium.desktop.engine.environment import Environment, State
-from transit_equilibrium.desktop.engine.interpreters import candidates, choose
-from transit_equilibrium.desktop.engine.process import Cancelled, EngineError, Watcher
+from transit_equilibrium.desktop.engine.interpreters import NoFitPython, candidates
+from transit_equilibrium.desktop.engine.process import Cancelled, DeadEngine, EngineError, Watcher
+from transit_equilibrium.desktop.panel.set_up import SetUpPage
 
 PYTHON = Path(sys.executable)
 BUNDLED = (Path("/usr/share/python-wheels"), Path(ensurepip.__file__).with_name("_bundled"))
@@ -66,8 +73,8 @@ def edition(environment):
     return run_command(environment.python, [], Watcher()).data["edition"]
 
 
-def without_ensurepip(path, has_pip):
-    """As on Debian without python3-venv: the environments that it makes cannot import ensurepip."""
+def lacking(path, module, has_pip=True):
+    """A Python whose environments cannot import a module, as Debian's may not ensurepip."""
     return script(
         path,
         f"""
@@ -77,7 +84,7 @@ if not {has_pip} and sys.argv[-1] == "import pip":
 status = subprocess.call([sys.executable, *sys.argv[1:]])
 if "venv" in sys.argv:
     packages = next(pathlib.Path(sys.argv[-1]).glob("lib/*/site-packages"))
-    (packages / "hide.pth").write_text("import sys; sys.modules['ensurepip'] = None")
+    (packages / "hide.pth").write_text("import sys; sys.modules['{module}'] = None")
 sys.exit(status)
 """,
     )
@@ -94,7 +101,7 @@ def test_a_set_up_survives_interruption_and_follows_an_upgrade(environment, inde
     assert (environment.state(), edition(environment)) == (State.READY, 1)
     assert not (environment.folder / "lib/half-written").exists()
     assert sorted(environment.source.rglob("*")) == source_before
-    assert list(environment.folder.parent.iterdir()) == [environment.folder]
+    assert sorted(environment.folder.parent.iterdir()) == [environment.folder, environment.log]
 
     # The version number stays, as between two builds of one release.
     upgraded = Environment(environment.folder, write_project(environment.source, 2))
@@ -121,7 +128,7 @@ def test_offline_is_explained(environment, dead_port, monkeypatch):
     monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{dead_port}/simple")
     with pytest.raises(EngineError, match=r"seems to be offline.*proxy") as raised:
         install.set_up(environment, [PYTHON], {}, Watcher())
-    assert "tiny-library" in raised.value.details
+    assert "psutil" in raised.value.details
     assert environment.state() is State.MISSING
 
 
@@ -134,7 +141,7 @@ def test_without_ensurepip_and_behind_a_proxy(
         proxyHost="127.0.0.1", proxyPort=index.server_port, proxyUser="zoe", proxyPassword="p@ss/1"
     )
     told = []
-    python = without_ensurepip(tmp_path / "python", has_pip=True)
+    python = lacking(tmp_path / "python", "ensurepip")
     install.set_up(environment, [python], proxy, Watcher(told.append))
     assert edition(environment) == 1
     assert any(PIP_WHEEL.name in target for target, _ in index.requests)
@@ -160,7 +167,7 @@ def test_proxy_options_become_variables(proxy_options):
 
 
 def test_without_any_pip_uv_is_used_or_the_package_is_named(environment, tmp_path, monkeypatch):
-    python = without_ensurepip(tmp_path / "python", has_pip=False)
+    python = lacking(tmp_path / "python", "ensurepip", has_pip=False)
     monkeypatch.setenv("PATH", str(tmp_path / "tools"))
     with pytest.raises(EngineError, match="python3-venv"):
         install.set_up(environment, [python], {}, Watcher())
@@ -179,12 +186,156 @@ def test_an_engine_that_does_not_run_is_not_ready(environment):
 
 def test_a_python_that_is_too_old_is_explained_or_passed_over(environment, tmp_path):
     old = script(tmp_path / "python3.9", "print(json.dumps({'version': [3, 9], 'engine': None}))")
-    with pytest.raises(EngineError, match=r"Python 3\.9, which is too old.*3\.10 or newer"):
+    with pytest.raises(EngineError, match=r"3\.10 or newer.*\n.*Python 3\.9, which is too old"):
         install.set_up(environment, [old], {}, Watcher())
     assert environment.state() is State.MISSING
     no_python = script(tmp_path / "qgis", "print('QGIS')")
-    assert choose([tmp_path / "absent", no_python, old, PYTHON], Watcher()).path == PYTHON
-    assert choose(candidates(), Watcher()).version == sys.version_info[:2]
+    install.set_up(environment, [tmp_path / "absent", no_python, old, *candidates()], {}, Watcher())
+    assert environment.needs()[0] == PYTHON.resolve()
+
+
+@pytest.mark.parametrize("module", ["sqlite3", "ssl", "ctypes", "psutil"])
+def test_an_unfit_python_is_passed_over_before_the_download(environment, index, tmp_path, module):
+    """psutil stands for the compiled wheels that the Python of QGIS for macOS refuses."""
+    unfit = lacking(tmp_path / "python", module)
+    with pytest.raises(NoFitPython, match=f"{unfit}: Its environment does not work .*{module}"):
+        install.set_up(environment, [unfit], {}, Watcher())
+    assert not [target for target, _ in index.requests if "tiny" in target]
+    if module == "psutil":
+        install.set_up(environment, [unfit, PYTHON], {}, Watcher())
+        assert edition(environment) == 1
+
+
+def test_on_macos_homebrews_and_python_orgs_are_found(tmp_path, monkeypatch):
+    places = [f"{tmp_path}{place}" for place in interpreters.MACOS_PLACES]
+    installed = [
+        script(tmp_path / "opt/homebrew/bin/python3.13", ""),
+        script(tmp_path / "Library/Frameworks/Python.framework/Versions/3.12/bin/python3.12", ""),
+    ]
+    monkeypatch.setattr(interpreters, "MACOS_PLACES", places)
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert candidates()[-2:] == installed
+
+
+def test_pips_own_settings_hold_but_cannot_send_packages_elsewhere(
+    environment, index, tmp_path, monkeypatch
+):
+    settings = f"[global]\nindex-url = {index.url}/simple\ntarget = {tmp_path}/target\n"
+    (tmp_path / "pip.conf").write_text(f"{settings}[install]\nroot = {tmp_path}/root\n")
+    monkeypatch.delenv("PIP_INDEX_URL")
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(tmp_path / "pip.conf"))
+    monkeypatch.setenv("PIP_PREFIX", str(tmp_path / "prefix"))
+    install.set_up(environment, [PYTHON], {}, Watcher())
+    assert edition(environment) == 1
+    assert not [name for name in ("target", "root", "prefix") if (tmp_path / name).exists()]
+
+
+def test_a_dead_engine_is_noticed_and_repaired(environment, workspace, wait_until, monkeypatch):
+    monkeypatch.delenv(preferences.PYTHON_VARIABLE)
+    monkeypatch.setattr(preferences, "private_environment", lambda: environment)
+    install.set_up(environment, [PYTHON], {}, Watcher())
+    page = SetUpPage(workspace, lambda: None)
+    next(environment.folder.glob("lib/*/site-packages/tiny_library.py")).unlink()
+    workspace.run("Working", [], print)
+    wait_until(lambda: not workspace.busy)
+    assert isinstance(workspace.error, DeadEngine)
+    assert (environment.state(), page.button.text()) == (State.BROKEN, "Repair the engine")
+    page.button.click()
+    wait_until(lambda: not workspace.busy)
+    assert (environment.state(), edition(environment)) == (State.READY, 1)
+
+    environment.rest_on([environment.folder / "QGIS 3.34.4"])
+    assert environment.state() is State.BROKEN
+
+
+def test_on_windows_engines_are_local_and_none_is_orphaned(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
+    kept, deleted, away = (tmp_path / name / "te" for name in ("p/a", "p/b", "share/c"))
+    for profile in (kept, deleted, away):
+        (profile / "engine").mkdir(parents=True)
+        (profile / "results").mkdir()
+        home.clear_orphans(profile)
+        assert [path.name for path in profile.iterdir()] == ["results"]
+    shutil.rmtree(deleted.parent)
+    shutil.rmtree(tmp_path / "share")
+    home.clear_orphans(kept)
+    assert set(tmp_path.glob("Local/*/*")) == {home.engine_home(kept), home.engine_home(away)}
+
+
+@pytest.fixture
+def mirror(index, tmp_path, monkeypatch):
+    """The index also has a standalone Python, whose digest is the pinned one."""
+    program = script(
+        tmp_path / "build/python/bin/python3.13",
+        "os.execv(sys.executable, [sys.executable, *sys.argv[1:]])",
+    )
+    program.with_name("python3").symlink_to(program.name)
+    with tarfile.open(tmp_path / "build.tar.gz", "w:gz") as archive:
+        archive.add(tmp_path / "build/python", "python")
+    build = standalone.build_name()
+    name = f"cpython-{standalone.VERSION}+{standalone.RELEASE}-{build}-install_only_stripped.tar.gz"
+    index.files[name] = (tmp_path / "build.tar.gz").read_bytes()
+    monkeypatch.setitem(standalone.DIGESTS, build, hashlib.sha256(index.files[name]).hexdigest())
+    monkeypatch.setenv(standalone.MIRROR_VARIABLE, index.url)
+    return name
+
+
+def test_a_python_is_offered_and_then_fetched_through_the_proxy(
+    environment,
+    index,
+    mirror,
+    workspace,
+    wait_until,
+    dead_port,
+    proxy_options,
+    tmp_path,
+    monkeypatch,
+):
+    monkeypatch.setenv(standalone.MIRROR_VARIABLE, f"http://127.0.0.1:{dead_port}")
+    proxy_options(
+        proxyHost="127.0.0.1", proxyPort=index.server_port, proxyUser="zoe", proxyPassword="p@ss/1"
+    )
+    monkeypatch.delenv(preferences.PYTHON_VARIABLE)
+    monkeypatch.setattr(preferences, "private_environment", lambda: environment)
+    monkeypatch.setattr(preferences, "candidates", lambda: [lacking(tmp_path / "python", "ssl")])
+    page = SetUpPage(workspace, lambda: None)
+    assert page.download_button.isHidden()
+    page.button.click()
+    wait_until(lambda: not workspace.busy)
+    assert not page.download_button.isHidden() and index.requests == []
+    page.download_button.click()
+    wait_until(lambda: not workspace.busy)
+    assert edition(environment) == 1
+    target, login = index.requests[0]
+    assert f"/{standalone.RELEASE}/cpython" in target
+    assert login == "Basic " + base64.b64encode(b"zoe:p@ss/1").decode()
+
+    text = diagnostics("http://zoe:p%40ss%2F1@host and p@ss/1 were refused")
+    for fact in (__version__, Qgis.version(), environment.folder, "tiny_library-1.0", "refused"):
+        assert str(fact) in text
+    assert f"Proxy: 127.0.0.1:{index.server_port}" in text and "Downloading Python" in text
+    assert "p@ss" not in text and "p%40ss" not in text
+    page.copy_diagnostics()
+    assert QApplication.clipboard().text().startswith("Transit Equilibrium: ")
+
+
+def test_a_download_that_is_not_the_pinned_file_is_never_unpacked(environment, index, mirror):
+    index.files[mirror] += b"\0"
+    with pytest.raises(EngineError, match="not the expected file"):
+        install.set_up(environment, [], {}, Watcher(), download=True)
+    assert list(environment.folder.parent.iterdir()) == [environment.log]
+    index.status = 404
+    with pytest.raises(EngineError, match=r"refused.*404"):
+        install.set_up(environment, [], {}, Watcher(), download=True)
+
+
+def test_a_download_from_a_silent_server_can_be_cancelled(environment, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv(standalone.MIRROR_VARIABLE, "http://{}:{}".format(*silent.getsockname()))
+        watcher = Watcher(is_cancelled=lambda: bool(select.select([silent], [], [], 0)[0]))
+        with pytest.raises(Cancelled):
+            install.set_up(environment, [], {}, watcher, download=True)
 
 
 def test_two_set_ups_do_not_mix(environment):

@@ -33,3 +33,11 @@ def test_the_limit_of_an_enclosing_control_group(tmp_path, monkeypatch, membersh
     monkeypatch.setattr(limits, "_CGROUP_ROOT", tmp_path)
     monkeypatch.setattr(limits, "_OWN_CGROUPS", tmp_path / "own")
     assert limits.available_memory() == 5000 - 3000 + 500
+
+
+def test_windows_without_performance_counters(monkeypatch):
+    def fail():
+        raise RuntimeError("PdhAddEnglishCounterW failed. Performance counters may be disabled.")
+
+    monkeypatch.setattr(limits.psutil, "swap_memory", fail)
+    assert limits.available_memory() > 0

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import transit_equilibrium
+from transit_equilibrium.model import compiling
 
 PROGRAM = """
 from transit_equilibrium.model import compiling, hyperpath, graph
@@ -31,3 +32,25 @@ def test_compiles_once_and_says_so_though_the_installation_cannot_be_written(tmp
     with (package / "model" / "search" / "buckets.py").open("a") as helper:
         helper.write("# as after an upgrade that leaves the calling kernel's file alone\n")
     assert run() == ["compiling", "5.0"]
+
+
+def test_a_cache_that_cannot_be_saved_does_not_end_the_run(tmp_path):
+    refuse = (
+        "import sys\n"
+        "def refuse(event, arguments):\n"
+        "    if event == 'open' and '.tmp.' in str(arguments[0]):\n"
+        "        raise OSError(28, 'No space left on device')\n"
+        "sys.addaudithook(refuse)\n"
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", refuse + PROGRAM]
+    assert subprocess.check_output(command, env=environment).split() == [b"compiling", b"5.0"]
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_place_whose_names_would_be_too_long_is_passed_over(tmp_path, monkeypatch):
+    place = tmp_path / ("x" * 200)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(place))
+    assert compiling.cache_folder.__wrapped__().parent == place
+    monkeypatch.setattr(compiling, "LONGEST_FOLDER", 199)
+    assert len(str(compiling.cache_folder.__wrapped__())) <= 199

@@ -7,7 +7,7 @@ import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 LIBRARY_WHEEL = "tiny_library-1.0-py3-none-any.whl"
 
@@ -59,17 +59,18 @@ def write_project(folder, edition):
 
 @contextmanager
 def serve(wheels=()):
-    """Serves tiny-library and these wheel files. It also answers as a proxy, and forwards nothing.
+    """Serves tiny-library, an empty psutil and these files, also as a proxy that forwards none.
 
     `requests` holds each request's target and proxy login. Setting `status` makes all fail.
     """
     files = {LIBRARY_WHEEL: wheel("tiny_library", {"tiny_library.py": ""})}
+    files["psutil-1.0-py3-none-any.whl"] = wheel("psutil", {"psutil.py": ""})
     files.update({Path(path).name: Path(path).read_bytes() for path in wheels})
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             server.requests.append((self.path, self.headers["Proxy-Authorization"]))
-            name = urlsplit(self.path).path.strip("/").split("/")[-1]
+            name = unquote(urlsplit(self.path).path).strip("/").split("/")[-1]
             links = (f'<a href="/{f}">{f}</a>' for f in files if f.startswith(name[:3]))
             body = files.get(name) or "".join(links).encode()
             self.send_response(server.status)
@@ -82,7 +83,7 @@ def serve(wheels=()):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.status = [], 200
+        server.requests, server.status, server.files = [], 200, files
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

@@ -46,7 +46,7 @@ def run_with_studies(
         except EngineError as error:
             # The name of a file that the user never saw would only puzzle.
             message = re.sub(re.escape(folder) + r".study-\d+\.toml[,:] ", "", error.message)
-            raise EngineError(message, error.details) from None
+            raise type(error)(message, error.details) from None
 
 
 def refuse_to_replace(arguments: Sequence[object], out: Path) -> None:

@@ -22,7 +22,7 @@ from ..settings.presets import PLANNING
 from ..settings.study import Study
 from .canvas import zoom_to_group
 from .engine.command import Reply, unused_path
-from .engine.preferences import engine_python, profile_folder
+from .engine.preferences import engine_python, notice_failure, profile_folder
 from .engine.process import EngineError, Watcher
 from .engine.task import EngineTask
 from .i18n import tr
@@ -64,6 +64,7 @@ class Workspace(QObject):
         self.chosen_folder: Path | None = None
         self.zones_layer_id = ""  # the layer of the project that the study's zones are a copy of
         self.checks: list[Callable[[], None]] = []  # raise InputError if a run may not start
+        self.error: EngineError | None = None  # what the last piece of work failed with
         self._closed = False
         self._task: EngineTask | None = None
         self._stop_file: Path | None = None  # making it asks the run under way to stop
@@ -259,8 +260,10 @@ class Workspace(QObject):
             self.failed.emit(error.message, error.details)
 
     def _end(self, on_done: Done, succeeded: bool, value: Any, error: EngineError | None) -> None:
-        self._task = None
+        self._task, self.error = None, error
         self._forget_stop_file()
+        if error and notice_failure(error):
+            self.engine_changed.emit()
         self.told.emit({"event": "done" if succeeded else "failed" if error else "cancelled"})
         self.busy_changed.emit()
         with self.reporting_errors():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -68,7 +67,8 @@ def discard_unfinished() -> None:
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """A folder that lasts for one piece of writing, and takes the writer's side files with it."""
-    # Not mkdtemp: on Windows, files made in its private folder stay private when moved.
+    # Not tempfile's. On Windows, files made in its folder stay private when moved, and where
+    # writing is denied it tries two billion other names.
     folder = parent / f"{PARTIAL_PREFIX}{os.getpid()}-{os.urandom(4).hex()}"
     _unfinished.add(folder)
     try:
@@ -82,7 +82,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
 def _try_writing(target: Path) -> None:
     if target.exists():
         target.open("r+b").close()
-    with tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())):
+    with scratch_folder(next(folder for folder in target.parents if folder.exists())):
         pass
 
 

@@ -44,7 +44,7 @@ def require_memory(
 def available_memory() -> int:
     """The bytes that this process can still take, under the machine's limits and its own."""
     # Windows and macOS page out other programs on demand, so free swap counts as room.
-    rooms = [psutil.virtual_memory().available + psutil.swap_memory().free]
+    rooms = [psutil.virtual_memory().available + _free_swap()]
     if sys.platform == "linux":
         rooms += _room_under_rlimits() + _room_under_cgroups()
     return max(0, min(rooms))
@@ -53,6 +53,13 @@ def available_memory() -> int:
 def size_text(size_bytes: float) -> str:
     """A size as people say it."""
     return f"{size_bytes / 1e9:,.1f} GB" if size_bytes >= 1e9 else f"{size_bytes / 1e6:,.0f} MB"
+
+
+def _free_swap() -> int:
+    try:
+        return int(psutil.swap_memory().free)
+    except (OSError, RuntimeError):  # Windows, where its performance counters are turned off
+        return 0
 
 
 def _room_under_rlimits() -> list[int]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import functools
 import hashlib
 import os
-import tempfile
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,8 +16,12 @@ from numba.core import event
 from numba.cpython.unsafe import numbers
 from numba.misc.appdirs import user_cache_dir
 
+from ..files.atomic import scratch_folder
+
 F = TypeVar("F", bound=Callable[..., object])
 _HERE = Path(__file__).parent
+# Windows allows 259 characters, and the names that numba puts in a folder take up to 140.
+LONGEST_FOLDER = 119 if sys.platform == "win32" else 4000
 # numba's type stubs leave out some of its options and settings, and mistype its intrinsics.
 _njit: Any = functools.partial(numba.njit, error_model="numpy")
 _config: Any = numba.config
@@ -70,14 +74,14 @@ def cache_folder() -> Path | None:
         b"".join(text for text in sources if b"@inlined" in text or b"kernel\n" in text)
     )
     installation, user = str(_HERE / "__pycache__"), user_cache_dir(_HERE.parent.name)
-    for place in filter(None, (os.getenv("NUMBA_CACHE_DIR"), installation, user)):
-        folder = Path(place, digest.hexdigest()[:10])
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+    short = str(Path(sys.prefix, "kernels")) if sys.platform == "win32" else None
+    for place in filter(None, (os.getenv("NUMBA_CACHE_DIR"), installation, short, user)):
+        folder = Path(place, digest.hexdigest()[:10]).absolute()
+        if len(str(folder)) <= LONGEST_FOLDER:
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                with scratch_folder(folder):
+                    return folder
     return None
 
 
@@ -85,6 +89,16 @@ def _cached(function: F, **options: Any) -> F:
     folder, before = cache_folder(), _config.CACHE_DIR
     _config.CACHE_DIR = str(folder)  # read only while a function is decorated
     try:
-        return cast(F, _njit(cache=folder is not None, nogil=True, **options)(function))
+        compiled = _njit(cache=folder is not None, nogil=True, **options)(function)
     finally:
         _config.CACHE_DIR = before
+    cache = getattr(compiled, "_cache", None)  # none while numba is turned off
+    if cache is not None:
+        cache.save_overload = functools.partial(_try_saving, cache.save_overload)
+    return cast(F, compiled)
+
+
+def _try_saving(save: Callable[..., None], *arguments: object) -> None:
+    """A full disk or a refused name costs the next run a compilation, and this one nothing."""
+    with suppress(OSError):
+        save(*arguments)

@@ -22,7 +22,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...errors import InputError
 from ..engine.command import Reply
-from ..engine.preferences import engine_python
+from ..engine.preferences import engine_python, notice_failure
 from ..engine.process import Cancelled, EngineError, Watcher
 from ..engine.task import Supervisor
 from ..events import pass_text, percent_done
@@ -70,6 +70,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
         except (EngineError, InputError) as error:
+            notice_failure(error)
             raise QgsProcessingException(str(error)) from None
 
     def postProcessAlgorithm(

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterMultipleLayers,
 )
@@ -124,14 +125,17 @@ class SetUp(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Downloads the engine's libraries into a private environment in the QGIS profile, as "
+            "Downloads the engine's libraries into a private environment, as "
             "the panel's button does. It does nothing if the engine is ready."
         )
 
     def initAlgorithm(self, configuration: object = None) -> None:
+        download = tr("Download a Python if none on this computer can run the engine")
+        self.addParameter(QgsProcessingParameterBoolean("DOWNLOAD_PYTHON", download, False, True))
         self.addOutput(QgsProcessingOutputString("PYTHON", tr("The engine's interpreter")))
 
     def work(self) -> dict[str, Any]:
+        download = self.parameterAsBoolean(self.values, "DOWNLOAD_PYTHON", self.context)
         if engine_state() is not State.READY:
-            set_up_work()(self.watcher)
+            set_up_work(download)(self.watcher)
         return {"PYTHON": str(engine_python())}

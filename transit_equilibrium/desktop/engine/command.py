@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import re
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,11 +12,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...files.atomic import scratch_folder
 from ..i18n import tr
-from .process import EngineError, Watcher, python_command, run_process, temporary_files_in
+from .process import (
+    DeadEngine,
+    EngineError,
+    Watcher,
+    python_command,
+    run_process,
+    temporary_files_in,
+)
 
 NOT_CONVERGED = 3  # the exit status of a run that wrote its best state
 LOG_TAIL_LINES = 40
+# How Python fails to start or to import; "No Python at" is Windows's launcher.
+_DEAD = "No module named|ImportError|Fatal Python error: .*(init|import)|No Python at|pyvenv.cfg"
+_DLL_NOT_FOUND = 0xC0000135  # the exit status of a Windows program that lacks a library
 
 
 @dataclass(frozen=True)
@@ -39,14 +51,15 @@ def run_command(
         raise EngineError(tr("{} is not an ordinary file. Choose another name.").format(out))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".running-", dir=out.parent) as staging:
+        with scratch_folder(out.parent) as staging:
             data = _run(python, [*arguments, "--out", Path(staging, out.name)], watcher)
             moved = {
                 written: _move(written, out.parent / written.name, watcher)
                 for written in list(Path(staging).iterdir())
             }
     except EngineError as error:
-        raise EngineError(error.message.replace(staging, str(out.parent)), error.details) from None
+        message = error.message.replace(str(staging), str(out.parent))
+        raise type(error)(message, error.details) from None
     except OSError as error:
         message = tr("Nothing can be written in {folder}: {reason}. Choose another folder.")
         raise EngineError(message.format(folder=out.parent, reason=error.strerror)) from error
@@ -107,6 +120,8 @@ def _run(python: str | Path, arguments: Sequence[object], watcher: Watcher) -> d
     if done.status in (0, NOT_CONVERGED) and data is not None:
         return data
     details = "\n".join(other_output[-LOG_TAIL_LINES:])
+    if not errors and (done.status == _DLL_NOT_FOUND or re.search(_DEAD, details)):
+        raise DeadEngine(tr("A part of the engine is missing. Set it up again."), details)
     raise EngineError("\n".join(errors) or _explain_crash(done.status, details), details)
 
 
@@ -119,8 +134,6 @@ def _json_object(text: str) -> dict[str, Any] | None:
 
 
 def _explain_crash(status: int, details: str) -> str:
-    if "No module named" in details or "ImportError" in details:
-        return tr("A part of the engine is missing. Set it up again from the engine settings.")
     if status == -9 or "MemoryError" in details:  # 9 is the signal of Linux's out-of-memory killer
         return tr(
             "The engine was ended, most likely for lack of memory. "

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import enum
 import hashlib
+import os
 import shutil
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -34,10 +36,32 @@ class Environment:
         """Written last of all, with the fingerprint of what was installed."""
         return self.folder / "installed.txt"
 
+    @property
+    def standalone_folder(self) -> Path:
+        """Where a downloaded Python goes."""
+        return self.folder.with_name("python")
+
+    @property
+    def log(self) -> Path:
+        """What the last set-up said. It outlasts a failed one."""
+        return self.folder.with_name("set-up.log")
+
+    def rest_on(self, paths: Iterable[str | Path]) -> None:
+        """Note the files and folders elsewhere that the environment cannot run without."""
+        (self.folder / "needs.txt").write_text("\n".join(map(str, paths)), encoding="utf-8")
+
+    def needs(self) -> list[Path]:
+        try:
+            lines = (self.folder / "needs.txt").read_text("utf-8", "replace").splitlines()
+        except OSError:
+            return []
+        return [Path(line) for line in lines]
+
     def state(self) -> State:
         if not self.folder.exists():
             return State.MISSING
-        if not (self.stamp.is_file() and self.python.exists()):
+        # Path.exists raises where a folder may not be read.
+        if not all(map(os.path.exists, (self.stamp, self.python, *self.needs()))):
             return State.BROKEN
         current = self.stamp.read_text(errors="replace") == self.fingerprint
         return State.READY if current else State.OUTDATED

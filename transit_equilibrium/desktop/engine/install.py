@@ -1,56 +1,91 @@
-"""Sets up the private environment. Nothing outside its folder is changed."""
+"""Sets up the private environment. Nothing outside its folder's parent is changed."""
 
 from __future__ import annotations
 
-import re
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtCore import QLockFile
 
 from ..i18n import tr
+from . import fitness, standalone
 from .command import run_command
 from .environment import Environment, State
-from .interpreters import choose, probe
-from .process import EngineError, Finished, Watcher, python_command, run_process, temporary_files_in
-
-# Wheels before newer source releases, since users have no compiler. Python compiles the few
-# modules that are used on first import, far sooner than pip compiles them all.
-_PIP_INSTALL = ("install", "--prefer-binary", "--no-compile", "--no-input", "--retries", "2")
-
-# A user's pip settings must not send the packages anywhere but into the environment.
-_PIP_VARIABLES = {
-    "PIP_USER": "0",
-    "PIP_REQUIRE_VIRTUALENV": "0",
-    "PIP_DISABLE_PIP_VERSION_CHECK": "1",
-    "PIP_PROGRESS_BAR": "off",
-}
+from .installer import Installer, explain_failure
+from .interpreters import OLDEST_PYTHON, NoFitPython, UnfitPython, require_recent
+from .process import (
+    Cancelled,
+    DeadEngine,
+    EngineError,
+    Watcher,
+    python_command,
+    run_process,
+    temporary_files_in,
+)
 
 
 def set_up(
-    environment: Environment, pythons: Sequence[Path], proxy: Mapping[str, str], watcher: Watcher
+    environment: Environment,
+    pythons: Sequence[Path],
+    proxy: Mapping[str, str],
+    watcher: Watcher,
+    download: bool = False,
+    certificates: str = "",
 ) -> None:
-    """Make, repair or update the environment, from the first suitable one of `pythons`.
+    """Make, repair or update the environment, from the first of `pythons` that proves fit.
 
-    Raises EngineError or Cancelled. What is left then is nothing, or an older whole environment.
+    With `download`, one is fetched if none does. Raises EngineError or Cancelled. What is left
+    then is no environment, or an older whole one.
     """
     try:
         environment.folder.parent.mkdir(parents=True, exist_ok=True)
-        lock = QLockFile(f"{environment.folder}.lock")
-        lock.setStaleLockTime(0)  # stale only once its owner has died
-        if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
-            raise EngineError(tr("Another QGIS is setting up the engine. Wait until it is done."))
-        try:
-            with tempfile.TemporaryDirectory(prefix="transit-equilibrium-") as scratch:
-                _SetUp(environment, proxy, watcher, Path(scratch)).run(pythons)
-        finally:
-            lock.unlock()
+        with ExitStack() as stack:
+            stack.enter_context(_alone(environment))
+            watcher = stack.enter_context(_logged(environment.log, watcher))
+            scratch = stack.enter_context(tempfile.TemporaryDirectory("", "transit-equilibrium-"))
+            work = _SetUp(environment, proxy, watcher, Path(scratch))
+            try:
+                work.run(pythons)
+            except NoFitPython:
+                if not download:
+                    raise
+                folder = environment.standalone_folder
+                work.run([standalone.fetch(folder, proxy, certificates, watcher)])
     except OSError as error:
         message = tr("{file} could not be written: {reason}. Check its rights and the free space.")
         file = error.filename or environment.folder
         raise EngineError(message.format(file=file, reason=error.strerror)) from error
+
+
+@contextmanager
+def _alone(environment: Environment) -> Iterator[None]:
+    lock = QLockFile(f"{environment.folder}.lock")
+    lock.setStaleLockTime(0)  # stale only once its owner has died
+    if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
+        raise EngineError(tr("Another QGIS is setting up the engine. Wait until it is done."))
+    try:
+        yield
+    finally:
+        lock.unlock()
+
+
+@contextmanager
+def _logged(path: Path, watcher: Watcher) -> Iterator[Watcher]:
+    with path.open("w", buffering=1, encoding="utf-8") as file:
+
+        def tell(event: dict[str, Any]) -> None:
+            print(event["text"], file=file)
+            watcher.tell(event)
+
+        try:
+            yield Watcher(tell, watcher.is_cancelled)
+        except EngineError as error:
+            print(error.details, error.message, sep="\n", file=file)
+            raise
 
 
 class _SetUp:
@@ -60,129 +95,85 @@ class _SetUp:
         self.environment = environment
         self.watcher = watcher
         self.scratch = scratch
-        self.variables = {**_PIP_VARIABLES, **proxy, **temporary_files_in(scratch)}
+        self.variables = {**proxy, **temporary_files_in(scratch)}
 
     def run(self, pythons: Sequence[Path]) -> None:
         environment = self.environment
-        self._stage(tr("Looking for Python"), 0)
-        base = choose(pythons, self.watcher).path
-        updating = environment.state() is State.OUTDATED and probe(environment.python) is not None
         try:
-            if not updating:
-                self._create(base)
-            self._install(base)
-            self._stage(tr("Compiling the solver, which happens only once"), 0.7)
-            self._try_out()
+            if not self._update():
+                self._make_from_first_fit(pythons)
             environment.stamp.write_text(environment.fingerprint)
         except BaseException:
             if not environment.stamp.exists():
                 shutil.rmtree(environment.folder, ignore_errors=True)
             raise
 
+    def _update(self) -> bool:
+        """Whether there was an older engine, and it could be brought up to date."""
+        if self.environment.state() is State.OUTDATED:
+            with suppress(UnfitPython):
+                self._fill(self.environment.python)
+                return True
+        return False
+
+    def _make_from_first_fit(self, pythons: Sequence[Path]) -> None:
+        self.watcher.stage(tr("Looking for Python"), 0)
+        reasons = []
+        for python in pythons:
+            if self.watcher.is_cancelled():
+                raise Cancelled
+            try:
+                require_recent(python)
+                self._create(python)
+                self._fill(python)
+                return
+            except UnfitPython as error:
+                reasons.append(f"{python}: {error.message}")
+                self.watcher.log(f"{error.details}\n{reasons[-1]}".strip())
+        message = tr(
+            "No Python was found that can run the engine. Let set-up download one, or install "
+            "Python {}.{} or newer and name it in the engine settings."
+        )
+        raise NoFitPython("\n".join([message.format(*OLDEST_PYTHON), *reasons]))
+
     def _create(self, base: Path) -> None:
-        self._stage(tr("Making a private environment"), 0.03)
+        self.watcher.stage(tr("Making a private environment"), 0.03)
         self.environment.stamp.unlink(missing_ok=True)
         folder = self.environment.folder
-        self._require(python_command(base, "-m", "venv", "--clear", "--without-pip", folder))
-
-    def _install(self, base: Path) -> None:
-        installer = self._installer(base)
-        self._stage(tr("Downloading the engine's libraries"), 0.1)
-        source = self.scratch / "source"
-        self.environment.copy_source(source)
-        self._require([*installer, str(source)])
-        self.environment.stamp.unlink(missing_ok=True)
-
-    def _installer(self, base: Path) -> list[str]:
-        """The command that installs into the environment. Debian's Python may lack ensurepip."""
-        python = self.environment.python
-        own_pip = python_command(python, "-m", "pip", *_PIP_INSTALL)
-        if self._has(python, "pip"):
-            return own_pip
-        ensurepip = python_command(python, "-m", "ensurepip")
-        if self._has(python, "ensurepip") and self._run(ensurepip).status == 0:
-            return own_pip
-        if self._has(base, "pip"):
-            where = "import sysconfig; print(sysconfig.get_path('purelib'))"
-            packages = self._require(python_command(python, "-c", where)).stdout.strip()
-            self._require(python_command(base, "-m", "pip", *_PIP_INSTALL, "-t", packages, "pip"))
-            return own_pip
-        uv = shutil.which("uv")
-        if uv:
-            return [uv, "pip", "install", "--python", str(python)]
-        message = tr(
-            "{} has neither pip nor ensurepip. On Debian and Ubuntu, install the package "
-            "python3-venv and set up again. Elsewhere, name another Python in the engine settings."
-        )
-        raise EngineError(message.format(base))
-
-    def _try_out(self) -> None:
-        """Solving the demo city compiles the solver, and proves every library."""
-        quiet = Watcher(
-            lambda event: self.watcher.log(event["text"]) if "text" in event else None,
-            self.watcher.is_cancelled,
-        )
-        run_command(self.environment.python, ["demo", self.scratch / "demo", "--run"], quiet)
-
-    def _has(self, python: Path, module: str) -> bool:
-        command = python_command(python, "-c", f"import {module}")
-        return run_process(command, self.watcher.is_cancelled).status == 0
-
-    def _run(self, command: list[str]) -> Finished:
-        return run_process(command, self.watcher.is_cancelled, self._log, self._log, self.variables)
-
-    def _require(self, command: list[str]) -> Finished:
-        done = self._run(command)
+        command = python_command(base, "-m", "venv", "--clear", "--without-pip", folder)
+        done = run_process(command, self.watcher.is_cancelled)
+        if "[Errno" in done.stderr or "[WinError" in done.stderr:  # the folder's fault
+            raise explain_failure(done.stderr)
         if done.status != 0:
-            output = _without_passwords(f"{done.stdout}\n{done.stderr}".strip())
-            raise EngineError(explain_failure(output), output)
-        return done
+            raise UnfitPython(tr("It cannot make an environment."), done.stderr)
+
+    def _fill(self, base: Path) -> None:
+        environment, watcher = self.environment, self.watcher
+        python = environment.python
+        environment.rest_on(fitness.require_standard_library(python, watcher))
+        installer = Installer(python, base, self.variables, watcher.is_cancelled, self._log)
+        installer.install(fitness.COMPILED_WHEEL)
+        fitness.require_compiled_wheel(python, watcher)
+
+        watcher.stage(tr("Downloading the engine's libraries"), 0.1)
+        environment.copy_source(self.scratch / "source")
+        installer.install(self.scratch / "source")
+        environment.stamp.unlink(missing_ok=True)
+
+        # Solving the demo city compiles the solver, and proves every library.
+        watcher.stage(tr("Compiling the solver, which happens only once"), 0.7)
+        quiet = Watcher(
+            lambda event: watcher.log(event["text"]) if "text" in event else None,
+            watcher.is_cancelled,
+        )
+        try:
+            run_command(python, ["demo", self.scratch / "demo", "--run", "--overwrite"], quiet)
+        except DeadEngine as error:
+            raise UnfitPython(tr("It cannot load the engine's libraries."), error.details) from None
 
     def _log(self, line: str) -> None:
         if line.startswith("Installing collected packages") and "transit" in line:
             # From here on, an interruption would leave a mixture of two versions.
             self.environment.stamp.unlink(missing_ok=True)
-            self._stage(tr("Installing the engine"), 0.45)
-        self.watcher.log(_without_passwords(line))
-
-    def _stage(self, text: str, done: float) -> None:
-        self.watcher.tell({"event": "stage", "text": text, "done": done})
-
-
-def _without_passwords(text: str) -> str:
-    return re.sub(r"://[^/@\s]+@", "://****@", text)
-
-
-def explain_failure(output: str) -> str:
-    """The cause of a failed step and the way out, from what pip or uv printed."""
-    causes = {
-        "No space left|not enough space": tr(
-            "The disk is full. The engine needs about 1.5 GB while it is set up."
-        ),
-        "SOCKS": tr(
-            "Libraries cannot be downloaded through a SOCKS proxy. Choose an HTTP proxy in "
-            "Settings > Options > Network, and set up again."
-        ),
-        "ProxyError|Proxy Authentication|tunnel error": tr(
-            "The proxy could not be reached, or it refused. Check its address, user and password "
-            "in Settings > Options > Network, and set up again."
-        ),
-        "CERTIFICATE_VERIFY_FAILED|invalid peer certificate": tr(
-            "The download's certificate is not trusted, which is common behind a company's "
-            "firewall. Set the variable PIP_CERT to the company's certificate file in "
-            "Settings > Options > System, restart QGIS and set up again."
-        ),
-        "connection broken|NewConnectionError|timed out|error sending request": tr(
-            "The engine's libraries could not be downloaded: this computer seems to be offline. "
-            "Connect it, or enter your proxy in Settings > Options > Network, and set up again. "
-            "The user guide tells how to set up without a connection."
-        ),
-        "No matching distribution|No solution found|Failed building wheel|subprocess-exited": tr(
-            "A library that the engine needs is not to be had for this Python. Name another "
-            "Python, preferably a release that is a year or two old, in the engine settings."
-        ),
-    }
-    for pattern, message in causes.items():
-        if re.search(pattern, output):
-            return message
-    return tr("The engine could not be set up. The log tells which step failed.")
+            self.watcher.stage(tr("Installing the engine"), 0.45)
+        self.watcher.log(line)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import shutil
-from functools import cache, partial
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Callable
 from urllib.parse import quote, urlsplit
@@ -15,9 +16,11 @@ from qgis.PyQt.QtNetwork import QNetworkProxy
 from ... import __version__
 from ..i18n import tr
 from .environment import Environment, State
+from .home import clear_orphans, engine_home
 from .install import set_up
 from .interpreters import candidates, probe
-from .process import EngineError, Watcher
+from .process import DeadEngine, EngineError, Watcher
+from .standalone import python_in
 
 PYTHON_VARIABLE = "TRANSIT_EQUILIBRIUM_PYTHON"
 PYTHON_KEY = "transit_equilibrium/python"
@@ -29,7 +32,7 @@ def profile_folder() -> Path:
 
 @cache
 def private_environment() -> Environment:
-    return Environment(profile_folder() / "engine")
+    return Environment(engine_home(profile_folder()) / "engine")
 
 
 def named_python() -> Path | None:
@@ -62,11 +65,34 @@ def engine_python() -> Path:
     raise EngineError(message)
 
 
-def set_up_work() -> Callable[[Watcher], None]:
-    """The set-up with today's options, to be run in any thread."""
-    named = named_python()
+def notice_failure(error: Exception) -> bool:
+    """Whether the error shows that the engine is dead. It then no longer counts as ready."""
+    if not isinstance(error, DeadEngine):
+        return False
+    if _named_engine():
+        _has_this_engine.cache_clear()
+    else:
+        with suppress(OSError):
+            private_environment().stamp.unlink()
+    return True
+
+
+def set_up_work(download: bool = False) -> Callable[[Watcher], None]:
+    """The set-up with today's options, to be run in any thread. `download` may fetch a Python."""
+    environment, profile, named = private_environment(), profile_folder(), named_python()
     pythons = [named] if named else candidates()
-    return partial(set_up, private_environment(), pythons, proxy_variables())
+    fetched = python_in(environment.standalone_folder)
+    if fetched.is_file():  # it was needed before, and no upgrade of QGIS takes it away
+        pythons.insert(1 if named else 0, fetched)
+    proxy = proxy_variables()
+    # QGIS's Python for macOS knows no certificates of its own.
+    certificates = QgsApplication.authManager().trustedCaCertsPemText() if download else b""
+
+    def work(watcher: Watcher) -> None:
+        clear_orphans(profile)
+        set_up(environment, pythons, proxy, watcher, download, bytes(certificates).decode())
+
+    return work
 
 
 def proxy_variables() -> dict[str, str]:

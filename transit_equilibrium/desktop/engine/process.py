@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import queue
+import re
 import signal
 import subprocess  # nosec B404
 import sys
@@ -35,6 +36,10 @@ class EngineError(Exception):
         self.details = details
 
 
+class DeadEngine(EngineError):
+    """The engine cannot start, whatever it is asked."""
+
+
 @dataclass(frozen=True)
 class Watcher:
     """Whoever waits for some work: is told its events, and says when to give it up.
@@ -46,7 +51,10 @@ class Watcher:
     is_cancelled: Callable[[], bool] = lambda: False
 
     def log(self, text: str) -> None:
-        self.tell({"event": "log", "text": text})
+        self.tell({"event": "log", "text": without_passwords(text)})
+
+    def stage(self, text: str, done: float) -> None:
+        self.tell({"event": "stage", "text": text, "done": done})
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,11 @@ class Finished:
 def python_command(python: str | Path, *arguments: str | Path) -> list[str]:
     """An isolated interpreter that speaks UTF-8 whatever the system's code page."""
     return [str(python), "-I", "-X", "utf8", *map(str, arguments)]
+
+
+def without_passwords(text: str) -> str:
+    """The text with no login in any address."""
+    return re.sub(r"://\S*@", "://****@", text)
 
 
 def temporary_files_in(folder: str | Path) -> dict[str, str]:
@@ -121,7 +134,8 @@ def _start(command: Sequence[str], variables: Mapping[str, str]) -> subprocess.P
         )
     except OSError as error:
         message = tr("{program} could not be started: {reason}")
-        raise EngineError(message.format(program=command[0], reason=error.strerror)) from error
+        kind = DeadEngine if isinstance(error, FileNotFoundError) else EngineError
+        raise kind(message.format(program=command[0], reason=error.strerror)) from error
 
 
 def _forward(pipe: IO[str], stream: int, lines: queue.Queue[tuple[int, str | None]]) -> None:

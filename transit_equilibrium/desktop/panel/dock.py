@@ -97,6 +97,9 @@ class Dock(QgsDockWidget):
             self._action(tr("Open the demo city"), "mActionNewMap.svg", self._open_demo),
             self._action(tr("Engine settings…"), "mActionOptions.svg", self._ask_engine),
             self._action(tr("User guide"), "mActionHelpContents.svg", lambda: show_guide(self)),
+            self._action(
+                tr("Copy diagnostics"), "mActionEditCopy.svg", self.set_up.copy_diagnostics
+            ),
         ]
         bar.addActions(self.menu_actions[1:])
         return bar

@@ -5,18 +5,24 @@ from __future__ import annotations
 import os
 from typing import Callable
 
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+from qgis.core import Qgis
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from ..dialogs import ask_file
-from ..engine import preferences
+from ..engine import preferences, standalone
+from ..engine.diagnostics import diagnostics
 from ..engine.environment import State
+from ..engine.interpreters import NoFitPython
 from ..i18n import tr
+from ..resources import NAME
 from ..widgets import browse_button, button, column, label, line_edit, row
 from ..workspace import Workspace
 from .parts import Log
 
 
-def start_set_up(workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
+def start_set_up(
+    workspace: Workspace, then: Callable[[], object] = lambda: None, download: bool = False
+) -> None:
     """Then go on; at once, if Processing or another QGIS has set up the engine meanwhile."""
 
     def finish(_: None = None) -> None:
@@ -26,7 +32,7 @@ def start_set_up(workspace: Workspace, then: Callable[[], object] = lambda: None
     if preferences.engine_state() is State.READY:
         finish()
     else:
-        workspace.start(tr("Setting up the engine"), preferences.set_up_work(), finish)
+        workspace.start(tr("Setting up the engine"), preferences.set_up_work(download), finish)
 
 
 class SetUpPage(QWidget):
@@ -35,11 +41,18 @@ class SetUpPage(QWidget):
         self.workspace = workspace
         self.heading, self.text, self.log = label(bold=True), label(), Log(workspace)
         self.button = button("", lambda: start_set_up(workspace), "mActionStart.svg")
+        self.download_button = button(
+            tr("Download Python {} and set up").format(standalone.VERSION),
+            lambda: start_set_up(workspace, download=True),
+            "mActionStart.svg",
+        )
         self._buttons = QWidget()
         column(
+            self.download_button,
             self.button,
             button(tr("Set up, then open the demo city"), open_demo),
             button(tr("Engine settings…"), lambda: EngineDialog(workspace, self).exec()),
+            button(tr("Copy diagnostics"), self.copy_diagnostics),
             parent=self._buttons,
         )
         column(self.heading, self.text, self._buttons, self.log, parent=self)
@@ -47,11 +60,16 @@ class SetUpPage(QWidget):
         workspace.engine_changed.connect(self._show)
         self._show()
 
+    def copy_diagnostics(self) -> None:
+        QApplication.clipboard().setText(diagnostics(self.log.toPlainText()))
+        told = tr("The diagnostics are on the clipboard. They name your folders, and no password.")
+        self.workspace.iface.messageBar().pushMessage(NAME, told, Qgis.MessageLevel.Info, 8)
+
     def _show(self) -> None:
         self._buttons.setEnabled(not self.workspace.busy)
         first_use = tr(
             "The calculations run in an engine outside QGIS. Setting it up downloads its "
-            "libraries into a private folder of about 700 MB in your QGIS profile, and takes a "
+            "libraries into a private folder of about 700 MB, and takes a "
             "few minutes. QGIS's own packages are not touched, and you can go on working."
         )
         heading, text, action = {
@@ -60,12 +78,28 @@ class SetUpPage(QWidget):
                 tr("The engine must follow. Most of its libraries are already here."),
                 tr("Update the engine"),
             ),
-            State.BROKEN: (tr("The last set-up is not whole"), first_use, tr("Set up the engine")),
+            State.BROKEN: (
+                tr("The engine needs repair"),
+                tr(
+                    "Its set-up was interrupted, or a part of it has gone, as happens when QGIS "
+                    "is upgraded. The repair takes a few minutes. Your studies are not touched."
+                ),
+                tr("Repair the engine"),
+            ),
         }.get(
             preferences.engine_state(),
             (tr("One step before you start"), first_use, tr("Set up the engine")),
         )
+        offer = isinstance(self.workspace.error, NoFitPython) and bool(standalone.build_name())
+        if offer:
+            heading = tr("The engine needs a Python of its own")
+            text = tr(
+                "None on this computer can run it. Set-up can download one from the "
+                "python-build-standalone project on GitHub, check it, and keep it in the engine's "
+                "folder. Nothing else on the computer changes."
+            )
         if not self.workspace.busy:
+            self.download_button.setVisible(offer)
             self.heading.setText(heading)
             self.text.setText(text)
             self.button.setText(action)
@@ -77,7 +111,7 @@ class EngineDialog(QDialog):
         self.workspace = workspace
         self.setWindowTitle(tr("Engine settings"))
         self.setMinimumWidth(36 * self.fontMetrics().height())
-        self.python = line_edit(tr("Automatic: QGIS's own, or one on the PATH"))
+        self.python = line_edit(tr("Automatic: QGIS's own, or another of this computer"))
         self.python.setText(str(preferences.named_python() or ""))
         browse = browse_button(self._ask_python, tr("Choose a Python"))
         explanation = tr(
