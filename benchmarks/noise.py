@@ -1,4 +1,4 @@
-"""How far two runs of one study differ, against what `compare` shows as no change.
+"""How far two runs of one study differ, against what `compare` marks as noise.
 
     python benchmarks/noise.py STUDY.toml [STUDY.toml ...]
 
@@ -16,17 +16,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from transit_equilibrium.analyses.compare import compare
 from transit_equilibrium.demand.types import Demand
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.results.result import Result
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.run import prepare, scaled, solve
+from transit_equilibrium.study.verdict import judge
 
 FIGURES = (
-    ("corridors", "load_per_hour", "load_change_per_hour"),
-    ("stops", "wait_min", "wait_change_min"),
-    ("zones", "cost_min", "cost_change_min"),
+    ("corridors", "load_change_per_hour", "noise_per_hour"),
+    ("stops", "wait_change_min", "noise_min"),
+    ("zones", "cost_change_min", "noise_min"),
 )
 
 
@@ -51,22 +51,25 @@ def runs(path: Path, threads: int | None) -> dict[str, Result]:
     }
 
 
-def differences(base: Result, other: Result) -> pd.DataFrame:
-    layers = compare(base, other).layers
+def differences(base: Result, other: Result, threads: int | None) -> pd.DataFrame:
+    layers = judge(base, other, threads=threads, tighten=0).layers
     rows = []
-    for layer, value, change in FIGURES:
+    for layer, change, noise in FIGURES:
         table = layers[layer].dropna(subset=change)
-        moved = (table[f"other_{value}"] - table[f"base_{value}"]).abs()
-        shown = int((table[change] != 0).sum())
-        rows.append((value, len(table), np.percentile(moved, 99), moved.max(), shown))
-    totals = layers["totals"][layers["totals"]["unit"] == "passenger-hours"]
-    moved = 100 * (totals["other"] / totals["base"] - 1).abs()
-    shown = int((layers["totals"]["change"] != 0).sum())
-    rows.append(("hours, %", len(layers["totals"]), np.nan, moved.max(), shown))
+        moved, real = table[change].abs(), int((~table["within_noise"]).sum())
+        rows.append(
+            (change, len(table), np.percentile(moved, 99), moved.max(), table[noise].median(), real)
+        )
+    totals = layers["totals"]
+    moved = totals["change_percent"][totals["unit"] == "passenger-hours"].abs()
+    real = int((~totals["within_noise"]).sum())
+    rows.append(("hours, %", len(totals), np.nan, moved.max(), np.nan, real))
     marked = [result.stops["split_per_hour"] > 0 for result in (base, other)]
     either, one = int((marked[0] | marked[1]).sum()), int((marked[0] ^ marked[1]).sum())
-    rows.append(("split stops", either, np.nan, np.nan, one))
-    return pd.DataFrame(rows, columns=["figure", "rows", "99th percentile", "largest", "shown"])
+    rows.append(("split stops", either, np.nan, np.nan, np.nan, one))
+    return pd.DataFrame(
+        rows, columns=["figure", "rows", "99th percentile", "largest", "median limit", "shown"]
+    )
 
 
 def main() -> None:
@@ -79,7 +82,11 @@ def main() -> None:
         base = solved.pop("base")
         for name, other in solved.items():
             print(f"\n{path}, {name}")
-            print(differences(base, other).to_string(index=False, float_format="{:.3g}".format))
+            print(
+                differences(base, other, args.threads).to_string(
+                    index=False, float_format="{:.3g}".format
+                )
+            )
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def page_text() -> str:
     for name, section in SECTIONS.items():
         tables.append(_table(f"[{name}]", section, name))
         for list_name, entry in TABLE_LISTS.items():
-            if list_name.startswith(f"{name}."):
+            if list_name.rpartition(".")[0] == name:
                 tables.append(_table(f"[[{list_name}]]", entry))
     return PAGE.read_text(encoding="utf-8").partition(MARKER)[0] + MARKER + "".join(tables)
 

@@ -2,11 +2,16 @@ import math
 from dataclasses import replace
 
 import pytest
+from scipy.optimize import brentq
 from support.feeds import Line
-from support.studies import EXAMPLE_1
+from support.studies import EXAMPLE_1, write_study
 
-from transit_equilibrium.analyses.compare import compare
+import transit_equilibrium as te
+from transit_equilibrium.analyses import noise
+from transit_equilibrium.analyses.differences import Differences, judged_layers
+from transit_equilibrium.analyses.noise import RunPair
 from transit_equilibrium.results.precision import noise_scale
+from transit_equilibrium.study.verdict import judge as compare
 
 LINES = [Line("1", "A B", [10], 10), Line("2", "A B C", [12, 5], 10), Line("3", "C D", [4], 20)]
 FREE = {"congestion": "none"}
@@ -25,7 +30,7 @@ def column(comparison, layer, name):
 
 def assert_no_difference(comparison):
     for table in comparison.layers.values():
-        assert not table.filter(regex="change|saved").fillna(0).to_numpy().any()
+        assert table["within_noise"].all()
     assert comparison.headlines == ["There is no difference beyond the solver's noise."]
 
 
@@ -54,8 +59,8 @@ def test_a_route_that_comes_twice_as_often(edited):
     )
     assert column(comparison, "zones", "outcome")["A"] == "winner"
     changes = comparison.summary["changes"]
-    # Six more vehicles an hour, each on its way for 10 minutes, for two hours.
-    expected = {"riding_hours": -2 / 3, "waiting_hours": -10 / 3, "fleet": 1, "vehicle_hours": 2}
+    # Six more vehicles an hour, each 10 minutes out and 10 back, for two hours.
+    expected = {"riding_hours": -2 / 3, "waiting_hours": -10 / 3, "fleet": 2, "vehicle_hours": 4}
     assert {key: changes[key] for key in expected} == pytest.approx(expected)
 
 
@@ -77,7 +82,7 @@ def test_a_looser_run_of_the_same_study_shows_no_change(solved, example_1):
     stops = comparison.layers["stops"]
     assert stops["base_wait_min"][0] != stops["other_wait_min"][0]
     assert_no_difference(comparison)
-    assert comparison.warnings == ["The results differ in [solver] settings: gap, capacity_error."]
+    assert "The results differ in [solver] settings: gap, capacity_error." in comparison.warnings
 
 
 @pytest.mark.parametrize(
@@ -89,13 +94,108 @@ def test_the_noise_follows_the_looser_result(four_lines, gap, capacity_error, sc
     assert noise_scale(four_lines.equilibrium, loose) == pytest.approx(scale)
 
 
-def test_a_line_that_noise_takes_over_the_threshold_is_no_change(solved):
-    def run(trips):  # 240 places an hour, saturated from 216
-        result = solved(EXAMPLE_1[:1], {"A B": 2 * trips}, **FREE)
+def test_losing_a_route_is_no_better_than_keeping_a_little(solved, edited, command, tmp_path):
+    # Route 3 comes every 20 min. At 120 its 30 trips wait 100 min more, but give up at 60.
+    edits = {"none": 'route = "3"\nremove = true', "little": 'route = "3"\nheadway_min = 120'}
+    for edit in edits.values():
+        comparison = compare(edited(), edited(edit))
+        assert comparison.summary["hours_saved"] == pytest.approx(-30)
+        assert comparison.summary["changes"]["cost_hours"] == pytest.approx(30)
+        assert comparison.headlines[0].startswith("Passengers lose 30 generalised hours")
+    others = "".join(
+        f'[[scenario.others]]\nname = "{name}"\n[[scenario.others.edits]]\n{edit}\n'
+        for name, edit in edits.items()
+    )
+    study = write_study(tmp_path, LINES, TRIPS, others, **FREE)
+    reply = command("sweep", study, "--side-by-side", "--out", tmp_path / "s.gpkg", "--json").json
+    runs = {run["scenario"]: run for run in reply["runs"]}
+    assert [run["hours_saved"] for run in runs.values()] == pytest.approx([0, -30, -30])
+    assert [run["unreachable"] for run in runs.values()] == [0, 30, 0]
+    assert runs["none"]["mean_cost_min"] == pytest.approx(runs["Base"]["mean_cost_min"] + 60 / 7)
+    one = command("run", study, "--scenario", "none", "--out", tmp_path / "n.gpkg", "--json")
+    assert one.json["unreachable"] == 30
+    wrong = command("run", study, "--scenario", "few", "--out", tmp_path / "n.gpkg")
+    assert wrong.status == 2 and '"none", "little"' in wrong.err
+
+
+def test_trips_of_only_one_result_count_and_are_told_of(solved):
+    base, other = (
+        solved(LINES, trips) for trips in ({"A B": 60, "C D": 1}, {"A B": 60, "C D": 1, "B C": 900})
+    )
+    comparison = compare(base, other)
+    zones, changes = comparison.layers["zones"], comparison.summary["changes"]
+    assert zones["unserved_change"].sum() == pytest.approx(changes["unserved"])
+    assert changes["unserved"] > 900 - 240  # the places that leave B in two hours
+    assert changes["same_trips_hours"] == pytest.approx(-zones["hours_saved"].sum())
+    assert "Pairs with trips in only one result: 1," in " ".join(comparison.warnings)
+
+
+def test_what_an_hour_saved_costs(solved, edited):
+    rates = "[operation]\ncurrency = 'EUR'\nlayover_share = 0.5\n"
+    rates += "cost_per_vehicle_hour.bus = 60\ncost_per_vehicle_km.bus = 2"
+    comparison = compare(edited(), edited(f'route = "1"\nheadway_min = 5\n{rates}'))
+    # 12 more trips of 10 min, 10 back and 5 at rest are 5 h; they run 5 km each way. 4 h are saved.
+    assert comparison.summary["changes"]["operating_cost"] == pytest.approx(5 * 60 + 120 * 2)
+    assert comparison.headlines[-1].endswith("up 540 EUR, or 135 EUR for each hour saved.")
+
+
+def test_a_small_change_in_a_steep_wait_is_shown(solved):
+    def run(places):
+        more = f'[[scenario.edits]]\nroute = "1"\ncapacity = {places}'
+        return solved([Line("1", "A B", [10], 10)], {"A B": 860}, more)
+
+    def wait_min(places):  # of the bulk queue, in which 860 / 12 board each vehicle
+        rho = brentq(lambda r: sum(r**k for k in range(1, places + 1)) - 860 / 12, 0.5, 1)
+        return rho / (1 - rho) / (860 / 120)
+
+    stop = compare(run(80), run(82)).layers["stops"].iloc[0]
+    assert not stop["within_noise"]
+    assert abs(stop["wait_change_min"] - (wait_min(82) - wait_min(80))) < stop["noise_min"] < 0.4
+
+
+def test_the_limit_is_twice_what_the_runs_moved_and_a_little():
+    # The base moved by 0.5 and the other by 1.
+    assert noise.noise([100, 110], [100.5, 109], 1) == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("layer", "quiet", "real"),
+    [  # Trips from A to B, over the base's 120; or a factor on the 10 min between vehicles.
+        ("corridors", {"trips": 121.2}, {"trips": 123.6}),  # 0.6 and 1.8 an hour, against 1
+        ("routes", {"trips": 121.2}, {"trips": 123.6}),
+        ("stops", {"headway": 10.018}, {"headway": 10.054}),  # against 0.03 min
+        ("zones", {"headway": 10.018}, {"headway": 10.054}),
+        ("totals", {"trips": 120.0036}, {"trips": 120.0108}),  # against 5e-5 of the total
+    ],
+)
+def test_the_least_limits_are_neither_wider_nor_narrower(solved, layer, quiet, real):
+    def run(trips=120, headway=10):
+        more = f'[[scenario.edits]]\nroute = "1"\nheadway_min = {headway}'
+        result = solved(LINES[:1], {"A B": trips}, more, **FREE)
         return replace(result, equilibrium=replace(result.equilibrium, gap=1e-4))
 
-    changes = [compare(run(215), run(trips)).summary["changes"] for trips in (217, 230)]
-    assert [change["saturated_lines"] for change in changes] == [0, 1]
+    def is_noise(change):
+        same = Differences(RunPair(run(), run(**change)))  # as if second solutions agreed exactly
+        table = judged_layers(same, same)[layer]
+        return table["within_noise"][
+            table["key"] == "riding_hours" if "key" in table else table.index == 0
+        ].item()
+
+    assert is_noise(quiet) and not is_noise(real)
+
+
+def test_one_study_solved_from_two_sides_differs_only_by_noise(tmp_path):
+    lines = [
+        Line("trunk", "A B C", [12, 12], 6),
+        Line("express", "A C", [18], 12),
+        Line("feeder", "D B", [15], 10),
+    ]
+    study = write_study(tmp_path, lines, {"A C": 420, "A B": 60, "B C": 80, "D C": 90})
+    grown = te.run(study, settings={"scenario": {"demand_factor": 1.3}})
+    comparison = compare(te.run(study), te.run(study, start=grown), tighten=0)
+    assert_no_difference(comparison)
+    totals = comparison.layers["totals"]
+    assert totals["change"].any() and totals["change"].equals(totals["other"] - totals["base"])
 
 
 def test_results_that_should_not_be_compared_are_told_apart(edited, solved):

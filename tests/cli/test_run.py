@@ -189,8 +189,9 @@ def test_a_run_too_large_for_memory_is_refused_before_solving(command, study, ou
 def test_odd_folder_names(command, tmp_path):
     folder = tmp_path / "São Paulo #1; 50% a!b [x].zip"
     study = write_study(folder, [Line("1", "A B", [5], headway_min=5)], {"A B": 1})
-    assert command("run", study, "--out", folder / "é?.gpkg").status == 0
-    assert command("export", folder / "é?.gpkg", "--out", folder / "é.xlsx").status == 0
+    out = folder / ("é!.gpkg" if sys.platform == "win32" else "é?.gpkg")
+    assert command("run", study, "--out", out).status == 0
+    assert command("export", out, "--out", folder / "é.xlsx").status == 0
 
 
 # Stops the run once its GeoPackage is all but written. `swallow` stands for a deaf library.
@@ -215,6 +216,8 @@ sys.exit(main())
 
 @pytest.mark.parametrize(("number", "swallow"), [(signal.SIGINT, False), (signal.SIGTERM, True)])
 def test_a_signal_leaves_the_earlier_result_and_nothing_else(study, out, number, swallow):
+    if number == signal.SIGTERM and sys.platform == "win32":
+        pytest.skip("nothing sends this signal on Windows")
     out.write_text("earlier")
     before = set(study.parent.iterdir())
     script = SIGNALLED.format(number=int(number), swallow=swallow)

@@ -1,7 +1,6 @@
 """Runs that end early and keep their flows, on the paper's Example 1 at 250 passengers an hour."""
 
 import os
-import pty
 import subprocess
 import sys
 
@@ -65,7 +64,7 @@ def test_ctrl_c_keeps_only_at_a_terminal_and_replaces_nothing(
 ):
     out, kept = study.with_name("r.gpkg"), study.with_name("r-stopped.gpkg")
     out.write_text("earlier")
-    ends = pty.openpty()
+    ends = pytest.importorskip("pty", reason="Windows has no such terminal").openpty()
     ended = subprocess.run(
         [sys.executable, "-c", IMPATIENT.format(presses=presses), "run", study, "--out", out],
         stdout=subprocess.DEVNULL,

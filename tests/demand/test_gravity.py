@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from support.demand import save
 from support.feeds import DATE, Line, lon_lat, write_feed
+from support.studies import write_study
 
 from transit_equilibrium.demand.gravity import distribute
 from transit_equilibrium.errors import InputError
@@ -160,3 +161,12 @@ def test_porto_alegre_from_its_hexagons(command, real_data, tmp_path):
     for figure, end in (("population", "trips_from"), ("jobs", "trips_to")):
         misplaced = (written[end] / 60_000 - cells[figure] / cells[figure].sum()).abs().sum() / 2
         assert misplaced < 0.005
+
+
+def test_the_estimate_ignores_the_scenario(command, tmp_path):
+    lines = [Line("1", "A B C", [5, 5], 10), Line("1", "C B A", [5, 5], 10)]
+    for name, more in (("base", ""), ("plan", '[[scenario.edits]]\nroute = "1"\nheadway_min = 1')):
+        study = write_study(tmp_path / name, lines, {}, more)
+        reply = command("gravity", study, "--out", tmp_path / f"{name}.csv")
+    assert (tmp_path / "plan.csv").read_text() == (tmp_path / "base.csv").read_text()
+    assert "without the scenario" in reply.err

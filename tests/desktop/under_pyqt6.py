@@ -46,7 +46,8 @@ for path in [ROOT / "plugin.py", *ROOT.glob("transit_equilibrium/desktop/**/*.py
         if isinstance(node, ast.Attribute):
             first, *rest = ast.unparse(node).split(".")
             found = names.get(first)
-            if isinstance(found, type) and found.__module__.startswith("PyQt6"):
+            is_chain = all(map(str.isidentifier, rest))
+            if is_chain and isinstance(found, type) and found.__module__.startswith("PyQt6"):
                 for word in rest:
                     found = getattr(found, word)
                 looked_up += 1

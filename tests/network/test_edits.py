@@ -7,7 +7,7 @@ from support.studies import write_study
 
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.network.edits import apply_edits
-from transit_equilibrium.network.service import route_fleet
+from transit_equilibrium.network.ground import without_ground
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.scenario import Edit
 from transit_equilibrium.settings.supply import VehicleSettings
@@ -66,10 +66,6 @@ def test_capacity_keeps_the_share_of_seats(base):
     assert lines[["vehicle_capacity", "seats"]].to_numpy().tolist() == [[121, 60.5], [80, 40]]
 
 
-def test_the_fleet_is_running_time_over_headway(base):
-    assert route_fleet(base).to_dict() == pytest.approx({"1": 18 / 10, "2": 7.8 / 20})
-
-
 @pytest.mark.parametrize(
     ("variants", "per_hour"),
     [
@@ -93,6 +89,8 @@ def test_a_headway_holds_in_each_direction_where_variants_overlap(tmp_path, vari
 
 def test_removing_a_route_gives_the_timetable_of_a_feed_without_it(base, tmp_path):
     after, without = edited(base, {"route": "1", "remove": True}), city(tmp_path, LINES[1:])
+    assert set(after.stops["stop_id"]) == set(base.stops["stop_id"])  # people still walk there
+    after = without_ground(after)
     for table in ("stops", "routes", "lines", "segments", "transfers"):
         pd.testing.assert_frame_equal(
             getattr(after, table), getattr(without, table), check_dtype=False
@@ -108,7 +106,10 @@ def test_vehicles_run_through_a_closed_stop_and_people_walk_from_it(base):
 def test_a_zone_beside_a_closed_station_walks_to_the_next_stop(base):
     after = edited(base, {"close_stop": "HUB"})
     network = network_of(after, zones_at((2400, 0), (6000, 0)))
-    assert cost_min(network) == pytest.approx(1600 / 80 + 10 + 6)
+    # The walk takes 20 min, but from the open station the next stop was 5 + 10 + 6 away.
+    assert cost_min(network) == pytest.approx(21 + 10 + 6)
+    network = network_of(after, zones_at((2400, 0), (6000, 0)), walk_weight=2)
+    assert cost_min(network) == pytest.approx(2 * 1600 / 80 + 10 + 6)
 
 
 NEW = {"new_route": "N", "headway_min": 6, "speed_kmh": 30}

@@ -209,7 +209,7 @@ def test_a_change_takes_the_longer_of_the_shortest_walk_and_its_minimum(streets,
     shortest = floyd_warshall(dense)
 
     found = shortest.copy()
-    ruled = ruled_walks(walks, transfers, 6)
+    ruled = ruled_walks(walks, transfers, np.zeros(6, bool))
     found[ruled["from_stop"]] = np.inf
     for way in ruled.itertuples():
         onward = shortest[way.to_stop] if way.free else np.where(np.eye(6)[way.to_stop], 0, np.inf)

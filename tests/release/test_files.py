@@ -75,14 +75,18 @@ def test_a_released_result_can_be_analysed(kind, command, city):
     with opened(unpack(kind, city)) as file:
         figures = file.metadata["summary"]
     for key, figure in figures.items():
-        assert reply.json[key] == approx(figure), key
+        now = reply.json[key]
+        assert ({k: now[k] for k in figure} if isinstance(figure, dict) else now) == approx(
+            figure
+        ), key
 
 
 def test_the_released_equilibrium_is_still_one_of_its_study(city):
     old = unpack("result", city)
     with opened(old) as file:
         figures = file.metadata["summary"]
-    summary = te.run("study.toml", start=old, threads=1).summary
+    in_service = {"operation": {"drive_back": False}}  # the release left the drive back out
+    summary = te.run("study.toml", settings=in_service, start=old, threads=1).summary
     assert summary["iterations"] == 0
     for key in figures.keys() - {"solve_seconds", "iterations"}:
         assert summary[key] == approx(figures[key]), key

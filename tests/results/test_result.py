@@ -53,7 +53,7 @@ def test_lines_by_hand(result):
     line = result.lines.set_index("route_id").loc["9"]
     assert (line.from_stop_name, line.to_stop_name) == ("Stop A", "Stop C")
     assert (line.length_km, line.ride_min, line.capacity_per_hour) == approx((5, 10, 120))
-    assert (line.fleet, line.vehicle_hours) == approx((1, 2))
+    assert (line.fleet, line.vehicle_hours) == approx((2, 4))  # 10 min out and 10 back
     assert (line.boardings_per_hour, line.max_load_factor) == approx((110, 110 / 120))
     assert (line.passenger_km, line.passenger_hours) == approx(
         (2 * (110 * 3 + 50 * 2), 2 * (110 * 6 + 50 * 4) / 60)

@@ -14,13 +14,16 @@ from transit_equilibrium.study.run import run_study
 
 # Two routes apart, each with 3 vehicles in motion. With n, the wait is 30 / n minutes.
 APART = [Line("1", "A B", [30], headway_min=10), Line("2", "C D", [30], 10, route_type=0)]
+IN_SERVICE = "[operation]\ndrive_back = false\n"
 
 
 @pytest.fixture
 def relieve(command, tmp_path):
     def run(*flags, trips=None):
         trips = trips or {"A B": 120, "C D": 60}
-        study = write_study(tmp_path, APART, trips, "[relief]\nvehicles = 3\n", congestion="none")
+        study = write_study(
+            tmp_path, APART, trips, "[relief]\nvehicles = 3\n" + IN_SERVICE, congestion="none"
+        )
         return command("relieve", study, "--out", tmp_path / "r.gpkg", "--json", *flags)
 
     return run
@@ -54,6 +57,18 @@ def test_the_search_can_be_narrowed(relieve, flags, placed):
     assert {r["route_id"]: r["extra_vehicles"] for r in relieve(*flags).json["routes"]} == placed
 
 
+def test_a_vehicle_on_a_one_way_route_must_drive_back(command, tmp_path):
+    # Both come every 20 min, and a cycle takes an hour: one more vehicle makes that 15 min. The
+    # 130 trips of route 2 then gain more than the 100 of route 1.
+    lines = [Line("1", "A B", [30], 20), Line("2", "C D", [30], 20), Line("2", "D C", [30], 20)]
+    study = write_study(tmp_path, lines, {"A B": 100, "C D": 130}, congestion="none")
+    reply = command("relieve", study, "--vehicles", 1, "--out", tmp_path / "r.gpkg", "--json").json
+    assert [(it["route_id"], it["frequency_factor"]) for it in reply["routes"]] == [
+        ("2", pytest.approx(4 / 3))
+    ]
+    assert reply["hours_saved"] == pytest.approx(130 * 5 / 60)
+
+
 def test_vehicles_that_help_nobody_stay_unplaced(relieve):
     reply = relieve("--routes", "2", trips={"A B": 10})
     assert (reply.status, reply.json["vehicles"]) == (0, 0)
@@ -79,7 +94,7 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     trips = {"A C": 420, "A B": 60, "B C": 80, "D C": 320, "D B": 90}
     # So swamped a city's cost moves with the capacity error, which must therefore be small.
     search = "[relief]\nvehicles = 3\n[solver]\ngap = 1e-6\ncapacity_error = 1e-4\n"
-    study = read_study(write_study(tmp_path, lines, trips, search))
+    study = read_study(write_study(tmp_path, lines, trips, search + IN_SERVICE))
     relief = propose_relief(study, Notices(), threads=1)
 
     def cost_hours(allocation):

@@ -102,7 +102,8 @@ def test_the_engines_own_tests_of_files_and_commands(machine, engine):
     tools = ["pytest", "pytest-xdist", "hypothesis", "openmatrix"]
     done = machine.run(python, "-m", "pip", "install", "--no-compile", *tools)
     assert done.returncode == 0, done.stderr
-    shutil.copytree(ROOT / "tests", tests / "tests", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("tests", "docs"):
+        shutil.copytree(ROOT / name, tests / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tests)
     done = machine.run(python, "-m", "pytest", "-qn2", "tests/files", "tests/cli", cwd=tests)
     print(done.stdout)

@@ -1,4 +1,4 @@
-"""Two results side by side: loads, waits, winners and losers, and the totals."""
+"""The verdict on a scenario: its tables, its figures, its sentences and its doubts."""
 
 from __future__ import annotations
 
@@ -6,71 +6,53 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..notices import some_of
-from ..results.loads import ratio
-from ..results.precision import noise_scale
+from ..results.doubts import service_doubts
 from ..results.result import Result
 from ..settings.declare import declared
-from ..settings.scenario import ScenarioSettings
-from . import noise
+from ..settings.scenario import NamedScenario
 from .analysis import Analysis, amount, caveats
-from .noise import Limit, real_change
-from .winners import winners_and_losers
+from .differences import Differences, benefit_and_noise, judged_layers
 
-# The key in a result's summary, its label, its unit, and the noise in it.
-_TOTALS = (
-    ("trips", "Trips", "trips", noise.EXACT),
-    ("unserved", "Unserved trips", "trips", noise.TRIPS),
-    ("unreachable", "Unreachable trips", "trips", noise.EXACT),
-    ("riding_hours", "Hours riding", "passenger-hours", noise.TOTAL),
-    ("waiting_hours", "Hours waiting", "passenger-hours", noise.TOTAL),
-    ("walking_hours", "Hours walking", "passenger-hours", noise.TOTAL),
-    ("passenger_hours", "Hours in all", "passenger-hours", noise.TOTAL),
-    ("cost_hours", "Generalised hours", "passenger-hours", noise.COST_TOTAL),
-    ("boardings_per_hour", "Boardings an hour", "boardings", noise.TOTAL),
-    ("saturated_lines", "Saturated lines", "lines", noise.EXACT),
-    ("vehicle_hours", "Vehicle-hours", "vehicle-hours", noise.EXACT),
-    ("fleet", "Fleet", "vehicles in motion", noise.EXACT),
-)
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
 _NO_MISMATCH = ("route_boarding_penalty_min", "max_iterations", "preset")
 
 
-def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenario")) -> Analysis:
-    """What changes from `base` to `other`. Changes within the solver's noise are given as 0.
+def compare(
+    first: Differences, second: Differences, names: Sequence[str], notes: Sequence[str] = ()
+) -> Analysis:
+    """What changes in `first`, judged by `second`, which has other solutions of the same runs.
 
     `names` stand in for scenario names that the results lack or share.
     """
-    names = _names(base, other, names)
-    scale = noise_scale(base.equilibrium, other.equilibrium)
-    zones, hours_saved = winners_and_losers(base, other, scale)
-    layers = {
-        "corridors": _corridors(base, other, scale),
-        "stops": _stops(base, other, scale),
-        "zones": zones,
-        "routes": _routes(base, other, scale),
-        "totals": _totals(base, other, scale),
-    }
-    outcome = zones["outcome"]
+    base, other = first.runs.base, first.runs.other
+    names, layers = _names(base, other, names), judged_layers(first, second)
+    totals, outcome = layers["totals"].set_index("key"), layers["zones"]["outcome"]
+    saved, noise_hours = benefit_and_noise(first, second)
     figures = {
         "base_name": names[0],
         "other_name": names[1],
         "converged": base.summary["converged"] and other.summary["converged"],
         "estimated_demand": other.demand.estimated or base.demand.estimated,
-        "changes": layers["totals"].set_index("key")["change"].to_dict(),
-        "hours_saved": hours_saved,
+        "changes": totals["change"].to_dict(),
+        "hours_saved": saved,
+        "noise_hours": noise_hours,
+        "within_noise": abs(saved) <= noise_hours,
         "winners": int((outcome == "winner").sum()),
         "losers": int((outcome == "loser").sum()),
-        "corridors_changed": int((layers["corridors"]["load_change_per_hour"] != 0).sum()),
-        "noise_scale": scale,
+        "corridors_changed": int((~layers["corridors"]["within_noise"]).sum()),
+        "noise_scale": first.runs.scale,
     }
     doubts = [*caveats(base, "The base"), *caveats(other, "The other result")]
-    warnings = list(dict.fromkeys([*_mismatches(base, other), *doubts]))
-    title, headlines = f"{names[1]} against {names[0]}", _headlines(figures, scale)
+    doubts += [
+        *_doubts(first),
+        *(text for text in service_doubts(other) if text not in base.warnings),
+    ]
+    warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
+    title, headlines = f"{names[1]} against {names[0]}", _headlines(figures, totals)
     analysis = Analysis("comparison", title, other, layers, "totals", headlines, figures, warnings)
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
@@ -78,85 +60,12 @@ def compare(base: Result, other: Result, names: Sequence[str] = ("base", "scenar
 
 
 def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[str]:
-    before, after = base.settings.scenario, other.settings.scenario
-    if before == ScenarioSettings() != after:
+    before, after = base.settings.scenario.own, other.settings.scenario.own
+    if before == NamedScenario() != after:
         return "base", after.name or stand_ins[1]
     if before.name == after.name:
         return stand_ins
     return before.name or stand_ins[0], after.name or stand_ins[1]
-
-
-def _side_by_side(
-    base: pd.DataFrame, other: pd.DataFrame, keys: list[str], labels: list[str], values: list[str]
-) -> pd.DataFrame:
-    """One row for each key of either table, with base_ and other_ values; NaN where it is not."""
-    table = pd.concat([base[keys + labels], other[keys + labels]]).drop_duplicates(keys)
-    for value in values:
-        for side, source in (("base", base), ("other", other)):
-            column = source[[*keys, value]].rename(columns={value: f"{side}_{value}"})
-            table = table.merge(column, how="left", on=keys)
-    return table
-
-
-def _add_change(table: pd.DataFrame, value: str, name: str, scale: float) -> None:
-    """For passengers per hour, of whom there are none where a result lacks the row."""
-    sides = [f"base_{value}", f"other_{value}"]
-    table[sides] = table[sides].fillna(0.0)
-    table[name] = real_change(table[sides[0]], table[sides[1]], noise.LOAD_PER_HOUR, scale)
-
-
-def _corridors(base: Result, other: Result, scale: float) -> gpd.GeoDataFrame:
-    keys, labels = ["from_stop_id", "to_stop_id"], ["from_stop_name", "to_stop_name", "geometry"]
-    table = _side_by_side(base.corridors, other.corridors, keys, labels, ["load_per_hour"])
-    _add_change(table, "load_per_hour", "load_change_per_hour", scale)
-    return table
-
-
-def _stops(base: Result, other: Result, scale: float) -> gpd.GeoDataFrame:
-    labels, values = ["stop_name", "geometry"], ["boardings_per_hour", "wait_min", "extra_wait_min"]
-    table = _side_by_side(base.stops, other.stops, ["stop_id"], labels, values)
-    _add_change(table, "boardings_per_hour", "boardings_change_per_hour", scale)
-    boardings, wait, extra = (table[[f"base_{v}", f"other_{v}"]].to_numpy().T for v in values)
-    unsteady = noise.CROWDING_AT_A_STOP * extra.max(axis=0)
-    unsteady += noise.STRAY_PER_HOUR * ratio(wait.max(axis=0), boardings.min(axis=0))
-    change = real_change(wait[0], wait[1], noise.WAIT_MIN, scale, unsteady)
-    return table.assign(wait_change_min=change)
-
-
-def _routes(base: Result, other: Result, scale: float) -> pd.DataFrame:
-    sums = {"route_name": "first", "boardings_per_hour": "sum", "max_load_factor": "max"}
-    before, after = (one.lines.groupby("route_id").agg(sums).reset_index() for one in (base, other))
-    table = _side_by_side(before, after, ["route_id"], ["route_name"], list(sums)[1:])
-    change = "boardings_change_per_hour"
-    _add_change(table, "boardings_per_hour", change, scale)
-    return table.sort_values(change, key=lambda c: -c.abs(), kind="stable", ignore_index=True)
-
-
-def _totals(base: Result, other: Result, scale: float) -> pd.DataFrame:
-    def row(key: str, label: str, unit: str, limit: Limit) -> tuple[object, ...]:
-        before, after = _total(base, key), _total(other, key)
-        unsteady = noise.unsteady_hours(base, other) * (unit == "passenger-hours")
-        change = float(real_change(before, after, limit, scale, unsteady))
-        if key == "saturated_lines" and change == _saturated_by_noise(base, other, scale):
-            change = 0.0
-        return label, unit, before, after, change, 100 * float(ratio(change, before)), key
-
-    columns = ["measure", "unit", "base", "other", "change", "change_percent", "key"]
-    return pd.DataFrame([row(*total) for total in _TOTALS], columns=columns)
-
-
-def _saturated_by_noise(base: Result, other: Result, scale: float) -> int:
-    """The net number of lines that cross the threshold without really growing fuller."""
-    lines = base.lines.merge(other.lines.drop(columns="geometry"), on="line_id")
-    factors = lines["max_load_factor_x"], lines["max_load_factor_y"]
-    steady = lines[real_change(*factors, noise.LOAD_FACTOR, scale) == 0]
-    return int(steady["saturated_y"].sum() - steady["saturated_x"].sum())
-
-
-def _total(result: Result, key: str) -> float:
-    if key == "passenger_hours":
-        return sum(result.summary[f"{part}_hours"] for part in ("riding", "waiting", "walking"))
-    return float(result.summary[key])
 
 
 def _mismatches(base: Result, other: Result) -> Iterator[str]:
@@ -168,7 +77,7 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
     if lone := sorted(ids[0] ^ ids[1]):
         yield (
             f"The results differ in their zones: {some_of(lone)} are in only one. "
-            "Winners and losers count only the pairs that both have."
+            "Only the pairs that both have can win or lose."
         )
     elif not np.allclose(_centres(base), _centres(other), rtol=0, atol=1e-5, equal_nan=True):
         yield "The results have zones with the same ids in different places."
@@ -188,23 +97,74 @@ def _centres(result: Result) -> np.ndarray:
     return result.demand.places.sort_values("place_id")[["lon", "lat"]].to_numpy()
 
 
-def _headlines(figures: dict[str, Any], scale: float) -> list[str]:
-    changes = figures["changes"]
-    if not any([*changes.values(), *map(figures.get, ("winners", "losers", "corridors_changed"))]):
+def _doubts(differences: Differences) -> Iterator[str]:
+    pairs = differences.pairs
+    if len(lone := pairs[~pairs["in_both"]]):
+        yield (
+            f"Pairs with trips in only one result: {len(lone):,}, with "
+            f"{amount(lone['base_trips'].sum())} trips in the base and "
+            f"{amount(lone['other_trips'].sum())} in the other. They count in the totals, but "
+            "only one run has a cost for them, so they save nothing."
+        )
+    if trips := pairs["weight"][pairs["capped"]].sum():
+        yield (
+            f"{amount(trips)} trips cost more in one result than giving up does in the other. "
+            "They are priced as given up, like the trips that have no path."
+        )
+    lines = pd.concat([supply.lines for supply in differences.supplies])
+    unpriced = lines["mode"][lines["operating_cost"].isna()].unique()
+    if 0 < len(unpriced) < lines["mode"].nunique():
+        yield f"The operating cost leaves out {some_of(unpriced)}, for which no rate is given."
+
+
+def _headlines(figures: dict[str, Any], totals: pd.DataFrame) -> list[str]:
+    if totals["within_noise"].all() and not any(
+        map(figures.get, ("winners", "losers", "corridors_changed"))
+    ):
         return ["There is no difference beyond the solver's noise."]
 
     def moves(key: str) -> str:
-        change = changes[key]
-        return f"{'up' if change > 0 else 'down'} {amount(abs(change))}" if change else "unchanged"
+        change, quiet = totals["change"][key], totals["within_noise"][key]
+        if _is_rounding(change, totals["base"][key]):
+            return "unchanged"
+        doubt = " (within the noise)" if quiet else ""
+        return f"{'up' if change > 0 else 'down'} {amount(abs(change))}{doubt}"
 
-    saved, load = figures["hours_saved"], noise.LOAD_PER_HOUR
-    net = f"{'save' if saved > 0 else 'lose'} {amount(abs(saved))}" if saved else "save no"
-    return [
-        f"Passengers {net} generalised hours. "
+    saved, noise_hours = figures["hours_saved"], figures["noise_hours"]
+    net = f"{'save' if saved > 0 else 'lose'} {amount(abs(saved))} generalised hours"
+    if _is_rounding(saved, totals["base"]["cost_hours"]):
+        net = "save no generalised hours"
+    elif figures["within_noise"]:
+        net += f", which is within the solver's noise of {amount(noise_hours)}"
+    elif noise_hours >= 0.01:
+        net += f", give or take {amount(noise_hours)}"
+    sentences = [
+        f"Passengers {net}. "
         f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
         f"Passenger-hours: riding {moves('riding_hours')}, waiting {moves('waiting_hours')}, "
-        f"walking {moves('walking_hours')}. Unserved trips: {moves('unserved')}.",
-        f"Vehicle-hours: {moves('vehicle_hours')}. Vehicles in motion: {moves('fleet')}.",
-        f"Load changes under {scale * load.floor:.1f} an hour plus {scale * load.share:.1%} of the "
-        "load are within the solver's noise, and are shown as none.",
+        f"walking {moves('walking_hours')}.",
+        f"Unserved trips: {moves('unserved')}. Unreachable trips: {moves('unreachable')}.",
+        f"Fleet: {moves('fleet')}. Vehicle-hours: {moves('vehicle_hours')}. "
+        f"Vehicle-km: {moves('vehicle_km')}.",
     ]
+    if "operating_cost" in totals.index:
+        cost = totals.loc["operating_cost"]
+        sentences.append(_for_the_money(cost, 0 if figures["within_noise"] else saved))
+    return sentences
+
+
+def _for_the_money(cost: pd.Series, saved: float) -> str:
+    def money(value: float) -> str:
+        return f"{amount(abs(value))} {cost['unit']}".strip()
+
+    if cost["within_noise"]:
+        return "Operating cost: unchanged."
+    more = cost["change"]
+    text = f"Operating cost in the window: {'up' if more > 0 else 'down'} {money(more)}"
+    if saved * more <= 0:
+        return f"{text}."
+    return f"{text}, or {money(more / saved)} for each hour {'saved' if saved > 0 else 'lost'}."
+
+
+def _is_rounding(change: float, total: float) -> bool:
+    return abs(change) <= 1e-9 * abs(total)

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from ..files.layers import WGS84, point_layer
+from ..network.ground import without_ground
 from ..notices import line_label
 from ..results.loads import ratio
 from ..results.result import Result
@@ -23,7 +24,7 @@ _HOPELESS_STRETCH = 20
 def explain_stop(result: Result, stop_id: str) -> Analysis:
     """The lines that call at a stop, or at a station's platforms, and who waits for them."""
     timetable = result.network.timetable
-    rows = stop_rows(timetable, stop_id)
+    rows = stop_rows(without_ground(timetable), stop_id)
     calls = pd.concat([_departures(result, rows), _terminations(result, rows)], ignore_index=True)
     calls = calls.sort_values("boardings_per_hour", ascending=False, kind="stable")
     calls = gpd.GeoDataFrame(calls.reset_index(drop=True), crs=WGS84)

@@ -1,4 +1,4 @@
-"""How far two runs of the same study can differ, so that a comparison shows no such change."""
+"""Which changes are the solver's noise: measured, row by row, by solving both runs again."""
 
 from __future__ import annotations
 
@@ -8,47 +8,35 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.graph import Floats
+from ..results.precision import noise_scale
 from ..results.result import Result
 
-
-@dataclass(frozen=True)
-class Limit:
-    """A change is noise up to `floor`, in the figure's unit, plus `share` of its larger value."""
-
-    floor: float
-    share: float
-
-
-# For runs whose `noise_scale` is 1.
-# benchmarks/noise.py tries these; docs/analyses.md has the figures.
-LOAD_PER_HOUR = Limit(floor=5.0, share=0.01)
-LOAD_FACTOR = Limit(floor=0.01, share=0.01)
-TRIPS = Limit(floor=2.0, share=0.01)
-WAIT_MIN = Limit(floor=0.1, share=0.02)
-COST_MIN = Limit(floor=0.05, share=0.0)
-TOTAL = Limit(floor=0.0, share=0.0015)
-COST_TOTAL = Limit(floor=0.0, share=0.0003)  # passengers trade riding for waiting at no cost
-EXACT = Limit(floor=0.0, share=1e-9)  # for what the solver does not decide
-
-# Near capacity a wait is steep in the load, so these shares of what crowding adds are noise too.
-CROWDING_AT_A_STOP, CROWDING_IN_A_ZONE, CROWDING_IN_ALL = 0.25, 0.1, 0.025
-# So many passengers an hour may swap stops, which moves the mean wait of a quiet one.
-STRAY_PER_HOUR = 1.0
+# A second solution errs too, and may do so in the direction of the first.
+MARGIN = 2.0
+# Two solutions can agree by chance. These are for runs whose `noise_scale` is 1.
+LEAST_PER_HOUR = 1.0
+LEAST_MIN = 0.03
+LEAST_TRIPS = 0.5
+LEAST_LOAD_FACTOR = 0.003
+LEAST_SHARE_OF_A_TOTAL = 5e-5
+ROUNDING = 1e-9
 
 
-def unsteady_hours(*results: Result) -> float:
-    """What widens the limit of passenger-hours: those who escape a wait ride or walk instead."""
-    return CROWDING_IN_ALL * max(result.summary["extra_waiting_hours"] for result in results)
+@dataclass(frozen=True, eq=False)
+class RunPair:
+    base: Result
+    other: Result
+
+    @property
+    def scale(self) -> float:
+        return noise_scale(self.base.equilibrium, self.other.equilibrium)
 
 
-def real_change(
-    base: ArrayLike, other: ArrayLike, limit: Limit, scale: float, unsteady: ArrayLike = 0.0
-) -> Floats:
-    """`other` less `base`: 0 within the noise, and NaN where either is unknown.
+def noise(figures: ArrayLike, again: ArrayLike, least: ArrayLike) -> Floats:
+    """The noise in a change. The last axis holds the base's figure and the other's.
 
-    `unsteady` widens the limit, in the figure's unit.
+    `again` has those of the second solutions. A figure that only they lack is all noise.
     """
-    base, other = np.asarray(base, float), np.asarray(other, float)
-    noise = limit.floor + limit.share * np.maximum(abs(base), abs(other)) + np.asarray(unsteady)
-    noise *= 1.0 if limit is EXACT else scale
-    return np.where(abs(other - base) <= noise, 0.0, other - base)
+    figures, again = np.asarray(figures, float), np.asarray(again, float)
+    moved = np.abs(np.nan_to_num(again) - figures).sum(axis=-1)
+    return MARGIN * moved + np.asarray(least) + ROUNDING * np.abs(figures).max(axis=-1)

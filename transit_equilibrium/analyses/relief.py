@@ -9,18 +9,19 @@ from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
 from ..files.layers import WGS84
 from ..maps.study_charts import png_base64, relief_chart
-from ..network.service import direction_frequency, route_fleet
+from ..network.fleet import route_fleet
+from ..network.service import direction_frequency
 from ..notices import counted
 from ..results.geopackage import write_geopackage
-from ..results.precision import noise_scale
 from ..results.result import Result
 from .analysis import backdrop
-from .noise import TOTAL, real_change
+from .differences import Differences, benefit_and_noise
 
 HEURISTIC = (
     "This is a heuristic: vehicles are placed step by step, and another allocation may save more. "
@@ -39,13 +40,14 @@ class Placement:
     unserved: float
     saturated_lines: int
     converged: bool
+    unreachable: float
 
     @classmethod
-    def between(cls, before: Result, after: Result, route_id: str, vehicles: int) -> Placement:
-        old, new = before.summary["cost_hours"], after.summary["cost_hours"]
-        real = real_change(old, new, TOTAL, noise_scale(before.equilibrium, after.equilibrium))
-        state = (after.summary[name] for name in ("unserved", "saturated_lines", "converged"))
-        return cls(route_id, vehicles, old - new, not real, *state)
+    def of(cls, first: Differences, second: Differences, route_id: str, vehicles: int) -> Placement:
+        saved, noise_hours = benefit_and_noise(first, second)
+        names = ("unserved", "saturated_lines", "converged", "unreachable")
+        state = (first.runs.other.summary[name] for name in names)
+        return cls(route_id, vehicles, saved, abs(saved) <= noise_hours, *state)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,10 @@ class Relief:
                 "route_name": self._route_column("route_name", ids),
                 "mode": self._route_column("mode", ids),
                 "extra_vehicles": sums["vehicles"],
-                "fleet_before": route_fleet(self.base.network.timetable)[ids].to_numpy(),
+                "fleet_before": route_fleet(self.base.network.timetable, self.base.settings)[
+                    ids
+                ].to_numpy(),
+                "frequency_factor": _per_hour(self.relieved, ids) / _per_hour(self.base, ids),
                 "headway_before_min": _headways_min(self.base, ids),
                 "headway_after_min": _headways_min(self.relieved, ids),
                 "hours_saved": sums["hours_saved"],
@@ -92,7 +97,7 @@ class Relief:
     @cached_property
     def summary(self) -> dict[str, Any]:
         before, after = self.base.summary, self.relieved.summary
-        changing = ("unserved", "saturated_lines", "cost_hours")
+        changing = ("unserved", "unreachable", "saturated_lines", "cost_hours", "operating_cost")
         return {
             "converged": bool(before["converged"] and self.steps["converged"].all()),
             **{name: before[name] for name in ("date", "window", "preset", "estimated_demand")},
@@ -107,7 +112,8 @@ class Relief:
         total = (
             "With {placed}, passengers save {hours_saved:,.1f} hours. Unserved trips go from "
             "{unserved_before:,.0f} to {unserved_after:,.0f}, and saturated lines from "
-            "{saturated_lines_before:,} to {saturated_lines_after:,}."
+            "{saturated_lines_before:,} to {saturated_lines_after:,}. "
+            "{unreachable_after:,.0f} trips are unreachable, as before."
         ).format(placed=counted(self.summary["vehicles"], "more vehicle"), **self.summary)
         routes = [
             f"Route {route.route_name}: {counted(route.extra_vehicles, 'more vehicle')}, every "
@@ -132,6 +138,10 @@ class Relief:
 
     def _route_column(self, name: str, ids: pd.Series) -> pd.Series:
         return ids.map(self.base.network.timetable.routes.set_index("route_id")[name]).astype(str)
+
+
+def _per_hour(result: Result, ids: pd.Series) -> np.ndarray:
+    return result.lines.groupby("route_id")["vehicles_per_hour"].sum()[ids].to_numpy()
 
 
 def _headways_min(result: Result, ids: pd.Series) -> list[float]:

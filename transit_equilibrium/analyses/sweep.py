@@ -21,11 +21,14 @@ from ..model.graph import Floats
 from ..notices import counted, line_label
 from ..results.geopackage import opened, write_geopackage
 from ..settings.study import Study, to_full_dict
+from .analysis import amount
+from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
 
 _FIGURES = (
     *("converged", "gap", "capacity_error", "trips", "served", "unserved", "unreachable"),
     *("intrazonal", "mean_wait_min", "mean_extra_wait_min", "riding_hours", "waiting_hours"),
     *("walking_hours", "cost_hours", "fleet", "saturated_lines", "max_load_factor"),
+    *("vehicle_hours", "vehicle_km", "operating_cost"),
 )
 _LINE_LABELS = ["line_id", "route_id", "route_name", "headsign"]
 _LINES_NAMED = 3
@@ -40,6 +43,11 @@ class SweepRun:
     path: Path
     metadata: dict[str, Any]
     line_loads: pd.DataFrame
+    comparison: tuple[Path, dict[str, Any]] | None = None  # with its base: the file, its metadata
+
+    def trip_costs(self) -> TripCosts:
+        give_up_min = self.metadata["settings"]["model"]["give_up_min"]
+        return TripCosts(self.layer("od", OD_COLUMNS), give_up_min)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -65,6 +73,12 @@ def read_run(path: Path, scenario: str, demand_factor: float) -> SweepRun:
         return SweepRun(scenario, demand_factor, path, file.metadata, loads)
 
 
+def base_of(run: SweepRun, runs: Sequence[SweepRun]) -> SweepRun:
+    """The first run with the same period and demand factor."""
+    alike = run.series["period"], run.demand_factor
+    return next(one for one in runs if (one.series["period"], one.demand_factor) == alike)
+
+
 def saturating_factor(factors: Floats, load_factors: Floats, threshold: float) -> float:
     """Where a line's load first reaches the threshold, interpolated between runs; else NaN."""
     reached = np.flatnonzero(load_factors >= threshold)
@@ -86,9 +100,9 @@ class Sweep:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """One row for each run."""
-        return pd.DataFrame(map(_run_row, self.finished)).astype(
-            dict.fromkeys(("mean_wait_min", "mean_extra_wait_min"), float)
-        )
+        rows = (_run_row(run, base_of(run, self.finished)) for run in self.finished)
+        may_lack = ("mean_wait_min", "mean_extra_wait_min", "operating_cost", "noise_hours")
+        return pd.DataFrame(rows).astype(dict.fromkeys(may_lack, float))
 
     @cached_property
     def line_loads(self) -> pd.DataFrame:
@@ -151,18 +165,31 @@ class Sweep:
         write_geopackage(path, layers, "sweep", metadata)
 
 
-def _run_row(run: SweepRun) -> dict[str, Any]:
-    figures = {name: run.summary[name] for name in _FIGURES}
-    costed = figures["served"] + figures["unserved"]
+def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
+    figures: dict[str, Any] = {name: run.summary.get(name) for name in _FIGURES}
+    hours, costed, saved = figures["cost_hours"], figures["served"] + figures["unserved"], 0.0
+    if run is not base:
+        pairs = priced_pairs(base.trip_costs(), run.trip_costs())
+        figures["cost_hours"] = priced_hours(pairs, "other", "other_trips")
+        saved = pairs["hours_saved"].sum()
+        # The mean is over the base's trips, or serving remote ones would look like a loss.
+        pairs = pairs[pairs["other_price_min"].notna() & (pairs["base_unreachable"] == 0)]
+        hours, costed = priced_hours(pairs, "other", "other_trips"), pairs["other_trips"].sum()
+    path, verdict = (
+        (run.comparison[0].name, run.comparison[1]["summary"]) if run.comparison else ("", {})
+    )
     return {
         **run.series,
         "demand_factor": run.demand_factor,
-        "mean_cost_min": 60 * figures["cost_hours"] / costed if costed else np.nan,
+        "mean_cost_min": 60 * hours / costed if costed else np.nan,
+        "hours_saved": verdict.get("hours_saved", saved),
+        "noise_hours": verdict.get("noise_hours"),
         "passenger_hours": sum(
             figures[f"{part}_hours"] for part in ("riding", "waiting", "walking")
         ),
         **figures,
         "result_file": run.path.name,
+        "comparison_file": path,
     }
 
 
@@ -185,10 +212,19 @@ def _saturation(runs: list[SweepRun]) -> gpd.GeoDataFrame:
     return _labelled(lines, **runs[0].series).sort_values("saturates_at_factor", kind="stable")
 
 
+def _saving(run: Any) -> str:
+    if not run.hours_saved:
+        return ""
+    doubt = " (within the noise)" if abs(run.hours_saved) <= run.noise_hours else ""
+    way = "saved" if run.hours_saved > 0 else "lost"
+    return f"{amount(abs(run.hours_saved))} hours {way}{doubt}, "
+
+
 def _describe(runs: pd.DataFrame, lines: pd.DataFrame) -> str:
     states = [
-        f"{counted(run.saturated_lines, 'saturated line')} and {run.unserved:,.0f} unserved trips "
-        f"at demand × {run.demand_factor:g}"
+        f"{_saving(run)}{counted(run.saturated_lines, 'saturated line')}, "
+        f"{run.unserved:,.0f} unserved and "
+        f"{run.unreachable:,.0f} unreachable trips at demand × {run.demand_factor:g}"
         for run in runs.iloc[sorted({0, len(runs) - 1})].itertuples()
     ]
     later = lines[~lines["saturated_from_start"]].dropna(subset="saturates_at_factor")

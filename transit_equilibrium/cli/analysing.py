@@ -52,6 +52,15 @@ def deliver(
 def _table_text(table: pd.DataFrame) -> str:
     if table.empty:
         return ""
-    text = table[:_MOST_ROWS].to_string(index=False, na_rep="", float_format="{:,.2f}".format)
+    if "within_noise" in table:  # it goes without saying where nothing changes
+        table = table.assign(within_noise=table["within_noise"] & (table["change"].abs() > 1e-6))
+    flags = {name: table[name].map({True: "yes", False: ""}) for name in table.select_dtypes(bool)}
+    text = table.assign(**flags)[:_MOST_ROWS].to_string(
+        index=False, na_rep="", float_format=_figure
+    )
     more = len(table) - _MOST_ROWS
     return f"{text}\n... and {more:,} more" if more > 0 else text
+
+
+def _figure(value: float) -> str:
+    return f"{round(value, 2) + 0.0:,.2f}"  # never -0.00

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..files.atomic import check_outputs
 from ..notices import Notices
 from .analysing import deliver
-from .flags import add_out_argument
+from .flags import add_out_argument, add_threads_argument
 from .outcome import Outcome
 
 HELP = "Compare two results: loads, waits, winners and losers, and the totals."
@@ -18,15 +18,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("base", type=Path, metavar="BASE.gpkg", help="the result before")
     parser.add_argument("other", type=Path, metavar="OTHER.gpkg", help="the result after")
     add_out_argument(parser, "DIFFERENCE.gpkg")
+    parser.add_argument(
+        "--tighten",
+        type=int,
+        choices=range(4),
+        default=2,
+        metavar="N",
+        help="solve both more tightly, up to N times, while the saving is unclear (default: 2)",
+    )
+    add_threads_argument(parser)
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     check_outputs([args.out], [args.base, args.other])
 
-    from ..analyses.compare import compare
     from ..results.result import read_result
+    from ..study.verdict import judge
 
     notices.stage("Comparing the results")
     names = (args.base.stem, args.other.stem)
-    comparison = compare(read_result(args.base), read_result(args.other), names)
-    return deliver(comparison, args.out, notices, ("measure", "unit", "base", "other", "change"))
+    base, other = read_result(args.base), read_result(args.other)
+    comparison = judge(base, other, names, notices, args.threads, args.tighten)
+    shown = ("measure", "unit", "base", "other", "change", "within_noise")
+    return deliver(comparison, args.out, notices, shown)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,17 @@ _METAVARS = {
     "texts": "TEXT",
 }
 # The sections that decide an equilibrium.
-RUN_SECTIONS = ("feed", "demand", "vehicles", "walking", "model", "solver", "results", "scenario")
+RUN_SECTIONS = (
+    "feed",
+    "demand",
+    "vehicles",
+    "walking",
+    "model",
+    "solver",
+    "results",
+    "scenario",
+    "operation",
+)
 
 
 class ShortUsage(argparse.HelpFormatter):
@@ -51,12 +62,14 @@ def flag_name(section: str, key: str) -> str:
 
 
 def add_study_arguments(
-    parser: argparse.ArgumentParser, sections: Iterable[str] = RUN_SECTIONS
+    parser: argparse.ArgumentParser, sections: Collection[str] = RUN_SECTIONS
 ) -> None:
     """Take a study file or feeds, and a flag for each key of `sections`. See `study_from`."""
     parser.add_argument(
         "inputs", nargs="+", type=Path, metavar="STUDY.toml|FEED", help="a study, or GTFS feeds"
     )
+    if "scenario" in sections:
+        parser.add_argument("--scenario", metavar="NAME", help="run this one of its scenarios")
     for section in sections:
         group = parser.add_argument_group(f"[{section}] settings")
         for key, declaration in declared(SECTIONS[section]).items():
@@ -103,11 +116,14 @@ def study_from(args: argparse.Namespace, notices: Notices) -> Study:
             studies[0],
         )
     changes = _changes(args)
-    if studies:
-        return with_changes(read_study(studies[0], notices), changes)
-    feed = changes.setdefault("feed", {})
-    feed["paths"] = [*args.inputs, *feed.get("paths", ())]
-    return with_changes(Study(), changes)
+    study = read_study(studies[0], notices) if studies else Study()
+    if not studies:
+        feed = changes.setdefault("feed", {})
+        feed["paths"] = [*args.inputs, *feed.get("paths", ())]
+    if getattr(args, "scenario", None) is not None:
+        with blaming_study(args):
+            study = replace(study, scenario=study.scenario.switched(args.scenario))
+    return with_changes(study, changes)
 
 
 @contextmanager

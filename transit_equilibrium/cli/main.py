@@ -29,6 +29,7 @@ COMMANDS = (
     "demo",
     "study",
     "export",
+    "gtfs",
     "gravity",
     "compare",
     "skims",

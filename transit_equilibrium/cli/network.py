@@ -14,7 +14,7 @@ HELP = "Write a feed's lines, segments and stops, with their frequencies and cap
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_out_argument(parser, "NETWORK.gpkg")
-    flags.add_study_arguments(parser, ("feed", "vehicles", "results"))
+    flags.add_study_arguments(parser, ("feed", "vehicles", "results", "operation"))
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:

@@ -76,7 +76,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     written = _write(result, args)
     analyses = {}
     if beside and not stop.interrupted:
-        from ..analyses.outputs import write_outputs
+        from ..study.outputs import write_outputs
 
         analyses = write_outputs(result, study.outputs, args.out, notices)
     names = ", ".join(str(path) for path in (*written, *analyses.values()))

@@ -18,6 +18,9 @@ _SHOWN = {
     "demand_factor": ("demand", "× {:g}".format),
     "trips": ("trips", "{:,.0f}".format),
     "unserved": ("unserved", "{:,.0f}".format),
+    "unreachable": ("unreachable", "{:,.0f}".format),
+    "hours_saved": ("hours saved", "{:,.1f}".format),
+    "fleet": ("fleet", "{:,.1f}".format),
     "mean_cost_min": ("cost (min)", "{:.1f}".format),
     "saturated_lines": ("saturated lines", "{:,}".format),
 }

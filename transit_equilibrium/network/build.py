@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..model.graph import Graph, Seating
 from ..notices import Notices
 from ..settings.model import ModelSettings
 from ..settings.supply import VehicleSettings, WalkingSettings
 from ..timetable.types import Timetable
+from .closures import closure_links
+from .ground import added_stops
 from .nodes import Nodes, combine, number_nodes
 from .rules import change_rules, ruled_walks
 from .runs import Runs, find_runs, narrowing_hops
@@ -35,26 +37,31 @@ def build_network(
     Each place has one node that arcs only leave and one that they only enter, so that no path
     passes through it. If not `zoned`, the places' ids are those of stops or stations.
     """
-    walks = stop_walks(timetable, walking)
-    ruled = ruled_walks(
-        walks, change_rules(timetable, model.station_change_min), len(timetable.stops)
-    )
+    walks, added = stop_walks(timetable, walking), added_stops(timetable)
+    ruled = ruled_walks(walks, change_rules(timetable, model.station_change_min), added)
+    walks = walks[~added[walks["from_stop"]]]
     if zoned:
         connectors = zone_connectors(timetable, places, walking)
     else:
         connectors = platform_connectors(timetable, places)
     # A stop that no walk leaves is a dead end as it is.
     guarded = np.intersect1d(ruled["to_stop"][~ruled["free"]], walks["from_stop"])
+    guarded = np.union1d(guarded, np.flatnonzero(added))
     runs = find_runs(timetable)
     gated = narrowing_hops(runs) if model.congestion != "none" else np.empty(0, np.intp)
     nodes = number_nodes(timetable, runs, places, ruled["from_stop"], guarded, gated)
     parts = [
         *_vehicle_arcs(timetable.segments, runs, nodes),
-        *_street_arcs(walks, connectors, nodes),
-        *_ruled_arcs(ruled, connectors, nodes),
+        *_street_arcs(walks, connectors, nodes, added),
+        *_ruled_arcs(ruled, connectors, nodes, added),
     ]
+    costs = line_costs(timetable, vehicles, model)
+    if zoned and len(timetable.ground):
+        parts += _closure_arcs(
+            closure_links(timetable, places, connectors, costs, walking, model), nodes
+        )
     arcs = pd.concat(parts, ignore_index=True)
-    service = _service(timetable, runs, arcs, line_costs(timetable, vehicles, model))
+    service = _service(timetable, runs, arcs, costs)
     in_vehicle = arcs["kind"].isin((ArcKind.RIDE, ArcKind.STAY)) & (arcs["hop"] >= 0)
     passing = (service[name] * service["vehicles_per_hour"] / 60 for name in ("seats", "places"))
     portions = arcs[["hop"]].reset_index(names="arc").merge(runs.portions).drop(columns="hop")
@@ -114,19 +121,26 @@ def _vehicle_arcs(segments: pd.DataFrame, runs: Runs, nodes: Nodes) -> list[pd.D
     ]
 
 
-def _street_arcs(walks: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes) -> list[pd.DataFrame]:
+def _street_arcs(
+    walks: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes, added: NDArray[np.bool_]
+) -> list[pd.DataFrame]:
     start, end = walks["from_stop"], walks["to_stop"]
     place, stop, minutes = (connectors[c].to_numpy() for c in ("place", "stop", "minutes"))
     guarded = np.flatnonzero(nodes.boarding != np.arange(len(nodes.boarding)))
+    egress = _arcs(
+        ArcKind.EGRESS, stop, nodes.destination[place], minutes, place=place, from_stop=stop
+    )
     return [
         _arcs(ArcKind.WALK, start, end, walks["minutes"], from_stop=start, to_stop=end),
         _arcs(ArcKind.ACCESS, nodes.origin[place], stop, minutes, place=place, to_stop=stop),
-        _arcs(ArcKind.EGRESS, stop, nodes.destination[place], minutes, place=place, from_stop=stop),
+        egress[~added[stop]],
         _arcs(ArcKind.STAY, guarded, nodes.boarding[guarded], from_stop=guarded, to_stop=guarded),
     ]
 
 
-def _ruled_arcs(ruled: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes) -> list[pd.DataFrame]:
+def _ruled_arcs(
+    ruled: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes, added: NDArray[np.bool_]
+) -> list[pd.DataFrame]:
     """The ways on from a ruled stop: to another vehicle under its rules, or out under none."""
     changes = ruled[np.isfinite(ruled["transfer_min"])]
     start, end = changes["from_stop"], changes["to_stop"]
@@ -139,12 +153,23 @@ def _ruled_arcs(ruled: pd.DataFrame, connectors: pd.DataFrame, nodes: Nodes) -> 
         np.int8(ArcKind.STAY)
     )
 
-    exits = ruled[~ruled["free"]].merge(connectors, left_on="to_stop", right_on="stop")
+    leaves = np.where(
+        added[ruled["to_stop"]], ruled["from_stop"] == ruled["to_stop"], ~ruled["free"]
+    )
+    exits = ruled[leaves].merge(connectors, left_on="to_stop", right_on="stop")
     exits["minutes"] = exits["minutes_x"] + exits["minutes_y"]
     exits = exits.groupby(["from_stop", "place"], as_index=False)["minutes"].min()
     stop, place = exits["from_stop"], exits["place"]
     ends = (nodes.alighting[stop], nodes.destination[place])
     return [change, _arcs(ArcKind.EGRESS, *ends, exits["minutes"], from_stop=stop, place=place)]
+
+
+def _closure_arcs(links: pd.DataFrame, nodes: Nodes) -> list[pd.DataFrame]:
+    place, stop, minutes = (links[c].to_numpy() for c in ("place", "stop", "minutes"))
+    access = _arcs(ArcKind.ACCESS, nodes.origin[place], stop, minutes, place=place, to_stop=stop)
+    ends = nodes.alighting[stop], nodes.destination[place]
+    egress = _arcs(ArcKind.EGRESS, *ends, minutes, place=place, from_stop=stop)
+    return [access[links["is_access"].to_numpy()], egress[~links["is_access"].to_numpy()]]
 
 
 def _service(

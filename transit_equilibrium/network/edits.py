@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..notices import Notices, some_of
@@ -14,15 +13,20 @@ from ..settings.declare import declared
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.types import Linkage, Timetable
+from .ground import on_ground, without_ground
 from .lookup import platforms, require_route, unknown_stop
 from .new_route import add_route
+from .reshape import keep_lines, reshape_route
 from .service import direction_frequency
 
 
 def apply_edits(
     timetable: Timetable, edits: Sequence[Edit], vehicles: VehicleSettings, notices: Notices
 ) -> Timetable:
-    """The timetable after the edits, each made on the outcome of the one before."""
+    """The timetable after the edits, each made on the outcome of the one before; on its ground."""
+    if not edits:
+        return timetable
+    base, timetable = timetable, without_ground(timetable)
     for number, edit in enumerate(edits, start=1):
         try:
             _check_keys(edit)
@@ -32,9 +36,11 @@ def apply_edits(
                 timetable = _close_stop(timetable, edit.close_stop)
             elif edit.new_route is not None:
                 timetable = add_route(timetable, edit.new_route, edit, vehicles, notices)
+            else:
+                timetable = reshape_route(timetable, edit, notices)
         except InputError as error:
             raise InputError(error.cause, error.remedy, where=f"scenario edit {number}") from None
-    return timetable
+    return on_ground(timetable, base)
 
 
 def _check_keys(edit: Edit) -> None:
@@ -42,7 +48,7 @@ def _check_keys(edit: Edit) -> None:
     subjects = [key for key in given if key in KEYS_OF_EDIT]
     if len(subjects) != 1:
         raise InputError(
-            "An edit must name exactly one of route, close_stop and new_route.",
+            f"An edit must name exactly one of {', '.join(KEYS_OF_EDIT)}.",
             "Give each change a [[scenario.edits]] table of its own.",
         )
     allowed = KEYS_OF_EDIT[subjects[0]]
@@ -61,7 +67,7 @@ def _change_route(timetable: Timetable, route_id: str, edit: Edit, notices: Noti
     require_route(timetable, route_id)
     own = (timetable.lines["route_id"] == route_id).to_numpy()
     if edit.remove:
-        return _keep_lines(timetable, ~own)
+        return keep_lines(timetable, ~own)
     if edit == Edit(route=route_id):
         notices.warn(f'An edit names route "{route_id}" and changes nothing about it.')
     lines, hops = timetable.lines.copy(), timetable.segments.copy()
@@ -90,32 +96,6 @@ def _rescaled(linkage: Linkage, own: np.ndarray, factor: float) -> Linkage:
     edited = own[linkage.linked_trips["line"]]
     rest = linkage.part(edited if factor > 1 else ~edited, abs(factor - 1))
     return Linkage.joined([linkage.part(np.ones_like(edited), min(factor, 1)), rest])
-
-
-def _keep_lines(timetable: Timetable, kept: np.ndarray) -> Timetable:
-    """The timetable of a feed that had only these lines."""
-    if not kept.any():
-        raise InputError("This would remove the last route.", "Add the new routes first.")
-    lines = timetable.lines[kept]
-    hops = timetable.segments[kept[timetable.segments["line"]]]
-    served = timetable.stops.index.isin(np.union1d(hops["from_stop"], hops["to_stop"]))
-    stop_row, line_row = served.cumsum() - 1, kept.cumsum() - 1
-
-    def renumbered(table: pd.DataFrame) -> pd.DataFrame:
-        start, end = table["from_stop"].to_numpy(np.intp), table["to_stop"].to_numpy(np.intp)
-        table = table.assign(from_stop=stop_row[start], to_stop=stop_row[end])
-        return table[served[start] & served[end]].reset_index(drop=True)
-
-    routes, linkage = timetable.routes, timetable.linkage
-    return replace(
-        timetable,
-        stops=timetable.stops[served].reset_index(drop=True),
-        routes=routes[routes["route_id"].isin(lines["route_id"])].reset_index(drop=True),
-        lines=lines.reset_index(drop=True),
-        segments=renumbered(hops.assign(line=line_row[hops["line"]])),
-        transfers=renumbered(timetable.transfers),
-        linkage=linkage.part(kept[linkage.linked_trips["line"]]).on_lines(line_row),
-    )
 
 
 def _close_stop(timetable: Timetable, stop_id: str) -> Timetable:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
@@ -32,12 +33,31 @@ def change_rules(timetable: Timetable, station_change_min: float) -> pd.DataFram
     return transfers.assign(minimum_min=np.where(unknown, station_change_min, given))
 
 
-def ruled_walks(walks: pd.DataFrame, transfers: pd.DataFrame, stop_count: int) -> pd.DataFrame:
+def ruled_walks(
+    walks: pd.DataFrame, transfers: pd.DataFrame, added: NDArray[np.bool_]
+) -> pd.DataFrame:
     """Where passengers can go after alighting at a ruled stop; other stops have no rows.
 
     The columns are from_stop, to_stop (the stop itself included), minutes (on foot), transfer_min
     (until one may board there; infinite if forbidden) and free (whether one may walk on).
+    The `added` stops of a scenario are all ruled: only those who alight may walk on from them.
     """
+    count, own = len(added), np.flatnonzero(added)
+    # Walks leave an added stop from a second node, to which none leads.
+    way_out = np.arange(count) + count * added
+    walks = pd.concat([walks, pd.DataFrame({"from_stop": own, "to_stop": own, "minutes": 0.0})])
+    walks, transfers = (
+        table.assign(from_stop=way_out[table["from_stop"].to_numpy(np.intp)])
+        for table in (walks, transfers)
+    )
+    ruled = _under_rules(walks, transfers, 2 * count if len(own) else count)
+    plain = walks[(walks["from_stop"] >= count) & ~walks["from_stop"].isin(ruled["from_stop"])]
+    plain = plain.assign(transfer_min=plain["minutes"], free=True)
+    ruled = pd.concat([ruled[ruled["to_stop"] < count], plain], ignore_index=True)
+    return ruled.assign(from_stop=ruled["from_stop"] % count)
+
+
+def _under_rules(walks: pd.DataFrame, transfers: pd.DataFrame, stop_count: int) -> pd.DataFrame:
     required = np.where(transfers["forbidden"], np.inf, transfers["minimum_min"].to_numpy(float))
     rules = transfers[_PAIR].astype(np.int64).assign(required_min=required)[required > 0]
     ends = (walks["from_stop"].to_numpy(np.int32), walks["to_stop"].to_numpy(np.int32))

@@ -1,4 +1,4 @@
-"""What a route's lines add up to: its directions, its headway, its fleet and its costs."""
+"""What a route's lines add up to: its directions, its headway and its costs."""
 
 from __future__ import annotations
 
@@ -16,17 +16,6 @@ from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
 
 Journeys = set[tuple[int, int]]
-
-
-def line_fleet(timetable: Timetable) -> pd.Series:
-    """The mean number of each line's vehicles in motion. Layovers and spares are not in it."""
-    run_min = timetable.segments.groupby("line")["ride_min"].sum()
-    return timetable.lines["vehicles_per_hour"] * run_min / 60
-
-
-def route_fleet(timetable: Timetable) -> pd.Series:
-    """The same by route id."""
-    return line_fleet(timetable).groupby(timetable.lines["route_id"]).sum()
 
 
 def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:

@@ -12,9 +12,11 @@ from ..model.graph import Floats
 from ..settings.supply import WalkingSettings
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
+from .ground import added_stops, open_in_base, open_stops
 
 # The peak while one walk passes through the tables that make the graph.
 _BYTES_PER_WALK = 300
+_SAME_M = 1e-6
 _PAIR = ["from_stop", "to_stop"]
 
 
@@ -50,18 +52,36 @@ def zone_connectors(
 ) -> pd.DataFrame:
     """One row per connector, used both ways: place, stop and minutes.
 
-    A zone reaches the open stops within the access radius, or else the nearest one.
+    A zone reaches as far as the access radius, or else as its nearest stop in the base. It is
+    joined to the stops within that reach that are open here or in the base.
     """
-    candidates = open_stops(timetable)
-    stop_xy, zone_xy = _metres(timetable, timetable.stops)[candidates], _metres(timetable, zones)
+    stop_xy, zone_xy = _metres(timetable, timetable.stops), _metres(timetable, zones)
+    in_base = open_in_base(timetable)
+    candidates = np.union1d(in_base, open_stops(timetable))
+    nearest_m = KDTree(stop_xy[in_base]).query(zone_xy)[0] if len(in_base) else np.zeros(len(zones))
+    stop_xy = stop_xy[candidates]
     zone, stop = _within(zone_xy, stop_xy, walking.access_radius_m, "walks within access_radius_m")
-    remote = np.setdiff1d(np.arange(len(zones)), zone)
-    if len(candidates):
-        zone = np.concatenate([zone, remote])
-        stop = np.concatenate([stop, KDTree(stop_xy).query(zone_xy[remote])[1]])
+    remote = np.flatnonzero(nearest_m > walking.access_radius_m)
+    if len(remote):
+        reached = KDTree(stop_xy).query_ball_point(zone_xy[remote], nearest_m[remote] + _SAME_M)
+        near = ~np.isin(zone, remote)
+        zone = np.concatenate([zone[near], np.repeat(remote, [len(rows) for rows in reached])])
+        stop = np.concatenate([stop[near], *reached])
     minutes = _walk_min(zone_xy[zone], stop_xy[stop], walking)
     connectors = pd.DataFrame({"place": zone, "stop": candidates[stop], "minutes": minutes})
     return connectors.sort_values(["place", "stop"], ignore_index=True)
+
+
+def zone_walk_min(
+    timetable: Timetable,
+    zones: pd.DataFrame,
+    zone: pd.Series,
+    stop: pd.Series,
+    walking: WalkingSettings,
+) -> Floats:
+    """Between these rows of the zones and of the stops."""
+    ends = zones.iloc[zone], timetable.stops.iloc[stop]
+    return _walk_min(_metres(timetable, ends[0]), _metres(timetable, ends[1]), walking)
 
 
 def platform_connectors(timetable: Timetable, places: pd.DataFrame) -> pd.DataFrame:
@@ -73,15 +93,9 @@ def platform_connectors(timetable: Timetable, places: pd.DataFrame) -> pd.DataFr
     return connectors.drop_duplicates().sort_values(["place", "stop"], ignore_index=True)
 
 
-def open_stops(timetable: Timetable) -> NDArray[np.intp]:
-    """The rows of the stops where somebody may board or alight."""
-    hops = timetable.segments
-    used = np.union1d(hops["from_stop"][hops["can_board"]], hops["to_stop"][hops["can_alight"]])
-    return used.astype(np.intp)
-
-
 def _metres(timetable: Timetable, points: pd.DataFrame) -> Floats:
-    projection = local_projection(timetable.stops["lon"], timetable.stops["lat"])
+    ground = timetable.stops[~added_stops(timetable)]
+    projection = local_projection(ground["lon"], ground["lat"])
     return np.column_stack(projection(points["lon"].to_numpy(float), points["lat"].to_numpy(float)))
 
 

@@ -26,7 +26,7 @@ from ..files.plain_paths import plain_source
 from ..maps.styles import styles_for
 from .migrations import MIGRATIONS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _OWN_TABLES = ("metadata", "layer_styles")
 _NOT_OURS = (

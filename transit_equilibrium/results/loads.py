@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..model.graph import Floats
 from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
+from .bands import in_bands
 from .supply import Supply, sum_by
 from .waiting import Waiting
 
@@ -68,11 +69,14 @@ def loaded_lines(
 def loaded_corridors(supply: Supply, segments: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     hops = segments.groupby(supply.corridor_of_segment)
     load_per_hour = hops["load_per_hour"].sum()
+    band_load = in_bands(supply.bands, load_per_hour)
     return supply.corridors.assign(
         load_per_hour=load_per_hour,
         load_factor=load_per_hour / supply.corridors["capacity_per_hour"],
         max_load_factor=hops["load_factor"].max(),
         saturated=hops["saturated"].any(),
+        band_load_per_hour=band_load,
+        band_load_factor=band_load / in_bands(supply.bands, supply.corridors["capacity_per_hour"]),
     )
 
 
@@ -91,5 +95,5 @@ def loaded_stops(
         wait_min=ratio(60 * queue, boardings_per_hour),
         extra_wait_min=ratio(extra, boardings_per_hour),
         queue=queue,
-        split_per_hour=60 * split_rate,
+        split_per_hour=60 * split_rate[: len(supply.stops)],
     )

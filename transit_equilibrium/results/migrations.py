@@ -42,5 +42,23 @@ def _from_1(database: sqlite3.Connection) -> None:
         store.amend(database, change)
 
 
+def _from_2(database: sqlite3.Connection) -> None:
+    """In format 2 every run had the walks of its own stops, and its fleet was that in service."""
+    operation = '{"drive_back": false, "layover_share": 0}'
+    database.execute(
+        "UPDATE metadata SET value = json_set(value, '$.operation', json(?)) "
+        "WHERE key = 'settings'",
+        (operation,),
+    )
+
+    def change(tree: Any, encode: Callable[[Any], Any]) -> None:
+        timetable = tree[0]["object"][1]["timetable"]["object"][1]
+        ground = pd.DataFrame(columns=["stop_id", "is_open"])
+        timetable["ground"] = encode(ground.astype({"stop_id": object, "is_open": bool}))
+
+    with suppress(*store.DAMAGE):
+        store.amend(database, change)
+
+
 # MIGRATIONS[n] turns a copy of a file of format n into one of format n + 1.
-MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1}
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1, 2: _from_2}

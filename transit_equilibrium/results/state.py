@@ -51,7 +51,10 @@ RECORDS: dict[str, tuple[type, dict[str, str]]] = {
     "Seating": (Seating, _names("seats places")),
     "Timetable": (
         Timetable,
-        _names("date window_min stops routes lines segments transfers known_stops credit linkage"),
+        _names(
+            "date window_min stops routes lines segments transfers known_stops credit linkage "
+            "ground"
+        ),
     ),
 }
 _STOP_COLUMNS = _names("stop_id stop_name lon lat station_id feed_stop_id")
@@ -60,6 +63,7 @@ COLUMNS = {
     "arcs": _names("kind minutes segment from_stop to_stop place"),
     "continuations": _names("trip next_trip layover_min"),
     "couplings": _names("trip other_trip sequence other_sequence hops"),
+    "ground": _names("stop_id is_open"),
     "known_stops": _STOP_COLUMNS,
     "lines": _names("line_id route_id headsign vehicles_per_hour vehicle_capacity seats"),
     "linked_trips": _names("line vehicles_per_hour"),

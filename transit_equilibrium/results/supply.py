@@ -14,14 +14,17 @@ import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
 
 from ..files.layers import WGS84, point_layer
 from ..model.graph import Floats
+from ..network.fleet import line_operation
 from ..network.runs import departures_per_hour
-from ..network.service import line_costs, line_fleet
+from ..network.service import line_costs
 from ..settings.study import Study, to_full_dict
 from ..timetable.projection import distance_m
 from ..timetable.types import Timetable
+from .bands import band_matrix
 from .geopackage import write_geopackage
 
 _ROUTE_COLUMNS = ["route_name", "route_long_name", "mode", "colour"]
@@ -42,15 +45,14 @@ class Supply:
     def lines(self) -> gpd.GeoDataFrame:
         """One row for each route and sequence of stops."""
         table, hops = self._labelled_lines, self.segments.groupby(self.line_of_segment)
-        fleet = line_fleet(self.timetable)
         table = table.assign(
             from_stop_name=hops["from_stop_name"].first(),
             to_stop_name=hops["to_stop_name"].last(),
             length_km=hops["length_km"].sum(),
             ride_min=hops["ride_min"].sum(),
-            fleet=fleet,
-            vehicle_hours=fleet * self.timetable.duration_min / 60,
-        ).join(line_costs(self.timetable, self.settings.vehicles, self.settings.model))
+        )
+        table = table.join(line_operation(self.timetable, table["length_km"], self.settings))
+        table = table.join(line_costs(self.timetable, self.settings.vehicles, self.settings.model))
         points, segment = shapely.get_coordinates(self.segments.geometry, return_index=True)
         course = shapely.linestrings(points, indices=self.line_of_segment[segment])
         return gpd.GeoDataFrame(table, geometry=course, crs=WGS84)
@@ -75,16 +77,22 @@ class Supply:
         """One row for each directed pair of stops, drawn along its most frequent line."""
         hops = self.segments.groupby(self.corridor_of_segment)
         drawn = self.segments.loc[hops["vehicles_per_hour"].idxmax()].reset_index(drop=True)
-        return drawn[[*_ENDS, "geometry"]].assign(
+        return drawn[[*_ENDS, "geometry", "mode"]].assign(
             routes=_route_names(self.corridor_of_segment, self.segments["route_name"]),
             vehicles_per_hour=sum_by(self.corridor_of_segment, self._departures, len(hops)),
             capacity_per_hour=hops["capacity_per_hour"].sum(),
         )
 
     @cached_property
+    def bands(self) -> csr_array:
+        """Which corridors (columns) are drawn along each corridor."""
+        return band_matrix(self.corridors, self.timetable.stops)
+
+    @cached_property
     def stops(self) -> gpd.GeoDataFrame:
         """One row for each stop that is served."""
-        stops, hops = self.timetable.stops, self.timetable.segments
+        stops = self.timetable.stops[: self.timetable.served_stop_count]
+        hops = self.timetable.segments
         calls = np.concatenate([hops["from_stop"], hops["to_stop"]])
         departures = self._departures * hops["can_board"]
         table = stops[["stop_id", "stop_name", "station_id"]].assign(
@@ -96,15 +104,17 @@ class Supply:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What was modelled, and the size of the service."""
-        totals = self.lines[["vehicles_per_hour", "fleet", "vehicle_hours"]].sum()
+        totals = self.lines[["vehicles_per_hour", "fleet", "vehicle_hours", "vehicle_km"]].sum()
+        cost = self.lines["operating_cost"].dropna()
         return {
             "date": self.timetable.date.isoformat(),
             "window": self.settings.feed.window,
             "preset": str(self.settings.model.preset),
             "routes": int(self.lines["route_id"].nunique()),
             "lines": len(self.lines),
-            "stops": len(self.timetable.stops),
+            "stops": self.timetable.served_stop_count,
             **totals.to_dict(),
+            "operating_cost": float(cost.sum()) if len(cost) else None,
         }
 
     @property

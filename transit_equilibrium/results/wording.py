@@ -49,7 +49,7 @@ def _trips(summary: dict[str, Any]) -> list[str]:
     return [f"{total:,.{digits}f} trips in the window"] + [
         f"  {summary[fate]:>{width},.{digits}f} {summary[fate] / total:6.1%}  {meaning}"
         for fate, meaning in _FATES.items()
-        if total and (round(summary[fate], digits) or fate in ("served", "unserved"))
+        if total and (round(summary[fate], digits) or fate in ("served", "unserved", "unreachable"))
     ]
 
 

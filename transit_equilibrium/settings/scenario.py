@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..errors import InputError
+from ..notices import some_of
 from .declare import setting
 
 # About the width of a junction, with its stops.
 DEFAULT_SNAP_M = 100
+DEFAULT_STOP_LOSS_S = 20
 # Each kind of edit, by the key that names its subject, and the other keys that it takes.
 KEYS_OF_EDIT = {
     "route": ("headway_min", "frequency_factor", "capacity", "speed_factor", "remove"),
@@ -16,12 +19,17 @@ KEYS_OF_EDIT = {
         *("headway_min", "stops", "path", "stop_spacing_m", "snap_m"),
         *("mode", "capacity", "speed_kmh", "one_way"),
     ),
+    "extend": ("stops", "path", "stop_spacing_m", "snap_m", "speed_kmh"),
+    "shorten": ("stops",),
+    "reroute": ("stops", "path", "stop_spacing_m", "snap_m", "speed_kmh"),
+    "add_stops_to": ("stops", "path", "snap_m", "stop_loss_s"),
+    "skip_stops_of": ("stops", "stop_loss_s"),
 }
 
 
 @dataclass(frozen=True)
 class Edit:
-    """One [[scenario.edits]] table. It names a `route`, a `close_stop` or a `new_route`."""
+    """One [[scenario.edits]] table. It names its subject by one of the KEYS_OF_EDIT."""
 
     route: str | None = setting("text", None, "Route", "The id of the route to change.")
     close_stop: str | None = setting(
@@ -73,13 +81,13 @@ class Edit:
     )
     remove: bool = setting("flag", False, "Remove the route", "Takes away all its vehicles.")
     stops: tuple[str, ...] = setting(
-        "texts", (), "Stops", "The ids of the stops or stations that the new route calls at."
+        "texts", (), "Stops", "The ids of the stops or stations that the edit is about, in order."
     )
     path: tuple[tuple[float, float], ...] = setting(
         "points",
         (),
         "Drawn line",
-        "The new route's course, as [longitude, latitude] points. Without a list of stops or a "
+        "The new course, as [longitude, latitude] points. Without a list of stops or a "
         "stop spacing, it calls at every point.",
     )
     stop_spacing_m: float | None = setting(
@@ -108,7 +116,8 @@ class Edit:
         "number",
         None,
         "Speed",
-        "The new route's speed, stops included. If not given, the network's mean for its mode.",
+        "The speed on the new course, stops included. If not given, the route's own mean or, "
+        "for a new route, that of its mode.",
         unit="km/h",
         minimum=1,
         maximum=500,
@@ -116,12 +125,81 @@ class Edit:
     one_way: bool = setting(
         "flag", False, "One way", "The new route does not come back along the same stops."
     )
+    extend: str | None = setting(
+        "text",
+        None,
+        "Extend route",
+        "The id of a route that runs on from its nearest end, to the stops or the drawn points.",
+    )
+    shorten: str | None = setting(
+        "text", None, "Shorten route", "The id of a route that runs only between two stops."
+    )
+    reroute: str | None = setting(
+        "text",
+        None,
+        "Reroute",
+        "The id of a route that leaves its course at the first stop or point, calls at the "
+        "others, and rejoins it at the last.",
+    )
+    add_stops_to: str | None = setting(
+        "text",
+        None,
+        "Add stops to route",
+        "The id of a route that also calls at the stops or points, where it passes them.",
+    )
+    skip_stops_of: str | None = setting(
+        "text", None, "Skip stops of route", "The id of a route that runs through the stops."
+    )
+    stop_loss_s: float | None = setting(
+        "number",
+        None,
+        "Time for a call",
+        f"What each added call costs and each skipped one saves, {DEFAULT_STOP_LOSS_S} s if not "
+        "given.",
+        unit="s",
+        minimum=0,
+        maximum=1800,
+    )
+
+
+def kind_of(edit: Edit) -> str:
+    """The key that says what an edit is about. Its value is "" in one that is still being made."""
+    return next((key for key in KEYS_OF_EDIT if getattr(edit, key) is not None), "route")
 
 
 @dataclass(frozen=True)
-class ScenarioSettings:
+class NamedScenario:
+    """One [[scenario.others]] table: a scenario that the study keeps, and does not run now."""
+
     name: str = setting("text", "", "Scenario name", "Shown on layers and in reports.")
     demand_factor: float = setting(
         "number", 1.0, "Demand factor", "Multiplies every trip, on top of the scale.", minimum=0
     )
     edits: tuple[Edit, ...] = ()
+
+
+@dataclass(frozen=True)
+class ScenarioSettings(NamedScenario):
+    others: tuple[NamedScenario, ...] = ()
+
+    @property
+    def own(self) -> NamedScenario:
+        return NamedScenario(self.name, self.demand_factor, self.edits)
+
+    @property
+    def every(self) -> tuple[NamedScenario, ...]:
+        """Its own, unless that is blank, and the others."""
+        return self.others if self.own == NamedScenario() else (self.own, *self.others)
+
+    def with_own(self, own: NamedScenario) -> ScenarioSettings:
+        return replace(self, **vars(own))
+
+    def switched(self, name: str) -> ScenarioSettings:
+        """The same scenarios, with the one of this name to be run."""
+        names = [one.name for one in self.every]
+        if names.count(name) != 1:
+            cause = "Several scenarios have" if name in names else "No scenario has"
+            remedy = f"The names are {some_of(names)}." if names else "The study has none."
+            raise InputError(f'{cause} the name "{name}".', remedy, where="scenario.others")
+        others = tuple(one for one in self.every if one.name != name)
+        return ScenarioSettings(others=others).with_own(self.every[names.index(name)])

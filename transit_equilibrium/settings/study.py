@@ -13,10 +13,11 @@ from ..errors import InputError
 from .declare import declared
 from .demand import DemandSettings
 from .model import ModelSettings, SolverSettings
+from .operation import OperationSettings
 from .outputs import OutputSettings
 from .presets import is_stated
 from .results import ResultSettings
-from .scenario import Edit, ScenarioSettings
+from .scenario import Edit, NamedScenario, ScenarioSettings
 from .supply import FeedSettings, VehicleSettings, WalkingSettings
 from .sweep import ReliefSettings, SweepSettings
 from .values import check_value, nearest, plain_value
@@ -37,11 +38,16 @@ class Study:
     outputs: OutputSettings = field(default_factory=OutputSettings)
     sweep: SweepSettings = field(default_factory=SweepSettings)
     relief: ReliefSettings = field(default_factory=ReliefSettings)
+    operation: OperationSettings = field(default_factory=OperationSettings)
 
 
 SECTIONS: dict[str, Any] = {part.name: part.default_factory for part in fields(Study)}
 # The keys that hold a list of tables, by their dotted name, with the class of one table.
-TABLE_LISTS: dict[str, Any] = {"scenario.edits": Edit}
+TABLE_LISTS: dict[str, Any] = {
+    "scenario.edits": Edit,
+    "scenario.others": NamedScenario,
+    "scenario.others.edits": Edit,
+}
 
 
 def from_dict(

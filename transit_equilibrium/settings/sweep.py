@@ -31,6 +31,12 @@ class SweepSettings:
         "Other studies",
         "Study files to run beside this one: scenarios, or periods with a demand of their own.",
     )
+    side_by_side: bool = setting(
+        "flag",
+        False,
+        "All scenarios side by side",
+        "Runs the base and each scenario of the study, and compares each with the base.",
+    )
 
 
 @dataclass(frozen=True)

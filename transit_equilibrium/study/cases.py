@@ -15,8 +15,10 @@ from .. import __version__
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.json_text import to_json
+from ..network.ground import on_ground
 from ..notices import Notices
 from ..results.result import Result
+from ..settings.scenario import NamedScenario, ScenarioSettings
 from ..settings.study import Study, to_dict, with_changes
 from ..settings.sweep import SweepSettings
 from ..timetable.types import Timetable
@@ -24,8 +26,8 @@ from .assumptions import tell_of_preset
 from .file import read_study
 from .run import prepare, scaled, solve
 
-_SOLVING_SECTIONS = ("vehicles", "walking", "model", "solver", "results")
-_TIMETABLE_TABLES = ("stops", "routes", "lines", "segments", "transfers")
+_SOLVING_SECTIONS = ("vehicles", "walking", "model", "solver", "results", "operation")
+_TIMETABLE_TABLES = ("stops", "routes", "lines", "segments", "transfers", "ground")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ class Case:
     def without_paths(self) -> Case:
         """What a worker needs. It has none of the files, and may not even spell paths alike."""
         sections = {name: getattr(self.study, name) for name in _SOLVING_SECTIONS}
-        return replace(self, study=Study(**sections))
+        return replace(self, study=Study(scenario=self.study.scenario, **sections))
 
     def solve(self, threads: int | None, notices: Notices | None = None) -> Result:
         """From nothing, so that a result depends neither on the others nor on their order."""
@@ -72,11 +74,12 @@ def plan_cases(study: Study, notices: Notices) -> list[Case]:
     if sweep == SweepSettings():
         raise InputError(
             "There is nothing to sweep.",
-            "Give demand_factors, periods or scenarios, under [sweep] or as flags.",
+            "Give demand_factors, periods, scenarios or side_by_side, under [sweep] or as flags.",
             where="sweep",
         )
     tell_of_preset(study, notices)
-    cases = []
+    cases: list[Case] = []
+    bases: dict[str, Timetable] = {}  # by window; another feed keeps the first one's walks
     for name, scenario, file in _scenarios(study, notices):
         for period in _periods(scenario, sweep):
             own = Notices()
@@ -87,6 +90,7 @@ def plan_cases(study: Study, notices: Notices) -> list[Case]:
                 raise InputError(
                     error.cause, error.remedy, error.file or file, error.where
                 ) from None
+            timetable = on_ground(timetable, bases.setdefault(period.feed.window, timetable))
             for warning in own.warnings:
                 notices.warn(warning)
             prepared = (timetable, demand, tuple(own.warnings), _digest(timetable, demand))
@@ -97,8 +101,16 @@ def plan_cases(study: Study, notices: Notices) -> list[Case]:
 
 def _scenarios(study: Study, notices: Notices) -> Iterator[tuple[str, Study, Path | None]]:
     """The study and the others, each with a name of its own and its file."""
-    names = [study.scenario.name or ("Scenario" if study.scenario.edits else "Base")]
-    yield names[0], study, None
+    names: list[str] = []
+    own = (
+        [NamedScenario(), *study.scenario.every]
+        if study.sweep.side_by_side
+        else [study.scenario.own]
+    )
+    for one in own:
+        name = one.name or ("Scenario" if one.edits or names else "Base")
+        names.append(f"{name} ({len(names) + 1})" if name in names else name)
+        yield names[-1], replace(study, scenario=ScenarioSettings().with_own(one)), None
     for path in dict.fromkeys(study.sweep.scenarios):
         other = read_study(path, notices)
         choices = (other.scenario.name, path.stem, f"{path.stem} ({len(names) + 1})")

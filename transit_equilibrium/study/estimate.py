@@ -24,7 +24,7 @@ from ..settings.demand import GravitySettings
 from ..settings.model import ModelSettings
 from ..settings.study import Study
 from ..timetable.types import Timetable
-from .service import load_service
+from .service import load_base
 
 _BYTES_PER_PAIR = 120  # a dozen matrices while balancing, or the table that is written
 _DEFAULT_FILL = 0.25  # of all places, over both directions: the busiest stretches are far fuller
@@ -42,8 +42,13 @@ class DemandEstimate:
 def estimate_demand(
     study: Study, settings: GravitySettings, notices: Notices, threads: int | None = None
 ) -> DemandEstimate:
-    """A gravity demand on the uncongested costs of the study's service, walks and weights."""
-    timetable = load_service(study, notices)
+    """A gravity demand on the uncongested costs of the study's service, walks and weights.
+
+    The scenario is left out, or its base would be judged on trips that were made for it.
+    """
+    if study.scenario.edits:
+        notices.warn("The demand is estimated on the service as it is, without the scenario.")
+    timetable = load_base(study, notices)
     zones = _zones(timetable, settings, notices)
     require_memory(
         len(zones) ** 2 * _BYTES_PER_PAIR,

@@ -37,7 +37,7 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
     except period.NoServiceError as error:
         notices.warn(f"{error.cause} {error.remedy}")
         counts = dict.fromkeys(("stop_count", "line_count", "vehicles_per_hour"), 0)
-        return overview | counts | {"modes": [], "routes": [], "cut_off": []}
+        return overview | counts | {"modes": [], "routes": [], "stops": [], "cut_off": []}
     routes = _routes(timetable)
     modes = routes.groupby("mode", as_index=False).agg(
         route_count=("route_id", "size"),
@@ -51,6 +51,7 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
         "vehicles_per_hour": timetable.lines.vehicles_per_hour.sum(),
         "modes": modes.to_dict("records"),
         "routes": routes.to_dict("records"),
+        "stops": timetable.stops[["stop_id", "stop_name", "lon", "lat"]].to_dict("records"),
         "cut_off": cut_off_parts(timetable, study.walking),
     }
 
@@ -93,7 +94,12 @@ def _routes(timetable: Timetable) -> pd.DataFrame:
     )
     routes = timetable.routes.join(service, on="route_id")
     busiest = [direction_frequency(timetable, route_id).max() for route_id in routes.route_id]
-    return routes.assign(headway_min=60 / np.array(busiest))
+    hops, ids = timetable.segments, timetable.stops["stop_id"].to_numpy()
+    calls = [
+        [*ids[own["from_stop"]], ids[own["to_stop"].iloc[-1]]] for _, own in hops.groupby("line")
+    ]
+    by_route = pd.Series(calls).groupby(timetable.lines["route_id"]).agg(list)
+    return routes.assign(headway_min=60 / np.array(busiest), calls=routes["route_id"].map(by_route))
 
 
 def cut_off_parts(timetable: Timetable, walking: WalkingSettings) -> list[dict[str, Any]]:

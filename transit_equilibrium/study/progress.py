@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 from ..model.solution import Pass
 from ..notices import Notices
@@ -46,3 +47,13 @@ class Progress:
             return None
         passes = min(math.ceil(half * self._least[-1] / fallen), most_passes)
         return passes * (self._moments[-1] - self._moments[-1 - half]) / half
+
+
+def passes_only(notices: Notices) -> Notices:
+    """Notices for one run among many: its passes are shown, and it keeps its warnings."""
+
+    def relay(event: dict[str, Any]) -> None:
+        if event["event"] == "pass":
+            notices.emit(**event)
+
+    return Notices(relay)

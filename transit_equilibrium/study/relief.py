@@ -9,19 +9,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..analyses.benefit import hours_saved
+from ..analyses.differences import Differences
+from ..analyses.noise import RunPair
 from ..analyses.relief import Placement, Relief
 from ..errors import InputError
 from ..network.edits import apply_edits
+from ..network.fleet import frequency_factor, route_fleet
 from ..network.lookup import require_route
-from ..network.service import route_fleet
 from ..notices import Notices, counted, some_of
 from ..results.result import Result
 from ..settings.scenario import Edit
 from ..settings.study import Study
 from ..settings.sweep import ReliefSettings
 from ..timetable.types import Timetable
+from .progress import passes_only
 from .run import prepare, solve
-from .sweep import passes_only
+from .verdict import solved_again
 
 # For ranking only: about this much more capacity clears the waits that a full route causes.
 _CLEARING_GAIN = 0.25
@@ -30,7 +34,7 @@ _CLEARING_GAIN = 0.25
 def propose_relief(study: Study, notices: Notices, threads: int | None = None) -> Relief:
     """A greedy heuristic. Every saving is that of a new equilibrium, started from the base."""
     timetable, demand = prepare(study, notices)
-    fleet = route_fleet(timetable)[_eligible(timetable, study.relief)]
+    fleet = route_fleet(timetable, study)[_eligible(timetable, study.relief)]
     base = solve(study, timetable, demand, threads=threads, notices=notices)
     best, given, steps = base, Counter[str](), []
     while (left := study.relief.vehicles - given.total()) > 0:
@@ -39,8 +43,9 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         routes = promise.nlargest(study.relief.candidates).index
         notices.stage(f"Trying {some_of(routes)} for {counted(batch, 'vehicle')} of {left} left")
         trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
-        route, trial = min(trials, key=lambda tried: tried[1].summary["cost_hours"])
-        step = Placement.between(best, trial, route, batch)
+        route, trial = max(trials, key=lambda tried: hours_saved(base, tried[1]))
+        change = Differences(RunPair(best, trial))
+        step = Placement.of(change, solved_again(change, notices, threads), route, batch)
         if step.hours_saved <= 0:
             notices.warn(
                 f"No route that was tried saves any time with {counted(batch, 'vehicle')} more, so "
@@ -56,18 +61,18 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
 def with_vehicles(
     base: Result, extra: Counter[str], threads: int | None, notices: Notices
 ) -> Result:
-    """The equilibrium once routes have `extra` vehicles: frequency grows as the fleet does."""
+    """The equilibrium once routes have `extra` vehicles, each for its whole cycle."""
     study, timetable = base.settings, base.network.timetable
-    fleet = route_fleet(timetable)
-    edits = [
-        Edit(route=route, frequency_factor=float(1 + vehicles / fleet[route]))
-        for route, vehicles in extra.items()
-    ]
+    edits = []
+    for route, vehicles in extra.items():
+        factor = frequency_factor(timetable, study, route, vehicles)
+        edits.append(Edit(route=route, frequency_factor=factor))
+        timetable = apply_edits(timetable, edits[-1:], study.vehicles, notices)
     name = f"{study.scenario.name or 'Base'} with {counted(extra.total(), 'more vehicle')}"
     scenario = replace(study.scenario, name=name, edits=(*study.scenario.edits, *edits))
     return solve(
         replace(study, scenario=scenario),
-        apply_edits(timetable, edits, study.vehicles, notices),
+        timetable,
         base.demand,
         start=base,
         threads=threads,

@@ -17,6 +17,7 @@ from ..model.warm_up import warm_up
 from ..network.build import build_network
 from ..network.rates import assigned_pairs, od_rates
 from ..notices import Notices, some_of
+from ..results.doubts import service_doubts
 from ..results.result import Result
 from ..settings.model import SolverSettings
 from ..settings.study import Study
@@ -131,8 +132,10 @@ def solve(
         stopped = stop is not None and stop()
         _warn_of_shortfall(equilibrium, study.solver, equilibrium.converged, stopped, notices)
         equilibrium = replace(equilibrium, converged=False)
-    warnings = list(notices.warnings)
-    return Result(settled(study, timetable), network, demand, equilibrium, warnings, seconds)
+    result = Result(settled(study, timetable), network, demand, equilibrium, (), seconds)
+    for doubt in service_doubts(result):
+        notices.warn(doubt)
+    return replace(result, warnings=list(notices.warnings))
 
 
 def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Notices) -> None:

@@ -19,18 +19,24 @@ if TYPE_CHECKING:
 
 def load_service(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:
     """The timetable of the study's feeds and of `feeds`, as the scenario changes it."""
+    return apply_edits(
+        load_base(study, notices, feeds), study.scenario.edits, study.vehicles, notices
+    )
+
+
+def load_base(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:
+    """The same before the scenario."""
     if not study.feed.paths and not feeds:
         raise InputError(
             "No feed is given.", 'Write paths = ["gtfs.zip"] under [feed].', where="feed.paths"
         )
-    new_routes = {edit.new_route for edit in study.scenario.edits}
+    new_routes = {edit.new_route for one in study.scenario.every for edit in one.edits}
     named_routes = {
         "vehicles.route_headway_cv": study.vehicles.route_headway_cv.keys() - new_routes,
         "model.route_boarding_penalty_min": study.model.route_boarding_penalty_min.keys()
         - new_routes,
     }
-    timetable = load_timetable(study.feed, study.vehicles, notices, feeds, named_routes)
-    return apply_edits(timetable, study.scenario.edits, study.vehicles, notices)
+    return load_timetable(study.feed, study.vehicles, notices, feeds, named_routes)
 
 
 def load_supply(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Supply:

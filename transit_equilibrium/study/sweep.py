@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from ..analyses.sweep import Sweep, SweepRun, read_run
+from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
 from ..notices import Notices
-from ..results.result import Result
+from ..results.geopackage import opened
+from ..results.result import Result, read_result
 from ..settings.study import Study
 from .cases import Case, plan_cases
 from .cluster import solve_on_cluster
+from .progress import passes_only
+from .verdict import judge
 
 
 def run_sweep(
@@ -42,7 +46,27 @@ def run_sweep(
     for case, run in runs.items():
         if run is not None and not run.summary["converged"]:
             notices.warn(f"The run of {case} did not converge. Raise solver.max_iterations.")
-    return Sweep(study, [run for run in runs.values() if run], reused, notices.warnings)
+        for warning in run.metadata["warnings"] if run is not None else ():
+            if warning not in case.warnings and not warning.startswith("Not converged"):
+                notices.warn(f"{case}: {warning}")
+    finished = [run for run in runs.values() if run]
+    if study.sweep.side_by_side:
+        finished = [_judged(run, base_of(run, finished), threads, notices) for run in finished]
+    return Sweep(study, finished, reused, notices.warnings)
+
+
+def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices) -> SweepRun:
+    """The run with its comparison, which is kept beside it."""
+    if run is base:
+        return run
+    path = run.path.with_name(f"{run.path.stem}-against-{base.path.stem[-12:]}.gpkg")
+    with suppress(InputError), opened(path, "comparison") as file:
+        return replace(run, comparison=(path, file.metadata))
+    notices.stage(f"Comparing {run.scenario} with {base.scenario}")
+    results = read_result(base.path), read_result(run.path)
+    judge(*results, (base.scenario, run.scenario), notices, threads).save(path)
+    with opened(path) as file:
+        return replace(run, comparison=(path, file.metadata))
 
 
 def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
@@ -63,13 +87,3 @@ def _solve_here(
         warm_up(lambda: notices.stage("Compiling the solver, once for this installation"))
         notices.stage(f"Solving {case}")
         yield case, case.solve(threads, passes_only(notices))
-
-
-def passes_only(notices: Notices) -> Notices:
-    """Notices for one run among many: its passes are shown, and it keeps its warnings."""
-
-    def relay(event: dict[str, Any]) -> None:
-        if event["event"] == "pass":
-            notices.emit(**event)
-
-    return Notices(relay)

@@ -6,6 +6,8 @@ categorical and never missing, so that ids such as NA and 007 stay as they are. 
 
 from __future__ import annotations
 
+from contextlib import suppress
+from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..files.text import decode
+from ..notices import Notices
 from .archive import open_feed
 from .log import FeedLog
 from .parsing import RawTable, parse_table
@@ -45,6 +48,17 @@ def read_feed(log: FeedLog, encoding: str | None = None) -> FeedTables:
                     tables[table] = raw
     _decode_values(tables, log, encoding)
     return _feed_of(tables, log)
+
+
+def first_agency(path: Path, encoding: str | None) -> dict[str, str]:
+    """Its name, address and time zone, which are blank if unknown. No other table is read."""
+    log = FeedLog(path, Notices())
+    with suppress(InputError), open_feed(path, log.notices) as members:
+        if "agency" in members and (raw := parse_table("agency", members["agency"], log)):
+            _decode_values({"agency": raw}, log, encoding)
+            for agency in _typed("agency", raw, log).astype(str).to_dict("records"):
+                return agency
+    return dict.fromkeys(TABLES["agency"].columns, "")
 
 
 def adopt_feed(feed: gtfs_kit.Feed, log: FeedLog) -> FeedTables:

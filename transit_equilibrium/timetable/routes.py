@@ -38,6 +38,9 @@ _MODE_OF_FAMILY = {
     16: "other",
     17: "other",
 }
+# For writing: the basic type where there is one.
+TYPE_OF_MODE = {mode: 100 * family for family, mode in _MODE_OF_FAMILY.items()}
+TYPE_OF_MODE |= {mode: number for number, mode in reversed(_MODE_OF_TYPE.items())}
 
 
 def clean_routes(feed: FeedTables, log: FeedLog) -> pd.DataFrame:

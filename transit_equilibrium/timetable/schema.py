@@ -73,7 +73,7 @@ TABLES = {
     "shapes": TableSchema(
         ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"), dispensable=True
     ),
-    "agency": TableSchema(("agency_name",), ("agency_timezone",), dispensable=True),
+    "agency": TableSchema(("agency_name",), ("agency_timezone", "agency_url"), dispensable=True),
     "feed_info": TableSchema(("feed_publisher_name",), dispensable=True),
     "attributions": TableSchema(("organization_name",), dispensable=True),
 }

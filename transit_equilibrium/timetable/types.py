@@ -70,6 +70,10 @@ def _renumbered(links: pd.DataFrame, other: str, rows: NDArray[np.integer]) -> p
     return links[(links["trip"] >= 0) & (links[other] >= 0)].reset_index(drop=True)
 
 
+def no_ground() -> pd.DataFrame:
+    return pd.DataFrame({"stop_id": pd.Series(dtype=str), "is_open": pd.Series(dtype=bool)})
+
+
 @dataclass(frozen=True, eq=False)
 class Timetable:
     """Lines, their stops and their hops. Every table has a RangeIndex; "row" refers to it.
@@ -93,6 +97,9 @@ class Timetable:
         known_stops: Every stop and station of the feed, served or not, with the columns of
             `stops`. Its lon and lat are NaN where the feed gives no usable position.
         credit: Who publishes the data, for maps and reports.
+        ground: The stops of the base whose walks this service keeps: stop_id, and is_open
+            (somebody may board or alight there in the base). Empty if it is a base itself.
+            Those that no line serves now are the last rows of `stops`.
     """
 
     date: datetime.date
@@ -105,6 +112,11 @@ class Timetable:
     known_stops: pd.DataFrame
     credit: str
     linkage: Linkage = field(default_factory=Linkage.empty)
+    ground: pd.DataFrame = field(default_factory=no_ground)
+
+    @property
+    def served_stop_count(self) -> int:
+        return int(self.segments[["from_stop", "to_stop"]].to_numpy().max(initial=-1)) + 1
 
     @property
     def duration_min(self) -> float:

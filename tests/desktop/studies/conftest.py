@@ -19,8 +19,13 @@ def triangle(engine, tmp_path_factory):
     return folder / "base.gpkg"
 
 
+@pytest.fixture(scope="session")
+def triangle_feed(engine, triangle):
+    return engine("inspect", triangle.with_name("study.toml"))
+
+
 @pytest.fixture
-def tabs(workspace, triangle, wait_until):
+def tabs(workspace, triangle, triangle_feed, wait_until):
     """Both tabs, with the triangle's result on a map that is not in degrees."""
     from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY
     from qgis.gui import QgsMapMouseEvent
@@ -36,6 +41,7 @@ def tabs(workspace, triangle, wait_until):
     mercator, degrees = (QgsCoordinateReferenceSystem(f"EPSG:{code}") for code in (3857, 4326))
     canvas.setDestinationCrs(mercator)
     workspace.set_study(from_dict(read_metadata(triangle)["settings"]))
+    workspace.set_feed(triangle_feed)
     workspace.show(triangle)
     scenario.show()
     analyse.show()

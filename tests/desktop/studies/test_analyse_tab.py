@@ -114,13 +114,13 @@ def test_relief_becomes_a_scenario(tabs, workspace):
     relief = tabs.question("relief")
     relief.form.editors["vehicles"].line.setText("1")
     relief.go.click()
-    # A third vehicle on route 1 saves 180 * 10 / 3 minutes. On the other route it joins a quarter
-    # of a vehicle, which saves 40 * 16 minutes.
+    # A third vehicle on route 1 saves 180 * 10 / 3 minutes. On the other route it joins half a
+    # vehicle, with the drive back, which saves only 40 * 40 / 3 minutes.
     (proposal,) = tabs.answer()
-    assert proposal["hours_saved"] == pytest.approx(640 / 60)
+    assert proposal["hours_saved"] == pytest.approx(600 / 60)
     assert_delivered(tabs, workspace, "relief", "heuristic")
     relief.adopt.click()
-    assert workspace.study.scenario.edits == (Edit(route="-2 {0}", frequency_factor=5),)
+    assert workspace.study.scenario.edits == (Edit(route="1", frequency_factor=1.5),)
 
 
 def test_the_studys_own_outputs_come_with_its_result(tabs, workspace):

@@ -40,7 +40,7 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
     tabs.scenario.run.click()
     changes = {row["key"]: row["change"] for row in tabs.answer()}
     assert workspace.study.scenario.edits == (Edit(route="1", headway_min=5),)
-    assert tabs.scenario.list.item(0).text() == "Route One: headway 5 min"
+    assert tabs.scenario.list.item(0).text() == "Route One: every 10 → 5 min"
     # All 180 trips wait 5 minutes less, and each direction needs one more vehicle.
     assert (changes["waiting_hours"], changes["fleet"]) == pytest.approx((-15, 2))
     assert kinds_written(workspace) == ["comparison", "result"]
@@ -69,7 +69,7 @@ def test_a_route_is_added_along_picked_stops(tabs, workspace):
     for place in ((100, -200), (50, 50), (2100, 2500)):  # twice by A, then by C
         tabs.click(*place)
     tabs.click(0, 0, Qt.MouseButton.RightButton)
-    assert (form.pick.isChecked(), form.course.text()) == (False, "3.6 km from end to end.")
+    assert not form.pick.isChecked() and form.course.text().startswith("3.6 km from end to end.")
     assert workspace.study.scenario.edits == (
         Edit(new_route="N1", headway_min=10, stops=("A", "C")),
     )
@@ -85,16 +85,61 @@ def test_a_route_is_added_along_picked_stops(tabs, workspace):
 def test_a_route_is_drawn_or_taken_from_a_layer(tabs, workspace, monkeypatch):
     tabs.scenario.add("new_route")
     form = tabs.scenario.forms["new_route"]
+    canvas = workspace.iface.mapCanvas()
+    canvas.zoomByFactor(10 / canvas.mapUnitsPerPixel())
     form.draw.click()
     tabs.click(0, 0)
     tabs.click(1000, 500)
     assert form.edit.path[1] == pytest.approx(lon_lat(1000, 500), abs=1e-6)
+    tabs.click(4050, 0)
+    assert form.edit.path[2] == pytest.approx(lon_lat(4000, 0), abs=1e-6)  # snapped to B
+    assert form.course.text().endswith("Stops that exist (purple): 2. New stops (orange): 1.")
 
     layer = line_layer("LINESTRING(0 0, 111319.49 0)")  # one degree along the equator
     monkeypatch.setattr(workspace.iface, "activeLayer", lambda: layer)
     form.take.click()
     (edit,) = workspace.study.scenario.edits
     assert (edit.path, edit.stop_spacing_m) == (((0, 0), (1, 0)), 400)
+
+
+def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
+    scenario = tabs.scenario
+    workspace.update("operation", cost_per_vehicle_hour={"bus": 50})
+    workspace.update("scenario", name="Often", edits=(Edit(route="1", headway_min=5),))
+    scenario.scenarios.menu.actions()[0].trigger()
+    scenario.add("extend")
+    form = scenario.forms["extend"]
+    form.change(extend="1", speed_kmh=40)
+    form.pick.click()
+    tabs.click(2000, 3000)
+    assert scenario.list.item(0).text() == "Extend route 1: Stop C, speed 40 km/h"
+    scenario.run_all.click()
+    tabs.answer()
+    rows = {row["label"]: row for row in scenario.verdicts.table.rows}
+    # 180 trips wait 5 min less, for two more buses in two hours.
+    assert [
+        rows["Often"][key] for key in ("hours_saved", "more_fleet", "more_cost")
+    ] == pytest.approx([15, 2, 200])
+    assert rows["Scenario 1"]["hours_saved"] > 0
+    scenario.scenarios.switch(0)
+    assert (workspace.study.scenario.name, scenario.list.item(0).text()) == (
+        "Often",
+        "Route 1: every 10 → 5 min",
+    )
+    assert scenario.verdicts.stale.isHidden()
+    scenario.remove.click()
+    assert not scenario.verdicts.stale.isHidden()
+
+
+def test_only_the_bases_stops_are_offered(tabs, workspace):
+    drawn = Edit(new_route="N", headway_min=5, path=(lon_lat(0, 0), lon_lat(0, -2000)))
+    workspace.update("scenario", edits=(drawn,))
+    workspace.run_study()
+    tabs.answer()
+    tabs.scenario.add("close_stop")
+    tabs.scenario.forms["close_stop"].pick.click()
+    tabs.click(0, -2000)
+    assert tabs.scenario.edits[1] == Edit(close_stop="A")
 
 
 def test_selected_lines_must_make_one_course(qgis_app):

@@ -66,6 +66,27 @@ def costs_tables(workspace: Workspace) -> ByModeAndRoute:
     )
 
 
+def rates_table(workspace: Workspace) -> ByModeAndRoute:
+    def figure(key: str, title: str) -> Figure:
+        help = tr(declared(SECTIONS["operation"])[key].help)
+        return Figure(
+            "operation",
+            key,
+            None,
+            title,
+            2,
+            help,
+            lambda study, _, mode: getattr(study.operation, key).get(mode),
+        )
+
+    return ByModeAndRoute(
+        workspace,
+        tr("Cost of a vehicle"),
+        tr("With your rates, a comparison says what each hour saved costs."),
+        [figure("cost_per_vehicle_hour", tr("An hour")), figure("cost_per_vehicle_km", tr("A km"))],
+    )
+
+
 def _places(study: Study, route_id: str, mode: str) -> float:
     return study.vehicles.capacity_of(route_id, mode)
 
@@ -113,6 +134,8 @@ class ByModeAndRoute(QWidget):
         self.search.textChanged.connect(self.routes.set_filter)
         texts = label(heading, bold=True), label(hint)
         column(*texts, self.modes, self.search, self.routes, parent=self)
+        for part in () if self._of_routes else (self.search, self.routes):
+            part.hide()
         for table in (self.modes, self.routes):
             table.edited.connect(self._edit)
         workspace.feed_changed.connect(self._fill)

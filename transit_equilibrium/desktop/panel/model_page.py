@@ -11,10 +11,10 @@ from ...settings.model import ModelSettings
 from ..i18n import tr
 from ..widgets import button, column, fold, label
 from ..workspace import NEW_STUDY, Workspace
-from .by_route import costs_tables
+from .by_route import costs_tables, rates_table
 from .parts import study_form
 
-_SECTIONS = ("model", "walking", "results", "solver")
+_SECTIONS = ("model", "walking", "results", "solver", "operation")
 
 
 class ModelPage(QWidget):
@@ -27,11 +27,13 @@ class ModelPage(QWidget):
         self.forms["model"].explain("preset", "congestion")
         self.forms["model"].edited.connect(self._follow_preset)
         self.costs = costs_tables(workspace)
+        self.rates = rates_table(workspace)
         column(
             label(tr("The defaults suit most cities. Click a setting to read what it does.")),
             self.forms["model"],
             fold(tr("Penalties and regularity"), self.costs),
             fold(tr("Walking"), self.forms["walking"]),
+            fold(tr("Fleet and operating cost"), self.forms["operation"], self.rates),
             fold(tr("Maps and reports"), self.forms["results"]),
             fold(tr("When to stop solving"), self.forms["solver"]),
             button(tr("Restore the defaults"), self._restore),
@@ -48,8 +50,8 @@ class ModelPage(QWidget):
             self.forms["model"].set_value(self.workspace.study.model)
 
     def _restore(self) -> None:
-        defaults = {name: getattr(NEW_STUDY, name) for name in _SECTIONS}
+        defaults = {name: getattr(NEW_STUDY, name) for name in _SECTIONS[:-1]}
         self.workspace.update("vehicles", headway_cv={}, route_headway_cv={})
         self.workspace.set_study(replace(self.workspace.study, **defaults))
-        for name, form in self.forms.items():
-            form.set_value(defaults[name], force=True)
+        for name, section in defaults.items():  # the user's own rates are no defaults
+            self.forms[name].set_value(section, force=True)

@@ -18,7 +18,7 @@ from .tables import PrintedColumn, Ranking, Row, add_table, largest
 
 def comparison_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("What the scenario changes"))
-    add_edits(document, source.metadata["settings"])
+    add_edits(document, source)
     totals = [
         PrintedColumn(tr("Total"), "measure", weight=2.4),
         PrintedColumn(tr("Unit"), "unit", weight=1.5),
@@ -26,10 +26,15 @@ def comparison_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Scenario"), "other", words.number),
         PrintedColumn(tr("Change"), "change", words.signed),
         PrintedColumn(tr("Change (%)"), "change_percent", lambda value: words.signed(value, 1)),
+        PrintedColumn(tr("Within noise"), "noise", weight=0.7),
     ]
-    add_table(document, totals, source.rows("totals"))
+    rows = [
+        {**row, "noise": tr("yes") if words.noise_mark(row) else ""}
+        for row in source.rows("totals")
+    ]
+    add_table(document, totals, rows)
     key = "boardings_change_per_hour"
-    moved = sorted(largest(source.rows("routes"), key), key=lambda row: -row[key])
+    moved = sorted(largest(_real(source, "routes"), key), key=lambda row: -row[key])
     bars = [
         (words.text(row["route_name"]), row[key], palette.ORANGE if row[key] > 0 else palette.BLUE)
         for row in moved
@@ -37,6 +42,10 @@ def comparison_pages(document: Document, source: Source) -> Iterator[None]:
     add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars, 0)
     yield
     _add_differences(document, source)
+
+
+def _real(source: Source, table: str) -> list[Row]:
+    return [row for row in source.rows(table) if not row.get("within_noise")]
 
 
 def _change_ranking(
@@ -52,11 +61,11 @@ def _change_ranking(
 
 
 def _add_differences(document: Document, source: Source) -> None:
-    note = tr("The scenario less the base. Changes within the solver's noise count as none.")
+    note = tr("The scenario less the base. Changes within the solver's noise are grey.")
     document.new_page(tr("Change in loads"), note)
     key, heading = "load_change_per_hour", tr("The largest changes, in passengers per hour")
     ranking = _change_ranking(
-        heading, hop_columns(), "load_per_hour", key, largest(source.rows("corridors"), key)
+        heading, hop_columns(), "load_per_hour", key, largest(_real(source, "corridors"), key)
     )
     source.add_map(document, ["load change"], grey=False, ranking=ranking)
     if ranking.rows and (area := source.busiest_area("load change", key)):
@@ -65,7 +74,7 @@ def _add_differences(document: Document, source: Source) -> None:
 
     document.new_page(tr("Change in waits"), note)
     key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
-    rows = largest(source.rows("stops"), key, "other_boardings_per_hour")
+    rows = largest(_real(source, "stops"), key, "other_boardings_per_hour")
     source.add_map(
         document,
         ["wait change"],
@@ -77,7 +86,7 @@ def _add_differences(document: Document, source: Source) -> None:
     key, heading = "cost_change_min", tr("The changes in cost that matter most, in minutes")
     names, rows = (
         [PrintedColumn(tr("Origin"), "name", weight=3.5)],
-        largest(source.rows("zones"), key, "trips"),
+        largest(_real(source, "zones"), key, "trips"),
     )
     ranking = _change_ranking(heading, names, "cost_min", key, rows)
     source.add_map(document, ["winners"], ranking=ranking)

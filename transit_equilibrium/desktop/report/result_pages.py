@@ -141,7 +141,7 @@ def network_pages(document: Document, source: Source) -> Iterator[None]:
     source.add_map(document, ["supply"], grey=False)
     yield
     document.new_page(tr("The lines with the most capacity"))
-    add_edits(document, source.metadata["settings"])
+    add_edits(document, source)
     lines = sorted(source.rows("lines"), key=lambda line: -line["capacity_per_hour"])
     columns = [*_line_columns(), PrintedColumn(tr("Length (km)"), "length_km", words.tenths)]
     add_table(document, columns, lines[:LISTED_LINES])

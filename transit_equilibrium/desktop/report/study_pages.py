@@ -55,6 +55,8 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Unserved trips"), "unserved", words.whole),
         PrintedColumn(tr("Saturated lines"), "saturated_lines", words.whole),
     ]
+    if any(run.get("hours_saved") for run in runs):
+        charted.insert(0, PrintedColumn(tr("Hours saved"), "hours_saved", words.signed))
     for column in charted:
         _add_sweep_chart(document, runs, column.key, column.title)
     case = [
@@ -67,9 +69,20 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Demand factor"), "demand_factor", words.exact),
         PrintedColumn(tr("Trips"), "trips", words.whole),
         *charted,
+        PrintedColumn(tr("Without a path"), "unreachable", words.whole),
         PrintedColumn(tr("Converged"), "converged", _yes_or_no, 1.1),
     ]
     add_table(document, columns, runs)
+    if "vehicle_km" in runs[0] and len(_cases(runs)) > 1:
+        document.heading(tr("What they take to run"), keep=30)
+        columns = [
+            *case,
+            PrintedColumn(tr("Fleet"), "fleet", words.tenths),
+            PrintedColumn(tr("Vehicle-hours"), "vehicle_hours", words.whole),
+            PrintedColumn(tr("Vehicle-km"), "vehicle_km", words.whole),
+            PrintedColumn(tr("Operating cost"), "operating_cost", words.whole),
+        ]
+        add_table(document, columns, [own[0] for own in _cases(runs).values()])
     key = "saturates_at_factor"
     first = sorted(
         (line for line in source.rows("lines") if line[key] is not None), key=lambda line: line[key]

@@ -16,6 +16,7 @@ from ..i18n import tr
 from . import words
 from .charts import Series, bar_chart, line_chart
 from .document import Document
+from .edit_words import describe
 from .source import Source
 from .tables import PrintedColumn, add_table
 from .typography import CELL, HEADING, NOTE
@@ -52,7 +53,7 @@ def add_summary(document: Document, source: Source) -> None:
     _add_charts(document, source)
     document.heading(tr("Assumptions"))
     _add_pairs(document, _assumptions(source))
-    add_edits(document, source.metadata["settings"])
+    add_edits(document, source)
     if document.room >= TERMS_HEIGHT:
         _add_terms(document)
 
@@ -142,8 +143,6 @@ def _written(setting: Setting, value: Any) -> str:
         return ", ".join(PureWindowsPath(path).name for path in paths)
     if setting.kind in ("number", "integer"):
         return f"{words.exact(value)} {tr(setting.unit)}".strip()
-    if setting.kind == "points":
-        return tr("{count} points").format(count=len(value))
     if setting.kind == "flag":
         return tr("yes") if value else tr("no")
     return ", ".join(value) if setting.kind == "texts" else str(value)
@@ -184,19 +183,27 @@ def _add_pairs(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
     add_table(document, [PrintedColumn("", key) for key in "abcd"], rows[:half])
 
 
-def add_edits(document: Document, settings: Mapping[str, Any]) -> None:
+def add_edits(document: Document, source: Source) -> None:
     """The scenario's changes to the service, if it has any."""
-    edits, keys = settings.get("scenario", {}).get("edits", []), declared(Edit)
-    if edits:
-        document.heading(tr("Changes to the service"), keep=6)
+    edits = source.metadata["settings"].get("scenario", {}).get("edits", [])
+    if not edits:
+        return
+    document.heading(tr("Changes to the service"), keep=6)
+    stop_names = {stop["stop_id"]: stop["stop_name"] for stop in source.rows("stops")}
+    routes = {  # a comparison also knows what they were before
+        row["route_id"]: {
+            key.removeprefix("base_"): value
+            for key, value in row.items()
+            if key == "route_name" or key.startswith("base_")
+        }
+        for row in source.rows("routes" if source.metadata["kind"] == "comparison" else "lines")
+    }
     for edit in edits:
-        parts = (
-            # A later version may have keys that this one lacks.
-            f"{tr(keys[key].label)}: {_written(keys[key], it)}" if key in keys else f"{key}: {it}"
-            for key, it in edit.items()
-        )
-        document.paragraph("• " + " · ".join(parts), gap=1)
-    document.y += 3 if edits else 0
+        known = {key: value for key, value in edit.items() if key in declared(Edit)}
+        later = [f"{key}: {edit[key]}" for key in edit.keys() - known]  # from a later version
+        text = ", ".join([describe(Edit(**known), routes, stop_names), *later])
+        document.paragraph(f"• {words.text(text)}", gap=1)
+    document.y += 3
 
 
 def add_warnings(document: Document, sources: Sequence[Source]) -> None:

@@ -107,3 +107,10 @@ def riding(summary: Mapping[str, Any]) -> list[str]:
         text = tr("{} of riders go backward first, to get a place.")
         found.append(text.format(percent(summary["backward_share"], 1)))
     return found
+
+
+def noise_mark(row: Mapping[str, Any]) -> str:
+    """For a row of a comparison whose change is not nothing, and is within the noise."""
+    changes = ("change", "boardings_change_per_hour", "cost_change_min")
+    moved = any(abs(row.get(key) or 0) > 1e-6 for key in changes)
+    return "≈" if moved and row.get("within_noise") else ""

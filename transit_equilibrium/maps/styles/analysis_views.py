@@ -18,15 +18,15 @@ DESIRE_LINES = 200  # more would hide each other
 
 
 def _load_changes(corridors: pd.DataFrame) -> View:
-    change = '"load_change_per_hour"'
+    change, quiet = '"band_change_per_hour"', '"band_within_noise"'
     classes = (
-        Class("more passengers", palette.ORANGE, f"{change} > 0"),
-        Class("fewer passengers", palette.BLUE, f"{change} < 0"),
-        Class("no change", palette.BACKDROP, f"{change} = 0", fixed_mm=0.2),
+        Class("more passengers", palette.ORANGE, f"{change} > 0 AND NOT {quiet}"),
+        Class("fewer passengers", palette.BLUE, f"{change} < 0 AND NOT {quiet}"),
+        Class(scales.NO_CHANGE, palette.BACKDROP, quiet, fixed_mm=0.2),
     )
     least_top = LEAST_CHANGE_SHARE * float(corridors["base_load_per_hour"].max())
     title = "Passengers per hour, each way"
-    size = scales.widths(corridors, "load_change_per_hour", title, least_top=least_top)
+    size = scales.widths(corridors, "band_change_per_hour", title, least_top=least_top)
     return View(
         "load change", "band", Colouring("Change in load", classes), size, f"-abs({change})"
     )
@@ -39,6 +39,7 @@ def _wait_changes(stops: pd.DataFrame) -> View:
     )
     size = scales.areas(stops, "other_boardings_per_hour", "Boardings per hour, scenario")
     ranked = stops.assign(effect=stops["wait_change_min"] * stops["other_boardings_per_hour"])
+    ranked.loc[stops["within_noise"], "effect"] = 0
     on_top = '-"other_boardings_per_hour"'
     return View("wait change", "circle", colouring, size, on_top, stop_labels(ranked, "effect"))
 

@@ -28,6 +28,10 @@ ALIASES = {
     "queue": "Mean queue (passengers)",
     "geh": "GEH",
     "walk_only": "Trips on foot alone",
+    "band_load_per_hour": "Load with the expresses on this track (per hour)",
+    "band_load_factor": "Load factor with the expresses on this track",
+    "band_change_per_hour": "Change with the expresses on this track (per hour)",
+    "vehicle_km": "Vehicle-km",
     "headway_cv": "Irregularity of headways (0 to 1)",
     "ride_weight": "Weight of riding",
 }

@@ -39,21 +39,21 @@ def stop_labels(stops: pd.DataFrame, column: str) -> tuple[Label, ...]:
     return Label('"stop_name"', rows), Label('"stop_name"', close_up=True)
 
 
-def _load_factors(saturation: float, where: str, *others: Class) -> Colouring:
+def _load_factors(column: str, saturation: float, where: str, *others: Class) -> Colouring:
     title, breaks = "Load factor (load ÷ capacity)", palette.load_breaks(saturation)
     return scales.graded(
-        "load_factor", title, breaks, palette.LOAD, shares=True, where=where, others=others
+        column, title, breaks, palette.LOAD, shares=True, where=where, others=others
     )
 
 
 def loads(corridors: pd.DataFrame, saturation: float) -> View:
-    unused = Class("no passengers", palette.BACKDROP, '"load_per_hour" <= 0', fixed_mm=0.15)
+    unused = Class("no passengers", palette.BACKDROP, '"band_load_per_hour" <= 0', fixed_mm=0.15)
     return View(
         "loads",
         "band",
-        _load_factors(saturation, '"load_per_hour" > 0', unused),
-        scales.widths(corridors, "load_per_hour", "Passengers per hour, each way"),
-        on_top='"load_factor"',
+        _load_factors("band_load_factor", saturation, '"band_load_per_hour" > 0', unused),
+        scales.widths(corridors, "band_load_per_hour", "Passengers per hour, each way"),
+        on_top='"band_load_factor"',
     )
 
 
@@ -137,7 +137,7 @@ def _one_line(saturation: float) -> View:
         Label('"to_stop_name"', where=last, at=end),
         Label('"from_stop_name"', where=peak, at=start, badge=palette.DARK_RED),
     )
-    colouring = _load_factors(saturation, chosen)
+    colouring = _load_factors("load_factor", saturation, chosen)
     return View("one line", "line", colouring, 1.5, '"load_factor"', labels, cased=True)
 
 

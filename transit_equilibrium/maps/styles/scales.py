@@ -47,6 +47,9 @@ def by_density(features: int, sizes_mm: tuple[float, float]) -> float:
     return round(float(np.interp(position, np.log([FEW, MANY]), sizes_mm)), 2)
 
 
+NO_CHANGE = "none, or within the noise"
+
+
 def round_down(value: float) -> float:
     """The largest of 1, 2 or 5 times a power of ten that does not exceed the value."""
     power = 10.0 ** math.floor(math.log10(value))
@@ -149,22 +152,21 @@ def diverging(
     unchanged_mm: float | None = None,
 ) -> Colouring:
     """Large and small falls, no change, and small and large rises, in minutes."""
-    changes = layer[column].dropna().abs()
+    changes = layer[column][~layer["within_noise"]].dropna().abs()
     changes = changes[(changes > 0) & np.isfinite(changes)]
     large = max(round_down(float(changes.quantile(0.8))), 0.1) if len(changes) else 1.0
     name, limit, (fall, rise) = f'"{column}"', number(large), words
-    none = f"coalesce({name}, 0) = 0"
+    none = '"within_noise"'
+    real = f"NOT {none} AND {name}"
     colours = palette.CHANGE
     return Colouring(
         title,
         (
-            Class(f"{limit} min or more {fall}", colours[0], f"{name} <= -{large!r}"),
-            Class(f"under {limit} min {fall}", colours[1], f"{name} > -{large!r} AND {name} < 0"),
-            Class(
-                "no change", palette.BACKDROP if unchanged_mm else colours[2], none, unchanged_mm
-            ),
-            Class(f"under {limit} min {rise}", colours[3], f"{name} > 0 AND {name} < {large!r}"),
-            Class(f"{limit} min or more {rise}", colours[4], f"{name} >= {large!r}"),
+            Class(f"{limit} min or more {fall}", colours[0], f"{real} <= -{large!r}"),
+            Class(f"under {limit} min {fall}", colours[1], f"{real} > -{large!r} AND {name} < 0"),
+            Class(NO_CHANGE, palette.BACKDROP if unchanged_mm else colours[2], none, unchanged_mm),
+            Class(f"under {limit} min {rise}", colours[3], f"{real} > 0 AND {name} < {large!r}"),
+            Class(f"{limit} min or more {rise}", colours[4], f"{real} >= {large!r}"),
         ),
     )
 

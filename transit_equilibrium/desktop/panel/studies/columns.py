@@ -42,20 +42,26 @@ def shown_tables(kind: str) -> list[Shown]:
 
 def _comparison() -> list[Shown]:
     base, change = tr("Base"), tr("Change")
+    noise = ViewColumn(
+        "noise_mark", "", None, tr("≈ marks a change that is within the solver's noise")
+    )
     totals = [
         ViewColumn("measure", tr("Measure")),
         ViewColumn("base", base, 0),
         ViewColumn("change", change, 1),
+        noise,
     ]
     routes = [
         ViewColumn("route_name", tr("Route")),
         _hourly("base_boardings_per_hour", base),
         _hourly("boardings_change_per_hour", change),
+        noise,
     ]
     zones = [
         ViewColumn("name", tr("Origin")),
         _minutes("cost_change_min", change, tr("In the cost of a trip, in minutes")),
         ViewColumn("hours_saved", tr("Saved (h)"), 1),
+        noise,
     ]
     return [
         Shown("totals", tr("Totals"), totals),
@@ -159,7 +165,9 @@ def _sweep() -> list[Shown]:
     runs = [
         ViewColumn("demand_factor", tr("Demand"), 2),
         _minutes("mean_cost_min", tr("Cost")),
+        ViewColumn("hours_saved", tr("Saved (h)"), 0, tr("Against the first scenario")),
         ViewColumn("unserved", tr("Unserved"), 0),
+        ViewColumn("unreachable", tr("No path"), 0, tr("Unreachable trips")),
         ViewColumn("saturated_lines", tr("Full"), 0, tr("Saturated lines")),
     ]
     lines = [

@@ -10,8 +10,11 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsFeature,
+    QgsField,
+    QgsFields,
     QgsGeometry,
     QgsMapLayer,
+    QgsPointXY,
     QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -19,7 +22,6 @@ from qgis.core import (
 
 from ....errors import InputError
 from ...i18n import tr
-from ...layers import VIEW_PROPERTY
 from ...workspace import Workspace
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -45,20 +47,23 @@ def result_features(workspace: Workspace, table: str) -> list[QgsFeature]:
 
 
 def known_stops(workspace: Workspace) -> list[QgsFeature]:
-    """The stops of the current result or, before any run, of a preview of the network."""
-    if workspace.result is not None:
-        return result_features(workspace, "stops")
-    for node in workspace.project.layerTreeRoot().findLayers():
-        if node.layer() is not None and node.layer().customProperty(VIEW_PROPERTY) == "stops":
-            return _located(node.layer().getFeatures())
-    return []
+    """The stops of the base. A result on show may have others, which no edit could name."""
+    fields = QgsFields()
+    for name in ("stop_id", "stop_name"):
+        fields.append(QgsField(name))
+    features = []
+    for stop in workspace.feed.get("stops", ()):
+        features.append(feature := QgsFeature(fields))
+        feature.setAttributes([stop["stop_id"], stop["stop_name"]])
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(stop["lon"], stop["lat"])))
+    return features
 
 
 def stops_to_pick(workspace: Workspace) -> list[QgsFeature]:
     if stops := known_stops(workspace):
         return stops
-    remedy = tr("Show the network under Network, or run the study.")
-    raise InputError(tr("There are no stops on the map yet."), remedy)
+    remedy = tr("Add a feed under Network, and wait until it is read.")
+    raise InputError(tr("No stops are known yet."), remedy)
 
 
 def selected_course(layer: QgsMapLayer | None) -> tuple[Point, ...]:

@@ -94,6 +94,7 @@ class Findings(QWidget):
 def _named(row: dict[str, Any], key: str) -> dict[str, Any]:
     if row.get("kind") == "walk":
         row["route_name"] = tr("Walk")
+    row["noise_mark"] = words.noise_mark(row)
     return row if key in row else {**row, key: key.format_map(row)}
 
 

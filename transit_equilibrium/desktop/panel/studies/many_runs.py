@@ -101,7 +101,7 @@ class ReliefQuestion(Question):
         self._proposal = [
             Edit(
                 route=route["route_id"],
-                frequency_factor=round(1 + route["extra_vehicles"] / route["fleet_before"], 6),
+                frequency_factor=round(route["frequency_factor"], 6),
             )
             for route in read_table(reply.output or "", "routes")
         ]

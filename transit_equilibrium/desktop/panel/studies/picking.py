@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable
 
-from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRectangle,
+    QgsSpatialIndex,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QHideEvent, QKeyEvent
@@ -19,6 +27,7 @@ from .features import WGS84, lon_lats, reprojected
 
 # The two directions of a street lie this close, so the side of the click tells them apart.
 SAME_STREET_PX = 4
+SNAP_PX = 10
 
 
 class Mark:
@@ -51,10 +60,11 @@ class Mark:
 class PickButton(QPushButton):
     """While it is down, each click picks the nearest of the `choices`, or else that very place.
 
+    With `snaps`, it picks a place: that of a choice within a few pixels, if there is one.
     A right click, Esc, another map tool or leaving the page ends it.
     """
 
-    picked = pyqtSignal(object)  # a feature, or (longitude, latitude) if there are no choices
+    picked = pyqtSignal(object)  # a feature, or (longitude, latitude) for a place
 
     def __init__(
         self,
@@ -62,6 +72,7 @@ class PickButton(QPushButton):
         text: str,
         help: str,
         choices: Callable[[], Sequence[QgsFeature]] | None = None,
+        snaps: bool = False,
     ) -> None:
         super().__init__(QgsApplication.getThemeIcon("mActionIdentify.svg"), text)
         self.setCheckable(True)
@@ -71,7 +82,9 @@ class PickButton(QPushButton):
         self._features: Sequence[QgsFeature] = ()
         self._earlier_tool: QgsMapTool | None = None
         self._dots = Mark(workspace, palette.MUTED, 4)
-        self._tool = _ClickTool(self._canvas, self._click, self.end)
+        self._snaps, self._aim = snaps, Mark(workspace, palette.ORANGE, 12)
+        self._on_screen = QgsSpatialIndex()  # of the points among the features
+        self._tool = _ClickTool(self._canvas, self._click, self._hover, self.end)
         self._tool.deactivated.connect(self._reset)
         self.clicked.connect(lambda down: self._begin() if down else self.end())
         workspace.closing.connect(self.end)
@@ -97,20 +110,38 @@ class PickButton(QPushButton):
             shapes = [feature.geometry() for feature in self._features]
             points = [shape.asPoint() for shape in shapes if shape.length() == 0]
             self._dots.show(QgsGeometry.fromMultiPointXY(points))
+            self._on_screen = QgsSpatialIndex()
+            crs = self._canvas.mapSettings().destinationCrs()
+            moved = reprojected(QgsGeometry.fromMultiPointXY(points), WGS84, crs)
+            if len(points) == len(shapes) > 0:
+                for row, point in enumerate(moved.asMultiPoint()):
+                    self._on_screen.addFeature(row, QgsRectangle(point, point))
             self.setChecked(True)
 
     def _reset(self) -> None:
         self.setChecked(False)
         self._dots.clear()
+        self._aim.clear()
         self._features = ()
 
     def _click(self, point: QgsPointXY) -> None:
         with self._workspace.reporting_errors():
-            if self._choices is None:
+            if self._snaps and (stop := self._aimed_at(point)):
+                self.picked.emit(lon_lats(stop.geometry(), WGS84)[0])
+            elif self._snaps or self._choices is None:
                 crs = self._canvas.mapSettings().destinationCrs()
                 self.picked.emit(lon_lats(QgsGeometry.fromPointXY(point), crs)[0])
             elif self._features:
                 self.picked.emit(self._nearest(point))
+
+    def _hover(self, point: QgsPointXY) -> None:
+        stop = self._aimed_at(point)
+        self._aim.show(stop.geometry() if stop else QgsGeometry())
+
+    def _aimed_at(self, point: QgsPointXY) -> QgsFeature | None:
+        reach = SNAP_PX * self._canvas.mapUnitsPerPixel() if self._snaps else 0  # 0 is any
+        rows = self._on_screen.nearestNeighbor(point, 1, reach)
+        return self._features[rows[0]] if rows and self._features else None
 
     def _nearest(self, point: QgsPointXY) -> QgsFeature:
         """As seen on the screen, where loads are drawn on the side of travel."""
@@ -128,11 +159,18 @@ class PickButton(QPushButton):
 
 class _ClickTool(QgsMapTool):
     def __init__(
-        self, canvas: QgsMapCanvas, click: Callable[[QgsPointXY], None], end: Callable[[], None]
+        self,
+        canvas: QgsMapCanvas,
+        click: Callable[[QgsPointXY], None],
+        hover: Callable[[QgsPointXY], None],
+        end: Callable[[], None],
     ) -> None:
         super().__init__(canvas)
-        self._click, self._end = click, end
+        self._click, self._hover, self._end = click, hover, end
         self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        self._hover(event.mapPoint())
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

@@ -6,21 +6,29 @@ import itertools
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 
 from ....errors import InputError
 from ....settings.outputs import OutputSettings
-from ....settings.scenario import Edit, ScenarioSettings
+from ....settings.scenario import KEYS_OF_EDIT, Edit, ScenarioSettings, kind_of
 from ....settings.study import Study, from_saved, input_paths
+from ....settings.sweep import SweepSettings
+from ...dialogs import ask_save
+from ...engine.command import Reply
 from ...i18n import tr
+from ...report.edit_words import describe
 from ...results_file import read_metadata
 from ...widgets import button, column, label, row
 from ...workspace import Workspace
 from ..parts import study_form
-from .edit_forms import CloseStopForm, NewRouteForm, RouteForm, describe, kind_of, route_names
+from .course_form import CourseForm
+from .edit_forms import CloseStopForm, RouteForm, known_routes, route_names
+from .many_runs import KEPT_RUNS
+from .scenario_list import ScenarioList
+from .side_by_side import SideBySide
 
 NEW_HEADWAY_MIN = 10.0
 LIST_ROWS = 5
@@ -36,7 +44,10 @@ class ScenarioTab(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFixedHeight((LIST_ROWS + 1) * self.fontMetrics().height())
         self.list.currentRowChanged.connect(lambda: self._show_edit(force=True))
-        forms = (RouteForm(workspace), CloseStopForm(workspace), NewRouteForm(workspace))
+        courses = (
+            CourseForm(workspace, kind) for kind, keys in KEYS_OF_EDIT.items() if "stops" in keys
+        )
+        forms = (RouteForm(workspace), CloseStopForm(workspace), *courses)
         self.forms = {form.kind: form for form in forms}
         for form in forms:
             form.edited.connect(self._replace)
@@ -45,6 +56,11 @@ class ScenarioTab(QWidget):
             ("route", tr("Change or remove a route")),
             ("close_stop", tr("Close a stop")),
             ("new_route", tr("Add a route")),
+            ("extend", tr("Extend a route")),
+            ("shorten", tr("Shorten a route")),
+            ("reroute", tr("Reroute a part of a route")),
+            ("add_stops_to", tr("Add stops to a route")),
+            ("skip_stops_of", tr("Skip stops of a route")),
         ):
             self.add_menu.addAction(text, partial(self.add, kind))
         add = QPushButton(tr("Add an edit"))
@@ -53,11 +69,16 @@ class ScenarioTab(QWidget):
         help = tr("Runs the study without the scenario too, unless that result is at hand.")
         self.run = button(tr("Run and compare"), self._run, "mActionStart.svg", help)
         self.hint = label(tr("Edits change the service without touching the feed."))
-        parts = (self.form, row(add, self.remove), self.hint, self.list, *forms, self.run)
-        column(*parts, None, parent=self)
+        help = tr("Runs the base and every scenario, and sets their verdicts side by side.")
+        self.run_all = button(tr("Compare all"), self._run_all, help=help)
+        help = tr("Writes the service of the time window, with these edits, for other tools.")
+        self.export = button(tr("Export as GTFS…"), self._export, help=help)
+        self.scenarios, self.verdicts = ScenarioList(workspace), SideBySide(workspace)
+        parts = (self.scenarios, self.form, row(add, self.remove), self.hint, self.list, *forms)
+        column(*parts, self.run, row(self.run_all, self.export), self.verdicts, None, parent=self)
         for changed in (workspace.study_changed, workspace.feed_changed):
             changed.connect(self._show_edits)
-        workspace.busy_changed.connect(lambda: self.run.setEnabled(not workspace.busy))
+        workspace.busy_changed.connect(self._enable_buttons)
         workspace.checks.append(self._check)
         self._show_edits()
 
@@ -69,11 +90,12 @@ class ScenarioTab(QWidget):
         """Append an edit of one kind, and open its form."""
         taken = route_names(self.workspace)
         name = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in taken)
-        edit = {
-            "route": Edit(route=""),
-            "close_stop": Edit(close_stop=""),
-            "new_route": Edit(new_route=name, headway_min=NEW_HEADWAY_MIN),
-        }[kind]
+        blank: dict[str, Any] = {kind: ""}
+        edit = (
+            Edit(new_route=name, headway_min=NEW_HEADWAY_MIN)
+            if kind == "new_route"
+            else Edit(**blank)
+        )
         self.workspace.update("scenario", edits=(*self.edits, edit))
         self.list.setCurrentRow(len(self.edits) - 1)
 
@@ -89,10 +111,11 @@ class ScenarioTab(QWidget):
         self._show_edit(force=True)
 
     def _show_edits(self) -> None:
-        place, names = self.list.currentRow(), route_names(self.workspace)
+        place, routes = self.list.currentRow(), known_routes(self.workspace)
+        names = {it["stop_id"]: it["stop_name"] for it in self.workspace.feed.get("stops", ())}
         self.list.blockSignals(True)
         self.list.clear()
-        self.list.addItems([describe(edit, names) for edit in self.edits])
+        self.list.addItems([describe(edit, routes, names) for edit in self.edits])
         self.list.setCurrentRow(min(max(place, 0), len(self.edits) - 1))
         self.list.blockSignals(False)
         self.list.setVisible(bool(self.edits))
@@ -135,6 +158,33 @@ class ScenarioTab(QWidget):
             else:
                 workspace.run_study(base, None, lambda reply: run_scenario(reply.output))
 
+    def _run_all(self) -> None:
+        workspace = self.workspace
+        with workspace.reporting_errors():
+            study = replace(workspace.checked_study(), sweep=SweepSettings(side_by_side=True))
+            if not study.scenario.every:
+                raise InputError(tr("There is no scenario yet."), tr("Add an edit."))
+            arguments = ["sweep", study, "--runs", workspace.folder / KEPT_RUNS]
+            out = workspace.new_output(tr("Scenarios"))
+            workspace.run(tr("Comparing the scenarios"), arguments, self.verdicts.take, out)
+
+    def _export(self) -> None:
+        workspace = self.workspace
+
+        def tell(reply: Reply) -> None:
+            told = " ".join([tr("The feed is written."), *reply.data["not_in_gtfs"]])
+            workspace.told.emit({"event": "stage", "text": told})
+
+        with workspace.reporting_errors():
+            study = workspace.checked_study()
+            name = workspace.new_output(study.scenario.name or "scenario", ".zip").name
+            if path := ask_save(self, tr("Export as GTFS"), name, tr("GTFS feed (*.zip)")):
+                workspace.run(tr("Writing the feed"), ["gtfs", study], tell, path)
+
+    def _enable_buttons(self) -> None:
+        for each in (self.run, self.run_all, self.export):
+            each.setEnabled(not self.workspace.busy)
+
     def _results(self) -> list[Path]:
         """The current result, then the files in the folder for outputs, newest first."""
         files = sorted(self.workspace.folder.glob("*.gpkg"), key=lambda p: -p.stat().st_mtime)
@@ -160,6 +210,6 @@ def _solves(path: Path, study: Study) -> bool:
 def _essence(study: Study, wanted: Study) -> Study:
     """What decides the equilibrium. A result states its date, where the study may leave it open."""
     feed = study.feed if wanted.feed.date else replace(study.feed, date=None)
-    kept = ("demand", "vehicles", "walking", "model", "solver", "results")
+    kept = ("demand", "vehicles", "walking", "model", "solver", "results", "operation")
     sections = {name: getattr(study, name) for name in kept}
-    return Study(feed=feed, scenario=replace(study.scenario, name=""), **sections)
+    return Study(feed=feed, scenario=replace(study.scenario, name="", others=()), **sections)

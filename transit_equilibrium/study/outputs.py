@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..analyses.analysis import Analysis, tell
+from ..analyses.scatter import scatter_figure
+from ..analyses.select import select
+from ..analyses.skims import skim
+from ..analyses.transfers import transfers
+from ..analyses.validation import validate
 from ..errors import InputError
 from ..maps.picture import save_figure
 from ..notices import Notices
 from ..results.result import Result, read_result
 from ..settings.outputs import OutputSettings, output_paths
-from .analysis import Analysis, tell
-from .compare import compare
-from .scatter import scatter_figure
-from .select import select
-from .skims import skim
-from .transfers import transfers
-from .validation import validate
+from .verdict import judge
 
 
 def write_outputs(
@@ -26,7 +26,7 @@ def write_outputs(
     paths = output_paths(settings, result_path)
     notices.stage("Making the analyses")
     try:
-        analyses = list(_analyses(result, settings, result_path))
+        analyses = list(_analyses(result, settings, result_path, notices))
     except InputError as error:
         remedy = f"{error.remedy} The result itself was written, as {result_path.name}."
         where = error.where if error.file else "outputs"
@@ -44,10 +44,12 @@ def write_outputs(
     return paths
 
 
-def _analyses(result: Result, settings: OutputSettings, result_path: Path) -> Iterator[Analysis]:
+def _analyses(
+    result: Result, settings: OutputSettings, result_path: Path, notices: Notices
+) -> Iterator[Analysis]:
     if settings.compare_with:
         names = (settings.compare_with.stem, result_path.stem)
-        yield compare(read_result(settings.compare_with), result, names)
+        yield judge(read_result(settings.compare_with), result, names, notices)
     if settings.selects:
         yield select(
             result,

@@ -1,0 +1,71 @@
+import gtfs_kit
+import numpy as np
+import pytest
+from support.feeds import Line, write_feed
+from support.studies import write_study
+
+import transit_equilibrium as te
+
+LINES = [
+    Line("1", "A B C", [7, 6], 7),
+    Line("2", "C D", [4], 12, route_type=0),
+    Line("3", "D A", [9], 20),
+]
+EDITS = """
+[scenario]
+edits = [
+  {route = "1", frequency_factor = 1.37, capacity = 150},
+  {route = "3", remove = true},
+  {extend = "2", stops = ["E"]},
+  {close_stop = "B"},
+  {new_route = "N", stops = ["A", "D"], headway_min = 11, speed_kmh = 31, mode = "coach"},
+]
+"""
+
+
+def assert_same_service(written, read):
+    def lines(supply):
+        table = supply.segments.assign(
+            can_board=supply.timetable.segments["can_board"],
+            can_alight=supply.timetable.segments["can_alight"],
+        )
+        found = {}
+        for _, own in table.groupby("line_id"):
+            hops = own[
+                ["route_id", "mode", "from_stop_id", "to_stop_id", "can_board", "can_alight"]
+            ]
+            found[str(hops.to_numpy().tolist())] = (
+                own["vehicles_per_hour"].iloc[0],
+                own["ride_min"].cumsum(),
+            )
+        return found
+
+    before, after = lines(written), lines(read)
+    assert before.keys() == after.keys()
+    for key, (per_hour, minutes) in before.items():
+        assert after[key][0] == pytest.approx(per_hour, rel=1e-5)
+        assert np.allclose(after[key][1], minutes, atol=0.501 / 60)  # GTFS counts whole seconds
+
+
+def test_a_scenario_reads_back_with_its_lines_and_rates(command, tmp_path):
+    stops = {name: (3000 * n, 0) for n, name in enumerate("ABCDE")}
+    study = write_study(tmp_path, LINES, {}, EDITS, stops)
+    rule = {"from_stop_id": "C", "to_stop_id": "C", "transfer_type": 2, "min_transfer_time": 90}
+    write_feed(tmp_path / "feed.zip", LINES, stops, {"S": ["C"]}, transfers=[rule])
+    reply = command("gtfs", study, "--out", tmp_path / "plan.zip")
+    assert reply.status == 0 and 'lacks the places of "1"' in reply.err
+    read = te.read_network(tmp_path / "plan.zip")
+    assert_same_service(te.read_network(study), read)
+    assert read.timetable.transfers["minimum_min"].tolist() == [1.5]
+    assert read.stops.set_index("stop_id")["station_id"]["C"] == "S"
+    assert gtfs_kit.read_feed(tmp_path / "plan.zip", "km").get_dates() == ["20250312"]
+
+
+@pytest.mark.parametrize("city", ["bart", "porto-alegre"])
+def test_so_does_a_real_feed(real_data, command, tmp_path, city):
+    study = real_data / "studies" / city / "study.toml"
+    assert command("gtfs", study, "--out", tmp_path / "plan.zip").status == 0
+    written = te.read_network(study)
+    assert_same_service(
+        written, te.read_network(tmp_path / "plan.zip", window=written.summary["window"])
+    )

@@ -1,0 +1,72 @@
+"""The one measure of benefit: generalised hours saved, with lost and newly served trips priced."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..results.result import Result
+
+OD_COLUMNS = [
+    "origin",
+    "destination",
+    "trips",
+    "unserved",
+    "unreachable",
+    "cost_min",
+    "extra_cost_min",
+]
+SIDES = ("base", "other")
+
+
+@dataclass(frozen=True, eq=False)
+class TripCosts:
+    """What a run's trips cost: its `od` table, and how much more makes them give up."""
+
+    od: pd.DataFrame
+    give_up_min: float
+
+    @classmethod
+    def of(cls, result: Result) -> TripCosts:
+        return cls(result.od, result.settings.model.give_up_min)
+
+
+def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
+    """Each pair of either run, with base_ and other_ trips, unserved, unreachable and price_min.
+
+    A trip's price is its cost, up to what giving up costs in the run that serves it better. One
+    without a path pays that too, so no service is never better than a little. There is no price
+    where neither run has a path. A pair that one run lacks has the other's price in both.
+
+    `weight` is the mean of the two runs' trips (the rule of a half), for the pairs with a price.
+    """
+    tables = []
+    for side, run in zip(SIDES, (base, other), strict=True):
+        od = run.od.set_index(OD_COLUMNS[:2])[OD_COLUMNS[2:]].astype(float)
+        od["give_up_min"] = od["cost_min"] - od.pop("extra_cost_min") + run.give_up_min
+        tables.append(od.add_prefix(f"{side}_"))
+    pairs = tables[0].join(tables[1], how="outer")
+    most = np.fmin(pairs["base_give_up_min"], pairs["other_give_up_min"])
+    in_both = pairs["base_trips"].notna() & pairs["other_trips"].notna()
+    costs = pairs[[f"{side}_cost_min" for side in SIDES]]
+    for side in SIDES:
+        price = np.fmin(pairs[f"{side}_cost_min"], most)
+        pairs[f"{side}_price_min"] = price.where(in_both, costs.min(axis=1))
+    counts = [f"{side}_{name}" for side in SIDES for name in ("trips", "unserved", "unreachable")]
+    pairs[counts] = pairs[counts].fillna(0.0)
+    weight = (pairs["base_trips"] + pairs["other_trips"]) / 2 * most.notna()
+    saved = weight * (pairs["base_price_min"] - pairs["other_price_min"]).fillna(0) / 60
+    capped = costs.max(axis=1) > most + 1e-9
+    more = {"weight": weight, "hours_saved": saved, "in_both": in_both, "capped": capped}
+    return pairs.assign(**more).reset_index()
+
+
+def priced_hours(pairs: pd.DataFrame, side: str, trips: str) -> float:
+    """What the column `trips` pays at one side's prices."""
+    return float((pairs[trips] * pairs[f"{side}_price_min"]).sum() / 60)
+
+
+def hours_saved(base: Result, other: Result) -> float:
+    return float(priced_pairs(TripCosts.of(base), TripCosts.of(other))["hours_saved"].sum())

@@ -1,0 +1,231 @@
+"""Two results in the same tables, with every change as it is and the noise beside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..network.service import direction_frequency
+from ..results.bands import band_matrix, in_bands
+from ..results.loads import ratio
+from ..results.supply import Supply
+from . import noise
+from .benefit import SIDES, TripCosts, priced_hours, priced_pairs
+from .noise import RunPair
+from .winners import zone_changes
+
+_HOURS = "passenger-hours"
+# The key of each total, its label and its unit.
+_OF_PASSENGERS = (
+    ("trips", "Trips", "trips"),
+    ("unserved", "Unserved trips", "trips"),
+    ("unreachable", "Unreachable trips", "trips"),
+    ("riding_hours", "Hours riding", _HOURS),
+    ("waiting_hours", "Hours waiting", _HOURS),
+    ("walking_hours", "Hours walking", _HOURS),
+    ("passenger_hours", "Hours in all", _HOURS),
+    ("cost_hours", "Generalised hours", _HOURS),
+    ("same_trips_hours", "Generalised hours of the same trips", _HOURS),
+    ("boardings_per_hour", "Boardings an hour", "boardings"),
+    ("saturated_lines", "Saturated lines", "lines"),
+)
+_OF_VEHICLES = (
+    ("vehicle_hours", "Vehicle-hours", "vehicle-hours"),
+    ("vehicle_km", "Vehicle-km", "km"),
+    ("fleet", "Fleet", "vehicles"),
+    ("operating_cost", "Operating cost", None),
+)
+_DECIDED_BY_INPUTS = ("trips", "unreachable", *(key for key, _, _ in _OF_VEHICLES))
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """Tables with base_ and other_ figures. Second solutions of the runs give the same rows."""
+
+    runs: RunPair
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        return priced_pairs(TripCosts.of(self.runs.base), TripCosts.of(self.runs.other))
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        return zone_changes(self.runs, self.pairs)
+
+    @cached_property
+    def corridors(self) -> gpd.GeoDataFrame:
+        labels = ["from_stop_name", "to_stop_name", "mode", "geometry"]
+        keys = ["from_stop_id", "to_stop_id"]
+        tables = self.runs.base.corridors, self.runs.other.corridors
+        return _with_change(_side_by_side(*tables, keys, labels, ["load_per_hour"]), "load")
+
+    @cached_property
+    def stops(self) -> gpd.GeoDataFrame:
+        values = ["boardings_per_hour", "wait_min", "extra_wait_min"]
+        tables = self.runs.base.stops, self.runs.other.stops
+        table = _with_change(
+            _side_by_side(*tables, ["stop_id"], ["stop_name", "geometry"], values), "boardings"
+        )
+        return table.assign(wait_change_min=table["other_wait_min"] - table["base_wait_min"])
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        sums = {"route_name": "first", "boardings_per_hour": "sum", "max_load_factor": "max"}
+        results = self.runs.base, self.runs.other
+        before, after = (one.lines.groupby("route_id").agg(sums).reset_index() for one in results)
+        table = _side_by_side(before, after, ["route_id"], ["route_name"], list(sums)[1:])
+        return _with_change(table, "boardings")
+
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        values = ["max_load_factor", "saturated"]
+        return _side_by_side(self.runs.base.lines, self.runs.other.lines, ["line_id"], [], values)
+
+    @cached_property
+    def supplies(self) -> tuple[Supply, Supply]:
+        """Both at the scenario's rates and layover, so that only the service differs."""
+        base, other = self.runs.base, self.runs.other
+        operation = other.settings.operation
+        layover = operation.layover_under(other.settings.model.preset)
+        settings = replace(base.settings, operation=replace(operation, layover_share=layover))
+        return Supply(settings, base.network.timetable), other.supply
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        figures = [self._totals_of(side) for side in SIDES]
+        currency = self.runs.other.settings.operation.currency
+        same_demand = self.pairs["base_trips"].equals(self.pairs["other_trips"])
+        rows = [
+            (label, unit or currency, *(float(one[key] or 0) for one in figures), key)
+            for key, label, unit in (*_OF_PASSENGERS, *_OF_VEHICLES)
+            if any(one[key] is not None for one in figures)
+            and not (same_demand and key == "same_trips_hours")
+        ]
+        table = pd.DataFrame(rows, columns=["measure", "unit", *SIDES, "key"])
+        table.insert(4, "change", table["other"] - table["base"])
+        table.insert(5, "change_percent", 100 * ratio(table["change"], table["base"]))
+        return table
+
+    def _totals_of(self, side: str) -> dict[str, float | None]:
+        summary = getattr(self.runs, side).summary
+        return (
+            summary
+            | self.supplies[SIDES.index(side)].summary
+            | {
+                "passenger_hours": sum(
+                    summary[f"{it}_hours"] for it in ("riding", "waiting", "walking")
+                ),
+                "cost_hours": priced_hours(self.pairs, side, f"{side}_trips"),
+                "same_trips_hours": priced_hours(self.pairs, side, "weight"),
+            }
+        )
+
+
+def benefit_and_noise(first: Differences, second: Differences) -> tuple[float, float]:
+    """The hours saved, and the noise in them."""
+    hours, again = (
+        [priced_hours(it.pairs, side, "weight") for side in SIDES] for it in (first, second)
+    )
+    least = first.runs.scale * noise.LEAST_SHARE_OF_A_TOTAL * max(hours)
+    return float(first.pairs["hours_saved"].sum()), float(noise.noise(hours, again, least))
+
+
+def judged_layers(first: Differences, second: Differences) -> dict[str, pd.DataFrame]:
+    """The tables of `first`, in which `within_noise` marks what `second` does not bear out."""
+    scale = first.runs.scale
+
+    def limits(layer: str, value: str, least: float) -> tuple[np.ndarray, np.ndarray]:
+        sides = [f"{side}_{value}" for side in SIDES]
+        figures, again = (getattr(it, layer)[sides].to_numpy(float) for it in (first, second))
+        limit = noise.noise(figures, again, scale * least)
+        return limit, ~(abs(figures[:, 1] - figures[:, 0]) > limit)
+
+    limit, quiet = limits("corridors", "load_per_hour", noise.LEAST_PER_HOUR)
+    corridors = first.corridors.assign(noise_per_hour=limit, within_noise=quiet)
+
+    limit, quiet = limits("stops", "wait_min", noise.LEAST_MIN)
+    stops = first.stops.assign(noise_min=limit, within_noise=quiet)
+    stops["boardings_within_noise"] = limits("stops", "boardings_per_hour", noise.LEAST_PER_HOUR)[1]
+
+    limit, quiet = limits("zones", "cost_min", noise.LEAST_MIN)
+    outcome = np.select([quiet, first.zones["cost_change_min"] < 0], ["none", "winner"], "loser")
+    zones = first.zones.assign(outcome=outcome, noise_min=limit, within_noise=quiet)
+
+    limit, quiet = limits("routes", "boardings_per_hour", noise.LEAST_PER_HOUR)
+    routes = first.routes.assign(noise_per_hour=limit, within_noise=quiet)
+    routes = _with_service(routes, first.supplies).sort_values(
+        "boardings_change_per_hour", key=lambda c: -c.abs(), kind="stable", ignore_index=True
+    )
+    steady_lines = first.lines[
+        limits("lines", "max_load_factor", noise.LEAST_LOAD_FACTOR)[1]
+    ].dropna()
+    return {
+        "corridors": _with_bands(corridors, first.runs),
+        "stops": stops,
+        "zones": zones,
+        "routes": routes,
+        "totals": _judged_totals(first, second, steady_lines),
+    }
+
+
+def _judged_totals(first: Differences, second: Differences, steady: pd.DataFrame) -> pd.DataFrame:
+    totals, key = first.totals, first.totals["key"]
+    figures, again = (it.totals[list(SIDES)].to_numpy() for it in (first, second))
+    least = np.select(
+        [key.isin(_DECIDED_BY_INPUTS), key == "unserved"],
+        [0, noise.LEAST_TRIPS],
+        noise.LEAST_SHARE_OF_A_TOTAL * figures.max(axis=1),
+    )
+    limit = noise.noise(figures, again, first.runs.scale * least)
+    quiet = totals["change"].abs() <= limit
+    # Lines may cross the threshold without really growing fuller.
+    crossed = steady["other_saturated"].sum() - steady["base_saturated"].sum()
+    quiet |= (key == "saturated_lines") & (totals["change"] == crossed)
+    return totals.assign(noise=limit, within_noise=quiet)
+
+
+def _with_bands(corridors: gpd.GeoDataFrame, runs: RunPair) -> gpd.GeoDataFrame:
+    stops = pd.concat([one.network.timetable.stops for one in (runs.base, runs.other)])
+    bands = band_matrix(corridors, stops)
+    change, limit = (
+        in_bands(bands, corridors[c]) for c in ("load_change_per_hour", "noise_per_hour")
+    )
+    return corridors.assign(band_change_per_hour=change, band_within_noise=~(abs(change) > limit))
+
+
+def _with_service(routes: pd.DataFrame, supplies: tuple[Supply, Supply]) -> pd.DataFrame:
+    """Each route before and after: headway, places, longest line, and fleet."""
+    for side, supply in zip(SIDES, supplies, strict=True):
+        own = supply.lines.groupby("route_id").agg(
+            vehicle_capacity=("vehicle_capacity", "max"),
+            length_km=("length_km", "max"),
+            fleet=("fleet", "sum"),
+        )
+        own["headway_min"] = [
+            60 / direction_frequency(supply.timetable, it).max() for it in own.index
+        ]
+        routes = routes.join(own.add_prefix(f"{side}_"), on="route_id")
+    return routes
+
+
+def _side_by_side(
+    base: pd.DataFrame, other: pd.DataFrame, keys: list[str], labels: list[str], values: list[str]
+) -> pd.DataFrame:
+    """One row for each key of either table, with base_ and other_ values; NaN where it is not."""
+    table = pd.concat([base[keys + labels], other[keys + labels]]).drop_duplicates(keys)
+    for value in values:
+        for side, source in (("base", base), ("other", other)):
+            column = source[[*keys, value]].rename(columns={value: f"{side}_{value}"})
+            table = table.merge(column, how="left", on=keys)
+    return table
+
+
+def _with_change(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """For passengers per hour, of whom there are none where a result lacks the row."""
+    before, after = (f"{side}_{name}_per_hour" for side in SIDES)
+    table = table.fillna({before: 0.0, after: 0.0})
+    return table.assign(**{f"{name}_change_per_hour": table[after] - table[before]})

@@ -1,0 +1,150 @@
+"""A timetable, edits and all, as a GTFS feed of frequencies for other tools."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+
+import gtfs_kit
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..files.atomic import replacing
+from ..timetable.routes import TYPE_OF_MODE
+from ..timetable.types import Timetable
+from .ground import without_ground
+
+_ID = "scenario"  # of the one agency and the one service
+_MARGIN_S = 60
+
+
+def write_gtfs(timetable: Timetable, agency: dict[str, str], path: str | os.PathLike[str]) -> None:
+    """One trip for each line, repeated so that every stop has its rate throughout the window.
+
+    `agency` has agency_name, agency_url and agency_timezone.
+    """
+    timetable = without_ground(timetable)
+    hops_of_lines = [hops for _, hops in timetable.segments.groupby("line")]
+    lines = list(zip(timetable.lines.itertuples(), hops_of_lines, strict=True))
+    ids, routes = timetable.lines["line_id"], timetable.routes
+    trips = {"route_id": timetable.lines["route_id"], "service_id": _ID, "trip_id": ids}
+    trips |= {"trip_headsign": timetable.lines["headsign"], "shape_id": ids}
+    day = {"service_id": _ID, "date": f"{timetable.date:%Y%m%d}", "exception_type": 1}
+    periods = [
+        {
+            "trip_id": line.line_id,
+            "start_time": _clock(start),
+            "end_time": _clock(end),
+            "headway_secs": headway,
+            "exact_times": 0,
+        }
+        for line, hops in lines
+        for start, end, headway in _periods(
+            line.vehicles_per_hour, _departures_s(hops)[-1], timetable.window_min
+        )
+    ]
+    feed = gtfs_kit.Feed(
+        dist_units="km",
+        agency=pd.DataFrame([{"agency_id": _ID, **agency}]),
+        stops=_stops(timetable),
+        routes=pd.DataFrame(
+            {
+                "route_id": routes["route_id"],
+                "agency_id": _ID,
+                "route_short_name": routes["route_name"],
+                "route_long_name": routes["route_long_name"],
+                "route_type": routes["mode"].map(TYPE_OF_MODE),
+                "route_color": routes["colour"].str.lstrip("#"),
+            }
+        ),
+        trips=pd.DataFrame(trips),
+        stop_times=pd.concat(_calls(timetable, line.line_id, hops) for line, hops in lines),
+        calendar_dates=pd.DataFrame([day]),
+        frequencies=pd.DataFrame(periods),
+        shapes=pd.concat(_shape(line.line_id, hops) for line, hops in lines),
+        transfers=_transfers(timetable),
+    )
+    with replacing(path) as temporary:
+        feed.to_file(temporary)
+
+
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(int(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _departures_s(hops: pd.DataFrame) -> np.ndarray:
+    """Rounded as they stand, so that errors do not add up along a line."""
+    return np.append(0, 60 * hops["ride_min"].cumsum()).round()
+
+
+def _periods(
+    per_hour: float, run_s: float, window_min: tuple[float, float]
+) -> Iterator[tuple[int, int, int]]:
+    """Headways are whole seconds, so two that differ by one share the window to give the rate."""
+    opens, closes = (round(60 * minute) for minute in window_min)
+    first, last = max(opens - int(run_s) - _MARGIN_S, 0), closes + _MARGIN_S
+    short = max(math.floor(3600 / per_hour + 1e-6), 1)
+    share = (per_hour / 3600 - 1 / (short + 1)) * short * (short + 1)
+    if share > 1 - 1e-6:
+        yield first, last, short
+        return
+    # A vehicle belongs to the window in which it is halfway.
+    turn = min(max(round(opens - run_s / 2 + share * (closes - opens)), first + 1), last - 1)
+    yield first, turn, short
+    yield turn, last, short + 1
+
+
+def _calls(timetable: Timetable, trip_id: str, hops: pd.DataFrame) -> pd.DataFrame:
+    leaves = round(60 * timetable.window_min[0]) + _departures_s(hops)
+    standing = np.minimum(np.append(0, 60 * hops["dwell_min"]).round(), np.diff(leaves, prepend=0))
+    stops = np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
+    return pd.DataFrame(
+        {
+            "trip_id": trip_id,
+            "arrival_time": list(map(_clock, leaves - standing)),
+            "departure_time": list(map(_clock, leaves)),
+            "stop_id": timetable.stops["stop_id"].to_numpy()[stops],
+            "stop_sequence": np.arange(len(stops)) + 1,
+            "pickup_type": 1 - np.append(hops["can_board"], False),
+            "drop_off_type": 1 - np.append(False, hops["can_alight"]),
+        }
+    )
+
+
+def _shape(shape_id: str, hops: pd.DataFrame) -> pd.DataFrame:
+    points = shapely.get_coordinates(hops["geometry"].to_numpy())
+    lon, lat = points[np.append(True, np.diff(points, axis=0).any(axis=1))].round(6).T
+    order = np.arange(len(lon)) + 1
+    return pd.DataFrame(
+        {"shape_id": shape_id, "shape_pt_lat": lat, "shape_pt_lon": lon, "shape_pt_sequence": order}
+    )
+
+
+def _stops(timetable: Timetable) -> pd.DataFrame:
+    stops, known = timetable.stops, timetable.known_stops.drop_duplicates("stop_id")
+    means = (
+        stops[stops["station_id"] != ""]
+        .groupby("station_id")
+        .agg({"stop_name": "first", "lon": "mean", "lat": "mean"})
+    )
+    stations = known.set_index("stop_id").reindex(means.index)[means.columns].fillna(means)
+    stations = stations.reset_index(names="stop_id").assign(station_id="", location_type=1)
+    table = pd.concat([stops.assign(location_type=0), stations])[stations.columns]
+    return table.rename(
+        columns={"lon": "stop_lon", "lat": "stop_lat", "station_id": "parent_station"}
+    )
+
+
+def _transfers(timetable: Timetable) -> pd.DataFrame | None:
+    """A pathway becomes a least time to change, which more tools read."""
+    rules, ids = timetable.transfers, timetable.stops["stop_id"].to_numpy()
+    if rules.empty:
+        return None
+    least_s = 60 * np.fmax(rules["minimum_min"].astype(float), rules["walk_min"].astype(float))
+    kind = np.select([rules["forbidden"].astype(bool), least_s > 0], [3, 2], 0)
+    ends = {f"{end}_id": ids[rules[end].to_numpy(np.intp)] for end in ("from_stop", "to_stop")}
+    seconds = least_s.round().where(kind == 2).astype("Int64")
+    return pd.DataFrame({**ends, "transfer_type": kind, "min_transfer_time": seconds})

@@ -1,0 +1,47 @@
+"""Doubts about a scenario that ran: service that does nothing, zones cut off."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..network.ground import open_stops
+from ..network.types import ArcKind
+from ..notices import some_of
+from .result import Result
+
+FEWEST_BOARDINGS_PER_HOUR = 0.01
+
+
+def service_doubts(result: Result) -> Iterator[str]:
+    routes = result.network.timetable.routes["route_id"].tolist()
+    for route_id in dict.fromkeys(edit.new_route for edit in result.settings.scenario.edits):
+        if route_id not in routes:
+            continue
+        own = result.lines["route_id"] == route_id
+        if not _touches_anything(result, own.to_numpy()):
+            yield (
+                f'New route "{route_id}" touches nothing: no line and no zone is within a walk '
+                "of its stops. Draw it through stops that exist, or nearer to them."
+            )
+        elif result.lines["boardings_per_hour"][own].sum() < FEWEST_BOARDINGS_PER_HOUR:
+            yield f'Nobody boards new route "{route_id}". Check its course, speed and headway.'
+    if len(result.network.timetable.ground) and result.demand.zoned:
+        access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
+        served = access["place"][access["to_stop"].isin(open_stops(result.network.timetable))]
+        zones = result.zones.drop(served.unique())
+        if len(zones := zones[zones["unreachable"] > 0]):
+            yield (
+                f"No stop in reach of these zones is served any more: {some_of(zones['zone_id'])}. "
+                "Zones keep the links of the base, so their trips are unreachable. If people would "
+                "walk farther, raise walking.access_radius_m in both runs."
+            )
+
+
+def _touches_anything(result: Result, is_own_line: np.ndarray) -> bool:
+    hops, arcs = result.network.timetable.segments, result.network.arcs
+    is_own = is_own_line[hops["line"]]
+    own, others = (np.unique(hops[rows][["from_stop", "to_stop"]]) for rows in (is_own, ~is_own))
+    leads_away = arcs["from_stop"].isin(own) & ~arcs["to_stop"].isin(own)
+    return bool(np.isin(own, others).any() or leads_away.any())

@@ -1,0 +1,104 @@
+"""The solving behind a comparison: the same walks for both runs, and a measure of their noise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..analyses.analysis import Analysis
+from ..analyses.compare import compare
+from ..analyses.differences import Differences, benefit_and_noise
+from ..analyses.noise import RunPair
+from ..model.equilibrium import solve_equilibrium
+from ..model.warm_up import warm_up
+from ..network.ground import on_ground, same_ground
+from ..notices import Notices
+from ..results.precision import noise_scale
+from ..results.result import Result
+from ..settings.model import SolverSettings
+from .progress import Progress, passes_only
+from .run import solve
+
+TIGHTER = 10  # each second solution, than the limits of the run that it checks
+LEAST_PASSES = 40  # that it may take; or twice as many as the runs did
+CLEAR = 25  # a benefit of this many times its noise needs no tighter runs
+EXACT_SCALE = 1e-4  # runs as precise as this are not solved again
+
+
+def judge(
+    base: Result,
+    other: Result,
+    names: Sequence[str] = ("base", "scenario"),
+    notices: Notices | None = None,
+    threads: int | None = None,
+    tighten: int = 2,
+) -> Analysis:
+    """Compare two results. While the benefit is unclear, tighten both, up to `tighten` times."""
+    notices, notes = notices or Notices(), []
+    timetable, base_timetable = other.network.timetable, base.network.timetable
+    same_city = base.demand.places["place_id"].isin(other.demand.places["place_id"]).any()
+    if same_city and not same_ground(timetable, base_timetable):
+        notices.stage("Solving the scenario with the walks of the base")
+        other = solve(
+            other.settings,
+            on_ground(timetable, base_timetable),
+            other.demand,
+            start=other,
+            threads=threads,
+            notices=passes_only(notices),
+            draft=not other.equilibrium.converged,
+        )
+        notes.append(
+            "The results have different stops, which changes where people can walk. So the "
+            "scenario was solved again with the walks of the base, and may differ from its file."
+        )
+    first = Differences(RunPair(base, other))
+    second = solved_again(first, notices, threads)
+    for _ in range(tighten):
+        saved, noise_hours = benefit_and_noise(first, second)
+        if abs(saved) >= CLEAR * noise_hours or not _is_better(second.runs, first.runs):
+            break
+        first, second = second, solved_again(second, notices, threads)
+        notes.append(
+            "The saving was not clear of the noise, so both runs were solved more tightly. "
+            "The figures here are those runs', and differ a little from the result files'."
+        )
+    return compare(first, second, names, notes)
+
+
+def solved_again(first: Differences, notices: Notices, threads: int | None) -> Differences:
+    """Each run to tighter limits, from the other's flows, so that it comes from another side."""
+    base, other = first.runs.base, first.runs.other
+    if first.runs.scale <= EXACT_SCALE or not first.pairs["hours_saved"].any():
+        return first
+    warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
+    notices.stage("Solving both again, to measure the noise")
+    passes = max(LEAST_PASSES, *(2 * one.equilibrium.iterations for one in (base, other)))
+
+    def again(run: Result, start: Result) -> Result:
+        own, stated = run.equilibrium, run.settings.solver
+        # As far as the run came, unless one of its figures is small by chance.
+        reached = stated.excess(own.gap, own.capacity_error) / TIGHTER
+        if noise_scale(own) <= EXACT_SCALE:
+            return run
+        limits = SolverSettings(stated.gap * reached, stated.capacity_error * reached, passes)
+        found = solve_equilibrium(
+            own.graph,
+            own.demand,
+            run.settings.model,
+            limits,
+            seating=run.network.seating,
+            start=start.equilibrium,
+            threads=threads,
+            progress=Progress(limits, passes_only(notices)),
+        )
+        converged = stated.excess(found.gap, found.capacity_error) <= 1
+        return replace(run, equilibrium=replace(found, converged=converged))
+
+    return Differences(RunPair(again(base, other), again(other, base)))
+
+
+def _is_better(runs: RunPair, than: RunPair) -> bool:
+    """By enough to be worth more passes. A draft stays: its user wants an answer soon."""
+    results = (runs.base, runs.other, than.base, than.other)
+    return runs.scale < than.scale / 2 and all(one.equilibrium.converged for one in results)
