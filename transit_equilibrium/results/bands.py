@@ -6,9 +6,11 @@ import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 from ..model.graph import Floats
 from ..timetable.projection import local_projection
@@ -18,6 +20,7 @@ BESIDE_M = 60.0
 # A hop without a shape is a chord, from which the track may stray by this share of its length.
 BESIDE_A_CHORD = 0.15
 LONGEST_DETOUR = 1.25
+ONE_PLACE_M = 15.0
 
 
 def band_matrix(corridors: gpd.GeoDataFrame, stops: pd.DataFrame) -> csr_array:
@@ -31,9 +34,7 @@ def band_matrix(corridors: gpd.GeoDataFrame, stops: pd.DataFrame) -> csr_array:
         corridors.geometry.to_numpy(), lambda xy: np.column_stack(projection(*xy.T))
     )
     length_m, mode = shapely.length(courses), corridors["mode"].to_numpy()
-    stops = stops.drop_duplicates("stop_id")
-    place = stops["station_id"].where(stops["station_id"] != "", stops["stop_id"])
-    place = place.set_axis(stops["stop_id"])
+    place = _places(stops.drop_duplicates("stop_id"), projection)
     start, end = (place[corridors[name]].to_numpy() for name in ("from_stop_id", "to_stop_id"))
 
     is_chord = shapely.get_num_points(courses) == 2
@@ -60,6 +61,17 @@ def band_matrix(corridors: gpd.GeoDataFrame, stops: pd.DataFrame) -> csr_array:
     bands = np.concatenate(along)
     drawn = np.repeat(np.arange(len(along)), [len(rows) for rows in along])
     return csr_array((np.ones(len(bands)), (bands, drawn)), (len(along),) * 2)
+
+
+def _places(stops: pd.DataFrame, projection: pyproj.Proj) -> pd.Series:
+    """By stop id, a number that platforms share, even if the feed ties them to no station."""
+    xy = np.column_stack(projection(stops["lon"].to_numpy(), stops["lat"].to_numpy()))
+    together = nx.empty_graph(len(stops))
+    together.add_edges_from(KDTree(xy).query_pairs(ONE_PLACE_M))
+    for station, rows in stops.groupby("station_id").indices.items():
+        nx.add_path(together, rows if station else ())
+    place = {row: min(rows) for rows in nx.connected_components(together) for row in rows}
+    return pd.Series(place).sort_index().set_axis(stops["stop_id"])
 
 
 def in_bands(bands: csr_array, by_corridor: ArrayLike) -> Floats:

@@ -25,7 +25,7 @@ from ..settings.sweep import ReliefSettings
 from ..timetable.types import Timetable
 from .progress import passes_only
 from .run import prepare, solve
-from .verdict import solved_again
+from .verdict import pass_budget, solved_again
 
 # For ranking only: about this much more capacity clears the waits that a full route causes.
 _CLEARING_GAIN = 0.25
@@ -45,7 +45,8 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
         route, trial = max(trials, key=lambda tried: hours_saved(base, tried[1]))
         change = Differences(RunPair(best, trial))
-        step = Placement.of(change, solved_again(change, notices, threads), route, batch)
+        again = solved_again(change, pass_budget(change.runs), notices, threads)
+        step = Placement.of(change, again, route, batch)
         if step.hours_saved <= 0:
             notices.warn(
                 f"No route that was tried saves any time with {counted(batch, 'vehicle')} more, so "

@@ -20,8 +20,11 @@ from .progress import Progress, passes_only
 from .run import solve
 
 TIGHTER = 10  # each second solution, than the limits of the run that it checks
-LEAST_PASSES = 40  # that it may take; or twice as many as the runs did
-CLEAR = 25  # a benefit of this many times its noise needs no tighter runs
+# It may take as many passes as the runs did, and at least these; or, in a small city, as many as
+# search this many arcs in all, which takes about a second.
+LEAST_PASSES, MOST_PASSES, QUICK_ARCS = 20, 300, 2e7
+# A benefit under so many times its noise is worth tighter runs: in any city, and in a small one.
+IN_DOUBT, ROUGH = 3, 25
 EXACT_SCALE = 1e-4  # runs as precise as this are not solved again
 
 
@@ -53,12 +56,14 @@ def judge(
             "scenario was solved again with the walks of the base, and may differ from its file."
         )
     first = Differences(RunPair(base, other))
-    second = solved_again(first, notices, threads)
+    passes = pass_budget(first.runs)
+    clear = ROUGH if passes == MOST_PASSES else IN_DOUBT
+    second = solved_again(first, passes, notices, threads)
     for _ in range(tighten):
         saved, noise_hours = benefit_and_noise(first, second)
-        if abs(saved) >= CLEAR * noise_hours or not _is_better(second.runs, first.runs):
+        if abs(saved) >= clear * noise_hours or not _is_better(second.runs, first.runs):
             break
-        first, second = second, solved_again(second, notices, threads)
+        first, second = second, solved_again(second, passes, notices, threads)
         notes.append(
             "The saving was not clear of the noise, so both runs were solved more tightly. "
             "The figures here are those runs', and differ a little from the result files'."
@@ -66,14 +71,23 @@ def judge(
     return compare(first, second, names, notes)
 
 
-def solved_again(first: Differences, notices: Notices, threads: int | None) -> Differences:
+def pass_budget(runs: RunPair) -> int:
+    """The passes that each second solution may take."""
+    own = runs.base.equilibrium
+    quick = QUICK_ARCS / max(own.graph.arc_count * len(own.by_destination.destination), 1)
+    taken = max(own.iterations, runs.other.equilibrium.iterations)
+    return int(min(max(LEAST_PASSES, taken, quick), MOST_PASSES))
+
+
+def solved_again(
+    first: Differences, passes: int, notices: Notices, threads: int | None
+) -> Differences:
     """Each run to tighter limits, from the other's flows, so that it comes from another side."""
     base, other = first.runs.base, first.runs.other
     if first.runs.scale <= EXACT_SCALE or not first.pairs["hours_saved"].any():
         return first
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
     notices.stage("Solving both again, to measure the noise")
-    passes = max(LEAST_PASSES, *(2 * one.equilibrium.iterations for one in (base, other)))
 
     def again(run: Result, start: Result) -> Result:
         own, stated = run.equilibrium, run.settings.solver

@@ -87,7 +87,7 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
     first = sorted(
         (line for line in source.rows("lines") if line[key] is not None), key=lambda line: line[key]
     )
-    if not first:
+    if not first or len({run["demand_factor"] for run in runs}) == 1:
         return
     yield
     document.heading(tr("The first lines to saturate"), keep=40)

@@ -62,7 +62,7 @@ class CourseForm(EditForm):
         self.clear = button(tr("Clear"), lambda: self.change(stops=(), path=()))
         self.course = label()
         self._route, self._line = (
-            Mark(workspace, palette.BLUE, 2),
+            Mark(workspace, palette.INK, 2),
             Mark(workspace, palette.PURPLE, 3),
         )
         self._calls, self._new = (
@@ -118,6 +118,9 @@ class CourseForm(EditForm):
         old, new = (listed, []) if edit.stops else drawn_calls(edit, list(at.values()))
         is_course = "stop_spacing_m" in KEYS_OF_EDIT[self.kind]
         course = _points(edit.path or listed) if is_course else []
+        ends = [at[line[end]] for line in self._own_lines() for end in (0, -1)]
+        if self.kind == "extend" and course and ends:
+            course.insert(0, min(_points(ends), key=course[0].distance))
         if self.isVisible():
             lines = [_points([at[stop_id] for stop_id in line]) for line in self._own_lines()]
             self._route.show(QgsGeometry.fromMultiPolylineXY(lines))
