@@ -32,7 +32,7 @@ def steps(desktop: Any) -> None:
 
     dock.demand.estimating.setCollapsed(False)
     # The pictures should not show where this temporary profile happens to be.
-    dock.demand.matrix_form.editors["path"].line.setText("demand.csv")
+    dock.demand.path_form.editors["path"].line.setText("demand.csv")
     dock.run.folder.setText("results")
     for page in ("Network", "Demand", "Model", "Run"):
         desktop.click(page)

@@ -12,6 +12,7 @@ class Notices:
 
     def __init__(self, listener: Callable[[dict[str, Any]], None] | None = None) -> None:
         self.warnings: list[str] = []
+        self.inputs: list[str] = []
         self._listener = listener
 
     def warn(self, text: str) -> None:
@@ -19,6 +20,11 @@ class Notices:
         if text not in self.warnings:
             self.warnings.append(text)
             self.emit("warning", text=text)
+
+    def took(self, text: str) -> None:
+        """Keep, for the result, what was taken from an input: its columns, rows, ids or date."""
+        if text not in self.inputs:
+            self.inputs.append(text)
 
     def note(self, text: str) -> None:
         """Tell of a choice that is sound, but that the user may not know was made."""

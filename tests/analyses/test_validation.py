@@ -102,8 +102,8 @@ def test_what_is_left_out_or_repeated_is_told(against):
         ("stop_id,boardings\nA,-2\n", "row 2.*negative"),
         ("stop_id,boardings\nA,many\n", "is no number"),
         ("route_id,load\n1,5\n", "do not say what is counted"),
-        ("stop_id,people\nA,5\n", "boardings, load, count"),
-        ("place,boardings\nA,5\n", "route_id, line_id"),
+        ("stop_id,people\nA,5\n", "boardings, alightings, load, count"),
+        ("place,boardings\nA,5\n", "route_id, route_name, line_id"),
         ("stop_id,boardings\n", "There are no counts"),
     ],
 )

@@ -108,7 +108,8 @@ def test_a_number_that_nothing_settles_needs_the_option(tmp_path, separator):
         (",,\n,,\n", "empty"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as CSV or xlsx"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"\x1f\x8b\x08\x00\x01\x02\x03", "neither text nor a workbook"),
+        (b"\x1f\x8b\x08\x00\x01\x02\x03", "cannot be unpacked"),
+        (b"\x7fELF\x02\x01\x01\x03", "neither text nor a workbook"),
     ],
 )
 def test_faults_are_named_with_their_place(tmp_path, content, message):

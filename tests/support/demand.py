@@ -1,5 +1,7 @@
 """A town of a few stops, and files to read against it."""
 
+import datetime
+
 import openpyxl
 import pandas as pd
 
@@ -12,6 +14,8 @@ LON, LAT = -51.2, -30.03
 
 class Town:
     """As much of a timetable as reading demand needs: stops in a row, about 100 m apart."""
+
+    date, window_min = datetime.date(2025, 3, 12), (420, 540)  # a Wednesday
 
     def __init__(self, ids=("A", "B", "C")):
         self.stops = self.known_stops = pd.DataFrame(

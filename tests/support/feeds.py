@@ -101,7 +101,7 @@ def _line_rows(name, line):
     rides_s = [Fraction(60 * minutes).limit_denominator(100) for minutes in line.ride_min]
     turns = math.lcm(*(ride.denominator for ride in rides_s))
     starts = [3600 * int(text[:2]) + 60 * int(text[3:]) for text in line.departures]
-    for k, start_s in enumerate(starts or [0] * turns):
+    for k, start_s in enumerate(starts or [100 * (turns > 1)] * turns):
         trip = {"trip_id": f"{name}-{k}"}
         shape = {"shape_id": name} if line.shape else {}
         yield "trips", {"route_id": line.route, "service_id": "daily"} | trip | shape
@@ -109,7 +109,13 @@ def _line_rows(name, line):
         hops_s = [math.floor(ride + Fraction(k % turns, turns)) for ride in rides_s]
         for i, stop in enumerate(line.stop_ids):
             time = clock(start_s + sum(hops_s[:i]))
-            call = {"arrival_time": time, "departure_time": time, "stop_id": stop}
+            # Interleaved trips stand for different times at first, or they would be duplicates.
+            early_s = k * (i == 0 and not starts)
+            call = {
+                "arrival_time": clock(start_s - early_s) if early_s else time,
+                "departure_time": time,
+                "stop_id": stop,
+            }
             rules = {
                 "pickup_type": int(stop in line.no_pickup),
                 "drop_off_type": int(stop in line.no_drop_off),

@@ -1,157 +1,161 @@
-"""Counted boardings and loads: read them, and find what each one counts in a result."""
+"""Counts, each with the segments of a result whose passengers it counts."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..demand.ids import UNKNOWN, Ids
 from ..errors import InputError
-from ..files.columns import Column
-from ..files.tables import NoTableError, Table, read_table
+from ..files.filters import telling_apart
+from ..files.periods import Period
+from ..files.tables import Table
 from ..notices import Notices, some_of
 from ..results.result import Result
 from ..settings.outputs import OutputSettings
+from .count_table import FORMS, LABEL_WORDS, read_cells
+from .count_targets import SegmentIndex
 
-ID_COLUMNS = ("route_id", "line_id", "stop_id", "from_stop_id", "to_stop_id")
-_ID_WORDS = ("route|line", "", "stop|station(id)?", "from(stop|station)?", "to(stop|station)?")
-_MEASURE_WORDS = {
-    "boardings": "boarding|ons|entries",
-    "load": "loads|onboard|volume",
-    "count": "counts|counted|observed|passengers",
-}
-_COLUMNS = [
-    Column(role, (words,), required=False)
-    for role, words in zip(ID_COLUMNS, _ID_WORDS, strict=True)
-] + [
-    Column(role, (f"(hourly)?({role}|{words})(perh(ou)?r?)?",), required=False, numeric=True)
-    for role, words in _MEASURE_WORDS.items()
-]
-_HOURLY = re.compile(r"(per.?|/ ?)h(ou)?r?\b|hourly", re.IGNORECASE)
-_FORMS = (
-    "Give boardings with any of route_id, line_id and stop_id, "
-    "or a load with from_stop_id and to_stop_id."
-)
+LABELS = [role for role in LABEL_WORDS if role != "trip_id"]
+_KIND = ["measure", "arriving"]
+_Sum = tuple[int, dict[str, str], list[dict[str, str]], str, bool, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Count:
-    """One count, and the segments whose boardings or loads it sums."""
+    """One count, and the segments whose boardings, alightings or loads it sums."""
 
-    measure: str  # "boardings" or "load"
-    ids: dict[str, str]  # by ID_COLUMNS, as in the file; "" where it gives none
+    measure: str  # "boardings", "alightings" or "load"
+    ids: dict[str, str]  # by LABELS, as in the file; "" where it gives none
     per_hour: float
     segments: np.ndarray
+    arriving: bool = False  # its stop is where the segments end
 
 
 def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> list[Count]:
     """The counts that name something in the result. The others are left out, with a warning."""
-    path = Path(settings.counts or "")
-    table = read_table(
-        path,
-        _COLUMNS,
-        notices,
-        sheet=settings.counts_sheet,
-        encoding=settings.counts_encoding,
-        decimal=settings.counts_decimal,
-        sheet_setting="counts_sheet",
-        setting_prefix="counts_",
-        check=_require_columns,
-    )
-    index, counts, strays = _SegmentIndex(result), [], []
-    for row, measure, ids, per_hour in _entries(table, result.network.timetable.duration_min):
-        segments = index.find(ids)
-        if len(segments):
-            counts.append(Count(measure, ids, per_hour, segments))
-        else:
+    timetable, index = result.network.timetable, SegmentIndex(result)
+    table, cells = read_cells(settings, Period(timetable.date, timetable.window_min), notices)
+    by_trip = cells["trip_id"] != ""
+    if by_trip.any() and timetable.trips.empty:
+        remedy = "Run the study again: results of earlier versions lack them."
+        raise table.body.error("The counts name trips, and the result has no trip ids.", remedy)
+    _check_directions(table, cells[~by_trip], index)
+    sums = [*_plain_sums(table, cells[~by_trip]), *_trip_sums(table, cells[by_trip], result, index)]
+    counts, strays = [], []
+    for row, ids, targets, measure, arriving, passengers in sums:
+        found = [
+            index.find({role: it for role, it in own.items() if it}, arriving) for own in targets
+        ]
+        if len(segments := np.unique(np.concatenate(found))):
+            counts.append(
+                Count(measure, ids, passengers * 60 / timetable.duration_min, segments, arriving)
+            )
+        elif passengers or not by_trip.any():  # a trip's ends have rows of nothing
             strays.append(f"{table.body.where(row)}: {' / '.join(filter(None, ids.values()))}")
     if not counts:
         cause = f"No count fits a departure in the window: {some_of(strays)}."
-        raise InputError(cause if strays else "There are no counts.", _FORMS, path)
+        raise InputError(cause if strays else "There are no counts.", FORMS, table.body.path)
     if strays:
         table.warn(
             f"counts left out because no departure in the window fits their ids: "
             f"{len(strays):,} of {len(strays) + len(counts):,} ({some_of(strays)})."
         )
-    if repeats := len(counts) - len({(one.measure, *one.ids.values()) for one in counts}):
-        table.warn(f"counts that repeat an earlier one's ids: {repeats:,}. Each is kept apart.")
+    used = [table.header[place] for place in sorted(set(table.places.values()))]
+    notices.took(
+        f"{len(counts):,} counts from {len(table):,} rows, by the columns {some_of(used, 12)}."
+    )
     return counts
 
 
-def _require_columns(table: Table) -> None:
-    for roles in (ID_COLUMNS, tuple(_MEASURE_WORDS)):
-        if not any(role in table for role in roles):
-            found = some_of(filter(None, table.header), 12)
-            cause = f"Among {found} there is not exactly one column of any of: {', '.join(roles)}."
-            raise NoTableError(cause, _FORMS, table.body.path)
+def _check_directions(table: Table, cells: pd.DataFrame, index: SegmentIndex) -> None:
+    named = cells.drop_duplicates("direction_id").query("direction_id != ''")
+    if len(named) and not any(
+        len(index.find({"direction_id": it}, False)) for it in named["direction_id"]
+    ):
+        cause = f"No line has the direction {some_of(named['direction_id'])}."
+        remedy = "Give the feed's direction_id (0 or 1), or the headsign."
+        if index.directions.empty:
+            remedy = "The result has no direction_id. Give the headsign, or add up both directions."
+        raise table.error(int(named["row"].iloc[0]), "direction_id", cause, remedy)
 
 
-def _entries(table: Table, window_min: float) -> Iterator[tuple[int, str, dict[str, str], float]]:
-    """The row, measure, ids and hourly rate of each cell that holds a count."""
-    texts = {role: table.texts(role) if role in table else [""] * len(table) for role in ID_COLUMNS}
-    blank = np.ones(len(table), bool)
-    for role in (role for role in _MEASURE_WORDS if role in table):
-        values = table.numbers(role)
-        blank &= np.isnan(values)
-        hourly = _HOURLY.search(table.header[table.places[role]])
-        for row in np.flatnonzero(~np.isnan(values)).tolist():
-            if values[row] < 0:
-                raise table.error(row, role, "A count is negative.", "Correct it, or blank it.")
-            ids = {name: column[row] for name, column in texts.items()}
-            measure = _measure(role, ids)
-            if measure is None:
-                raise table.error(row, role, "The row's ids do not say what is counted.", _FORMS)
-            yield row, measure, ids, values[row] * (1 if hourly else 60 / window_min)
-    table.without(blank, "blank counts")
+def _plain_sums(table: Table, cells: pd.DataFrame) -> Iterator[_Sum]:
+    """Times of one day add up, and days are averaged. Other repeats are counts of their own."""
+    keys = [*_KIND, *LABELS]
+    slot = table.texts("time")[cells["row"]] if "time" in table else 0
+    cells = cells.assign(turn=cells.assign(slot=slot).groupby([*keys, "day", "slot"]).cumcount())
+    if "time" in table:  # a counter's records, of which several may share a moment
+        cells["turn"] = 0
+    if repeats := int((cells["turn"] > 0).sum()):
+        group = np.arange(len(table)) + len(cells)
+        group[cells["row"]] = cells.groupby([*LABELS, "day"]).ngroup()
+        names = telling_apart(table, group)
+        differing = (
+            f" They differ in {some_of(names)}: set `counts_filter`, or add them up." * bool(names)
+        )
+        table.warn(
+            f"counts that repeat an earlier one's ids: {repeats:,}. Each is kept apart.{differing}"
+        )
+    sums = cells.groupby([*keys, "turn"], sort=False).agg(
+        row=("row", "first"), passengers=("passengers", "sum"), days=("day", "nunique")
+    )
+    for one in sums.reset_index().to_dict("records"):
+        ids = {role: one[role] for role in LABELS}
+        yield (
+            one["row"],
+            ids,
+            [ids],
+            one["measure"],
+            one["arriving"],
+            one["passengers"] / one["days"],
+        )
 
 
-def _measure(role: str, ids: dict[str, str]) -> str | None:
-    """A load may be given as leaving one stop, and boardings by the hop that they begin."""
-    start = ids["from_stop_id"] or ids["stop_id"]
-    if not any(ids.values()) or (not start and (ids["to_stop_id"] or role == "load")):
-        return None
-    if role == "count":
-        return "load" if ids["to_stop_id"] else "boardings"
-    return role
-
-
-class _SegmentIndex:
-    """The segments that each id stands for, however a spreadsheet has rewritten it."""
-
-    def __init__(self, result: Result) -> None:
-        timetable, segments = result.network.timetable, result.segments
-        station = timetable.stops["station_id"].to_numpy()
-        start, end = (station[timetable.segments[side]] for side in ("from_stop", "to_stop"))
-        starts = _Lookup(segments["from_stop_id"], start)
-        self._lookups = {
-            "route_id": _Lookup(segments["route_id"], segments["route_name"]),
-            "line_id": _Lookup(segments["line_id"]),
-            "stop_id": starts,
-            "from_stop_id": starts,
-            "to_stop_id": _Lookup(segments["to_stop_id"], end),
-        }
-
-    def find(self, ids: dict[str, str]) -> np.ndarray:
-        found = [self._lookups[role].find(label) for role, label in ids.items() if label]
-        return np.array(sorted(set(found[0]).intersection(*found[1:])), int)
-
-
-class _Lookup:
-    """Rows by their id in the first column that knows it."""
-
-    def __init__(self, *columns: pd.Series | np.ndarray) -> None:
-        self._rows: dict[str, np.ndarray] = {}
-        for column in reversed(columns):
-            labels = pd.Series(np.asarray(column))
-            self._rows |= labels.groupby(labels).indices
-        self._labels = list(self._rows)
-        self._ids = Ids(self._labels)
-
-    def find(self, label: str) -> list[int]:
-        found = self._ids.find(label)
-        return [] if found == UNKNOWN else self._rows[self._labels[found]].tolist()
+def _trip_sums(
+    table: Table, cells: pd.DataFrame, result: Result, index: SegmentIndex
+) -> Iterator[_Sum]:
+    """By route, direction and stop. A line's counted vehicles stand for all its vehicles."""
+    if cells.empty:
+        return
+    trips = result.network.timetable.trips.drop_duplicates("trip_id").set_index("trip_id")
+    lines = result.lines.set_index("line_id")
+    trips = trips[trips["line_id"].isin(lines.index)]
+    known = cells["trip_id"].isin(trips.index)
+    if not known.any():
+        cause = f"None of its trips runs in the window: {some_of(cells['trip_id'].unique())}."
+        raise table.body.error(cause, "Give the feed's trip ids, and counts of the modelled hours.")
+    if outside := cells["trip_id"][~known].nunique():
+        table.warn(f"counted trips that do not run in the window, and were left out: {outside:,}.")
+    cells = cells[known].assign(line_id=cells["trip_id"].map(trips["line_id"]), route_name="")
+    seen = cells.drop_duplicates([*_KIND, "trip_id", "day"])
+    seen = (
+        seen["trip_id"]
+        .map(trips["vehicles"])
+        .groupby([seen[key] for key in (*_KIND, "line_id")])
+        .sum()
+    )
+    cells = cells.join(seen.rename("seen"), on=[*_KIND, "line_id"])
+    cells["passengers"] *= (
+        cells["line_id"].map(trips.groupby("line_id")["vehicles"].sum()) / cells["seen"]
+    )
+    running = trips["line_id"].isin(cells["line_id"]).sum()
+    if (counted := cells["trip_id"].nunique()) < running:
+        table.warn(
+            f"{counted:,} of the {running:,} trips of its lines were counted, and "
+            "stand for the rest."
+        )
+    cells["route_id"] = cells["line_id"].map(lines["route_id"])
+    cells["direction_id"] = cells["line_id"].map(index.directions).fillna("")
+    keys = [*_KIND, *(role for role in LABELS if role != "line_id")]
+    sums = cells.groupby(keys, sort=False).agg(
+        row=("row", "first"), passengers=("passengers", "sum"), lines=("line_id", "unique")
+    )
+    for one in sums.reset_index().to_dict("records"):
+        ids = {role: one.get(role, "") for role in LABELS}
+        targets = [
+            ids | {"line_id": line, "route_id": "", "direction_id": ""} for line in one["lines"]
+        ]
+        yield one["row"], ids, targets, one["measure"], one["arriving"], one["passengers"]

@@ -19,7 +19,7 @@ _SIDE_INCHES, _TITLE_INCHES = 5.2, 0.3
 
 
 def scatter_figure(counts: pd.DataFrame) -> Figure:
-    """Modelled against counted: one square for boardings and one for loads."""
+    """Modelled against counted: one square for each measure."""
     measures = counts.groupby("measure")
     figure = Figure(
         (_SIDE_INCHES * len(measures), _SIDE_INCHES + _TITLE_INCHES), layout="constrained"

@@ -73,7 +73,9 @@ class Skims:
         warnings = caveats(result)
         return Analysis("skims", "Skims", result, layers, "totals", headlines, figures, warnings)
 
-    def save(self, path: str | os.PathLike[str], notices: Notices | None = None) -> None:
+    def save(
+        self, path: str | os.PathLike[str], notices: Notices | None = None, verbatim: bool = False
+    ) -> None:
         """Write OMX or CSV, by the path's ending."""
         path = Path(path)
         if path.suffix.lower() == ".omx":
@@ -81,7 +83,7 @@ class Skims:
                 path, self.matrices, self.zone_ids, {"warnings": " ".join(caveats(self.source))}
             )
         elif path.suffix.lower() == ".csv":
-            write_csv_files({path: self.table().round(6)}, notices or Notices())
+            write_csv_files({path: self.table().round(6)}, notices or Notices(), verbatim)
         else:
             raise InputError("Skims are OMX or CSV.", "End the name with .omx or .csv.", path)
 

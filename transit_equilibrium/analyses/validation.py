@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -19,6 +20,7 @@ from ..results.loads import ratio
 from ..results.result import Result
 from ..settings.outputs import OutputSettings
 from .analysis import Analysis, amount, backdrop, caveats
+from .count_targets import STOP_ROLES
 from .counts import Count, read_counts
 
 # The customary classes of GEH, for hourly flows.
@@ -28,16 +30,15 @@ GOOD_GEH, FAIR_GEH = 5.0, 10.0
 def validate(
     result: Result,
     counts: str | os.PathLike[str],
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str = "auto",
+    **options: Any,
 ) -> Analysis:
-    """Set the counts of a CSV or xlsx file beside the result's figures, all per hour."""
+    """Set counts beside the result's figures, all per hour.
+
+    `options` are the keys of [outputs] that begin with counts_, without that.
+    """
     notices = Notices()
-    settings = OutputSettings(
-        counts=Path(counts), counts_sheet=sheet, counts_encoding=encoding, counts_decimal=decimal
-    )
+    keys: dict[str, Any] = {f"counts_{name}": value for name, value in options.items()}
+    settings = OutputSettings(counts=Path(counts), **keys)
     found = read_counts(result, settings, notices)
     table = _count_table(result, found)
     mapped = gpd.GeoDataFrame(table, geometry=_geometries(result, found), crs=WGS84)
@@ -54,8 +55,8 @@ def validate(
     }
     headlines = [_headline(row) for row in statistics.to_dict("records")]
     headlines.append(
-        f"Counts are read as passengers in the window, {result.summary['window']}, unless their "
-        'column says "per hour".'
+        f"{notices.inputs[-1]} They are passengers in the window, {result.summary['window']}, "
+        "unless a header gives a unit."
     )
     figures, warnings = fit_statistics(table), [*notices.warnings, *caveats(result)]
     title = f"Validation against {Path(counts).name}"
@@ -87,7 +88,10 @@ def fit_statistics(counts: pd.DataFrame) -> dict[str, float]:
 
 def _count_table(result: Result, counts: Sequence[Count]) -> pd.DataFrame:
     segments = pd.DataFrame(result.segments)
-    per_hour = {name: segments[f"{name}_per_hour"].to_numpy() for name in ("boardings", "load")}
+    per_hour = {
+        name: segments[f"{name}_per_hour"].to_numpy()
+        for name in ("boardings", "alightings", "load")
+    }
     counted = np.array([count.per_hour for count in counts])
     modelled = np.array([per_hour[count.measure][count.segments].sum() for count in counts])
     misfit = geh(modelled, counted)
@@ -107,30 +111,42 @@ def _count_table(result: Result, counts: Sequence[Count]) -> pd.DataFrame:
 
 def _label(count: Count, hop: pd.Series) -> str:
     ids = count.ids
-    service = line_label(hop) if ids["line_id"] else hop["route_name"] if ids["route_id"] else ""
-    place = hop["from_stop_name"] if ids["stop_id"] or ids["from_stop_id"] else ""
+    service = hop["route_name"] if ids["route_id"] or ids["route_name"] else ""
+    if ids["line_id"] or (service and ids["direction_id"]):
+        service = line_label(hop)
+    place = hop["to_stop_name" if count.arriving else "from_stop_name"] if _has_stop(count) else ""
     if ids["to_stop_id"]:
         place += f" to {hop['to_stop_name']}"
     return ": ".join(filter(None, (service, place)))
 
 
+def _has_stop(count: Count) -> bool:
+    return any(count.ids[role] for role in (*STOP_ROLES, "from_stop_id"))
+
+
 def _geometries(result: Result, counts: Sequence[Count]) -> list[shapely.Geometry]:
-    """A point for boardings at a stop; else the counted hops, each corridor once."""
-    stop = result.network.timetable.segments["from_stop"].to_numpy()
+    """A point for boardings or alightings at a stop; else the counted hops, each corridor once."""
+    stop = result.network.timetable.segments[["from_stop", "to_stop"]].to_numpy()
     points, lines = np.asarray(result.stops.geometry), np.asarray(result.corridors.geometry)
     corridor = result.supply.corridor_of_segment
     return [
-        points[stop[count.segments[0]]]
-        if count.measure == "boardings" and (count.ids["stop_id"] or count.ids["from_stop_id"])
+        points[stop[count.segments[0], int(count.arriving)]]
+        if count.measure != "load" and _has_stop(count)
         else shapely.multilinestrings(lines[np.unique(corridor[count.segments])])
         for count in counts
     ]
 
 
 def _headline(row: dict) -> str:
+    forms = {
+        "rmse_percent": ", or {:.0f}% of the mean count (%RMSE)",
+        "r_squared": "; R² is {:.2f}",
+    }
+    fit = "".join(form.format(row[key]) for key, form in forms.items() if np.isfinite(row[key]))
     return (
         f"{row['measure'].capitalize()}: GEH is under {GOOD_GEH:g} for "
         f"{row['geh_under_5_percent']:.0f}% of the counts ({row['counts']:,}). The RMSE is "
-        f"{amount(row['rmse_per_hour'])} an hour. In all, {amount(row['modelled_per_hour'])} an "
-        f"hour are modelled and {amount(row['counted_per_hour'])} counted."
+        f"{amount(row['rmse_per_hour'])} an hour{fit}. In all, "
+        f"{amount(row['modelled_per_hour'])} an hour are modelled and "
+        f"{amount(row['counted_per_hour'])} counted."
     )

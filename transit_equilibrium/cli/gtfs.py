@@ -40,6 +40,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     with flags.blaming_study(args):
         timetable = load_service(study, notices)
     agency = first_agency(study.feed.paths[0], study.feed.encoding)
+    del agency["agency_id"]
     if blank := [key for key, text in agency.items() if not text]:
         notices.warn(
             f"The feed gives no {', '.join(blank)}. Other tools may ask for it in agency.txt."

@@ -7,6 +7,7 @@ It imports what is heavy inside `run`, so that help and mistakes are answered at
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -26,6 +27,7 @@ COMMANDS = (
     "run",
     "network",
     "inspect",
+    "preview",
     "demo",
     "study",
     "export",
@@ -111,8 +113,11 @@ def _attempt(args: argparse.Namespace, notices: Notices) -> Outcome:
     except MemoryError:
         text = "The memory ran out. Use fewer zones or a smaller feed, or a larger machine."
     except OSError as error:
-        if error.filename is None:
+        if error.errno in (errno.ENOSPC, errno.EFBIG):
+            text = "The disk for temporary files is full. Free some space, and try again."
+        elif error.filename is None:
             raise
-        text = str(InputError(f"{error.strerror}.", "Check the path.", str(error.filename)))
+        else:
+            text = str(InputError(f"{error.strerror}.", "Check the path.", str(error.filename)))
     notices.emit("error", text=text)
     return Outcome({"error": text}, "", BAD_INPUT)

@@ -81,7 +81,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         analyses = write_outputs(result, study.outputs, args.out, notices)
     names = ", ".join(str(path) for path in (*written, *analyses.values()))
     return Outcome(
-        {**result.summary, "output": args.out, "outputs": analyses},
+        {**result.summary, "inputs": list(result.inputs), "output": args.out, "outputs": analyses},
         f"{describe_result(result)}\nWrote {names}",
         DONE if result.equilibrium.converged else NOT_CONVERGED,
     )

@@ -27,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also write SKIMS-summary.gpkg: the means by origin, for a map and a report",
     )
+    parser.add_argument(
+        "--verbatim",
+        action="store_true",
+        help="in CSV, put no apostrophe before ids that a spreadsheet would run as a formula",
+    )
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
@@ -38,7 +43,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
 
     notices.stage("Skimming every pair of zones")
     skims = skim(result)
-    skims.save(args.out, notices)
+    skims.save(args.out, notices, args.verbatim)
     outcome = deliver(skims.summary(), summary, notices, ("measure", "unit", "skims", "assignment"))
     files = {"output": args.out, "summary_file": summary}
     return Outcome(outcome.data | files, f"{outcome.text}\nWrote {args.out}")

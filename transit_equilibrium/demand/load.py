@@ -9,22 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..files.sheets import Reading, Sheet, first_bytes
-from ..files.tables import search_sheets
+from ..files.periods import Period
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from ..timetable.types import Timetable
+from .id_field import fitting_field, id_fields, likeliest_field
 from .ids import UNKNOWN, Ids, read_codes
-from .long_form import find_long_form, find_unnamed_long_form, long_form_trips
-from .omx import read_omx
-from .positions import placed_near_stops, warn_of_far_zones
-from .square_form import is_plain_square, square_form_trips
+from .positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
+from .read import read_trips
 from .trips import Trips, amount
 from .types import Demand
-from .zones import read_zones
-
-_HDF5 = b"\x89HDF"
-_COLUMN_KEYS = ("origin_column", "destination_column", "trips_column")
+from .zones import open_zones, zones_in
 
 
 def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices) -> Demand:
@@ -32,14 +27,15 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
     if settings.path is None:
         raise InputError("There is no demand.", "Name its file.", where="demand.path")
     path = Path(settings.path)
+    codes = read_codes(Path(settings.id_map), notices, settings.encoding) if settings.id_map else {}
+    period = Period(timetable.date, timetable.window_min)
     if settings.zones is None:
         places = timetable.known_stops[["stop_id", "stop_name", "lon", "lat"]]
         places = places.rename(columns={"stop_id": "place_id", "stop_name": "name"})
+        stated = read_trips(path, settings, Ids(places["place_id"], codes), period, notices)
     else:
-        places = read_zones(Path(settings.zones), settings, notices).places
-    codes = read_codes(Path(settings.id_map), notices, settings.encoding) if settings.id_map else {}
+        places, stated = _zones_and_trips(path, settings, codes, period, notices)
     ids = Ids(places["place_id"], codes)
-    stated = _read_trips(path, settings, ids, notices)
     _warn_of_respelling(stated.labels, ids, places, path, notices)
     place_of_label = _match(stated, ids, places, path, settings, notices)
     pairs = _pairs(stated, place_of_label, len(places), settings.scale)
@@ -51,34 +47,40 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
         leaving = np.bincount(pairs["origin"], pairs["trips"], len(places)).astype(float)
         places = placed_near_stops(places, timetable.stops, leaving, Path(settings.zones), notices)
         warn_of_far_zones(places, pairs, timetable.stops, notices)
+        warn_of_uncovered_stops(places, pairs, timetable.stops, notices)
     return Demand(places, pairs, settings.zones is not None, stated.estimated)
 
 
-def _read_trips(path: Path, settings: DemandSettings, ids: Ids, notices: Notices) -> Trips:
-    if first_bytes(path).startswith(_HDF5):
-        _warn_of_unused(settings, ("sheet", *_COLUMN_KEYS), "an OMX file", notices)
-        return read_omx(path, settings, notices)
-    _warn_of_unused(settings, ("matrix", "lookup"), "a table", notices)
+def _zones_and_trips(
+    path: Path, settings: DemandSettings, codes: dict[str, str], period: Period, notices: Notices
+) -> tuple[pd.DataFrame, Trips]:
+    """The zones under the field that fits the demand. It takes a trial: ids tell layouts apart."""
+    file = open_zones(Path(settings.zones or ""), settings, notices)
+    fields = id_fields(file.table, settings.zone_id_field is not None)
 
-    def trips_on(sheet: Sheet) -> Trips:
-        table = find_long_form(sheet, settings, ids, notices)
-        if table is None and not is_plain_square(sheet):
-            table = find_unnamed_long_form(sheet, ids, notices)
-        if table is None:
-            return square_form_trips(sheet, settings.origins, ids, notices)
-        _warn_of_unused(settings, ("origins",), "a list of pairs", notices)
-        return long_form_trips(table, ids)
+    def attempt(*names: str) -> tuple[Trips, Notices]:
+        told = Notices()
+        ids = Ids(dict.fromkeys(text for name in names for text in fields[name] if text), codes)
+        return read_trips(path, settings, ids, period, told), told
 
-    reading = Reading(settings.sheet, settings.encoding, settings.decimal)
-    return search_sheets(path, trips_on, reading, notices)
-
-
-def _warn_of_unused(
-    settings: DemandSettings, keys: tuple[str, ...], form: str, notices: Notices
-) -> None:
-    for key in keys:
-        if getattr(settings, key) not in (None, "auto"):
-            notices.warn(f"`{key}` has no effect, as the demand is {form}.")
+    tried = likeliest_field(file.table, fields)
+    try:
+        stated, told = attempt(*([tried] if tried else fields))
+    except InputError as error:
+        if not tried or len(fields) < 2:
+            raise
+        try:
+            (stated, told), tried = attempt(*fields), None
+        except InputError:
+            raise error from None
+    name = fitting_field(file.table, fields, stated, codes)
+    if name is not None and name != tried:
+        stated, told = attempt(name)
+    places = zones_in(file, settings, name).places
+    for warning in told.warnings:
+        notices.warn(warning)
+    notices.inputs += told.inputs
+    return places, stated
 
 
 def _warn_of_respelling(

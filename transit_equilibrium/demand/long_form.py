@@ -4,32 +4,46 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..files.columns import Column
+from ..files import units
+from ..files.columns import Column, header_key
+from ..files.filters import filtered, unused_places
 from ..files.numbers import is_number
+from ..files.periods import Period, in_period, with_time_columns
 from ..files.sheets import Sheet
 from ..files.tables import HEADER_ROWS, Table, find_table, is_total, table_under, with_columns
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from .ids import Ids
-from .trips import ESTIMATED_BY, Trips, amount, checked_trips
+from .rows import check_repeats, row_factors, tell_what_was_taken, transit_rows
+from .trips import ESTIMATED_BY, Trips, checked_trips
 
 ORIGIN_WORDS = (
     "origins?|orig|ori|org|origen|origem|origine|from|source|start|entry|entries|boarding|"
-    "quelle?|von|herkomst|depart|productions?"
+    "quelle?|von|herkomst|depart|productions?|tap(in|on)|board"
 )
 DESTINATION_WORDS = (
-    "destinations?|dest|des|dst|destino|destinazione|to|target|end|exits?|alighting|"
-    "ziel|nach|bestemming|arrivee|attractions?"
+    "destinations?|destinatio|dest|des|dst|destino|destinazione|to|target|end|exits?|alighting|"
+    "ziel|nach|bestemming|arrivee|attractions?|tap(out|off)|alight"
 )
-_PLACE = "(zone|zona|taz|stop|station|node|bezirk)?(de)?(id|code|no|nr|number)?"
+_PLACE = "(zone|zona|taz|stop|station(complex)?|node|bezirk|pt)?(de)?(id|code|no|nr|number)?"
 _TRIP_WORDS = (
     "trips?|demand[ae]?|flows?|passengers?|pax|riders(hip)?|journeys|volume|counts?|"
     "viajes|viagens|voyages|deplacements|spostamenti|fahrten|wege|reizigers"
 )
+_WEIGHT = "(trip|person)?(weight|wt)|exp(ansion)?(factor)?|peso|gewicht"
+# Numbers that are no trips, and the signs of a table with a row for each trip.
+_NO_TRIPS = (
+    ".*(id|code|number|no|nr|type|class|key|seq(uence)?|lat|latitude|lon|lng|longitude|km)"
+    "|.*(fare|price|cost|amount|tarif|time|dist|length|duration).*"
+    r"|(?!.*per\d*min).*min(utes)?|age|route|line|mode|purpose|index|card|day|period"
+)
+_RECORD = ".*(card|ticket|transaction|journey|trip|record|user|passenger).*(id|number|no)|card"
+_LODES = {"origin": "h_geocode", "destination": "w_geocode", "trips": "S000"}
 _ROLES = ("origin", "destination", "trips")
 
 
@@ -37,6 +51,8 @@ def find_long_form(
     sheet: Sheet, settings: DemandSettings, ids: Ids, notices: Notices
 ) -> Table | None:
     """The table whose header names an origin and a destination, if the sheet has one."""
+    if _LODES["origin"] in (top := list(sheet.cells[0])) and _LODES["destination"] in top:
+        settings = _as_lodes(settings, sheet, notices)
     ends = [
         Column(
             role,
@@ -54,14 +70,39 @@ def find_long_form(
         return None
     trips = Column(
         "trips",
-        (f"(n|num|numberof|total|od|transit)?({_TRIP_WORDS})(count)?",),
+        (
+            f"{units.BEFORE}(n|num|numberof|total|od|transit|estimatedaverage|average|avg)?({_TRIP_WORDS})(count)?{units.AFTER}",
+            _WEIGHT,
+        ),
         required=False,
         chosen=settings.trips_column,
         setting="trips_column",
     )
-    columns = [*ends, trips, Column(ESTIMATED_BY, required=False)]
-    table = find_table(sheet, columns, notices)
-    return table if "trips" in table else _with_only_numeric_column(table, trips)
+    if settings.count_rows and settings.trips_column:
+        raise sheet.error(
+            "`count_rows` and `trips_column` both say what the trips are.", "Keep one."
+        )
+    columns = [
+        *ends,
+        *([] if settings.count_rows else [trips]),
+        Column(ESTIMATED_BY, required=False),
+    ]
+    table = filtered(find_table(sheet, columns, notices), settings.filter, "filter")
+    table = with_time_columns(table, settings.time_column, "time_column")
+    if "trips" in table or settings.count_rows:
+        return table
+    return _with_only_numeric_column(table, trips)
+
+
+def _as_lodes(settings: DemandSettings, sheet: Sheet, notices: Notices) -> DemandSettings:
+    """The US Census Bureau's LODES puts the workplace first, and counts jobs."""
+    notices.warn(
+        f"{sheet.path.name} is laid out as LODES: each job was taken as one trip from "
+        "home to work. "
+        "Set `scale` to the share who travel by transit in the window."
+    )
+    keys: dict[str, Any] = {f"{role}_column": name for role, name in _LODES.items()}
+    return replace(settings, **{key: getattr(settings, key) or name for key, name in keys.items()})
 
 
 def find_unnamed_long_form(sheet: Sheet, ids: Ids, notices: Notices) -> Table | None:
@@ -82,22 +123,25 @@ def find_unnamed_long_form(sheet: Sheet, ids: Ids, notices: Notices) -> Table | 
     return replace(table, places={role: place for place, role in enumerate(_ROLES)})
 
 
-def long_form_trips(table: Table, ids: Ids) -> Trips:
-    """The trips of a table whose columns have been found."""
+def long_form_trips(table: Table, ids: Ids, settings: DemandSettings, period: Period) -> Trips:
+    """The trips of a table whose columns have been found. Without one of trips, a row is one."""
     estimated = ""
     if ESTIMATED_BY in table:
         estimated = next(filter(None, table.texts(ESTIMATED_BY)), "The trips were not observed.")
-    table = _without_totals(table, ids)
-    trips = checked_trips(table, table.numbers("trips")[:, None], [table.places["trips"]])[:, 0]
+    table = transit_rows(_without_totals(table, ids))
+    timing = in_period(table, period, "trips" in table, "filter")
+    table = timing.table
+    trips = timing.share / timing.days
+    if "trips" in table:
+        place = table.places["trips"]
+        figures = checked_trips(table, table.numbers("trips")[:, None], [place])[:, 0]
+        trips = figures * row_factors(table.header[place], timing, settings.scale)
+    tell_what_was_taken(timing)
     ends = np.column_stack([table.texts("origin"), table.texts("destination")])
     codes, labels = pd.factorize(ends.ravel())
     origin, destination = codes.reshape(-1, 2).T
-    repeated = pd.Series(origin * len(labels) + destination).duplicated().to_numpy()
-    if repeated.any():
-        table.warn(
-            f"rows that repeat a pair: {repeated.sum():,}, with {amount(trips[repeated].sum())} "
-            f"trips, from {table.body.where(int(repeated.argmax()))}. They were added up."
-        )
+    if "trips" in table:
+        check_repeats(timing, origin * len(labels) + destination, trips)
 
     def where(label: int) -> str:
         return table.body.where(int((codes == label).argmax()) // 2)
@@ -117,17 +161,24 @@ def _has_header(sheet: Sheet, ends: list[Column], ids: Ids) -> bool:
 
 
 def _with_only_numeric_column(table: Table, trips: Column) -> Table:
+    """Or without any trips, if the rows are plainly records."""
+    others = {
+        table.header[place]: table.body.cells[:HEADER_ROWS, place] for place in unused_places(table)
+    }
     numeric = [
         name
-        for place, name in enumerate(table.header)
-        if name
-        and place not in table.places.values()
-        and any(map(is_number, table.body.cells[:HEADER_ROWS, place]))
+        for name, cells in others.items()
+        if any(map(is_number, cells)) and not re.fullmatch(_NO_TRIPS, header_key(name))
     ]
-    if len(numeric) != 1:
+    pairs = pd.DataFrame({end: table.texts(end) for end in _ROLES[:2]})
+    has_cards = any(re.fullmatch(_RECORD, header_key(name)) for name in others)
+    if not numeric and (has_cards or "time" in table or pairs.duplicated().any()):
+        table.warn("it has no column of trips, so each row was counted as one trip.")
+        return table
+    if len(numeric) != 1 or has_cards:
         raise table.body.error(
             f"No column among {some_of(filter(None, table.header), 12)} is clearly the trips.",
-            'Name it "trips", or set `trips_column`.',
+            'Name it "trips", or set `trips_column`. If each row is one trip, set `count_rows`.',
         )
     table.warn(f'the column "{numeric[0]}" was taken as the trips.')
     return with_columns(table, [replace(trips, chosen=numeric[0])])
@@ -140,7 +191,7 @@ def _without_totals(table: Table, ids: Ids) -> Table:
     for labels in (origins, destinations):
         words = [label for label in pd.unique(labels) if _names_total(label) and label not in ids]
         totals |= pd.Series(labels, dtype=object).isin(words).to_numpy()
-    if len(table) > 1 and origins[-1] == destinations[-1] == "":
+    if "trips" in table and len(table) > 1 and origins[-1] == destinations[-1] == "":
         *parts, last = table.numbers("trips")[~totals]
         totals[-1] = np.isclose(np.nansum(parts), last, rtol=0.01)
     return table.without(totals, "totals")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +32,11 @@ def read_omx(path: Path, settings: DemandSettings, notices: Notices) -> Trips:
             if not matrices:
                 raise InputError("This file holds no OMX matrix.", "Export it again.", path)
             name = choose(settings.matrix, list(matrices), "matrix", path)
-            values = _values(path, matrices[name])
-            down, across = (_labels(path, file, size, settings, notices) for size in values.shape)
+            values = _values(path, matrices[name], notices)
+            down, across = (
+                _labels(path, file, axis, size, settings, notices)
+                for axis, size in enumerate(values.shape)
+            )
             estimated = file.attrs.get(ESTIMATED_BY, "")
     except OSError as error:
         raise InputError(f"The file cannot be read: {error}.", "Export it again.", path) from None
@@ -46,6 +51,11 @@ def read_omx(path: Path, settings: DemandSettings, notices: Notices) -> Trips:
     if settings.origins == "columns":
         ends.reverse()
     trips = values[rows, columns]
+    origins = "columns" if settings.origins == "columns" else "rows"
+    notices.took(
+        f'{path.name}: the matrix "{name}", {len(down):,} by {len(across):,}, with '
+        f"origins as {origins}."
+    )
     mark = _text(estimated, path, settings, notices)
     return Trips(down + across, ends[0], ends[1], trips, lambda _: f'matrix "{name}"', mark)
 
@@ -61,7 +71,9 @@ def write_omx(
         name == str(int(name)) for name in ids
     )
     lookup = np.array(ids, object).astype(np.int32) if numbered else np.char.encode(ids, "utf-8")
-    with replacing(path) as temporary, h5py.File(temporary, "w") as file:
+    # In memory, because HDF5 crashes the process where a disk is full.
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
         file.attrs.update(attributes or {})
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
         file.attrs["SHAPE"] = np.array([len(ids), len(ids)], np.int32)
@@ -70,6 +82,18 @@ def write_omx(
             file.create_dataset(
                 f"data/{name}", data=values, compression="gzip", compression_opts=1, shuffle=True
             )
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.getbuffer())
+
+
+def omx_parts(path: Path) -> dict[str, list[str]]:
+    """The names of its matrices and of its lookups."""
+    with suppress(OSError), h5py.File(path, "r") as file:
+        return {
+            "matrices": list(_arrays(file, "data", 2)),
+            "lookups": list(_arrays(file, "lookup", 1)),
+        }
+    return {}
 
 
 def _arrays(file: h5py.File, group: str, dimensions: int) -> dict[str, h5py.Dataset]:
@@ -77,32 +101,53 @@ def _arrays(file: h5py.File, group: str, dimensions: int) -> dict[str, h5py.Data
     return {name: item for name, item in members if getattr(item, "ndim", 0) == dimensions}
 
 
-def _values(path: Path, matrix: h5py.Dataset) -> NDArray[np.float64]:
+def _values(path: Path, matrix: h5py.Dataset, notices: Notices) -> NDArray[np.float64]:
     if max(matrix.shape) > MAX_ZONES:
         cause = f"The matrix has {max(matrix.shape):,} zones; the limit is {MAX_ZONES:,}."
         raise InputError(cause, "Merge zones.", path)
     if matrix.dtype.kind not in "iuf":
         raise InputError("The matrix does not hold numbers.", "Export it again.", path)
     require_memory(matrix.size * _BYTES_PER_CELL, "Reading this matrix", file=path)
-    values = matrix[()].astype(float)
-    no_value = matrix.attrs.get("NA")  # the format's own mark for an empty cell
-    if isinstance(no_value, np.number):
-        values[np.isclose(values, no_value, rtol=0, atol=0, equal_nan=True)] = 0
-    return values
+    stored = matrix[()]
+    empty = np.isnan(stored)
+    if empty.sum() > np.trace(empty):  # a blank diagonal needs no word
+        notices.warn(f"{path.name}: cells with no number (NaN) read as no trips: {empty.sum():,}.")
+    # The format's own mark for an empty cell: a number, an array of one, or text.
+    for mark in np.ravel(matrix.attrs.get("NA", matrix.file.attrs.get("NA", []))):
+        with suppress(ValueError):
+            empty |= stored == (
+                stored.dtype.type(float(mark)) if stored.dtype.kind == "f" else float(mark)
+            )
+    return np.where(empty, 0.0, stored).astype(float)
 
 
 def _labels(
-    path: Path, file: h5py.File, size: int, settings: DemandSettings, notices: Notices
+    path: Path, file: h5py.File, axis: int, size: int, settings: DemandSettings, notices: Notices
 ) -> list[str]:
-    lookups = {
-        name: [_text(value, path, settings, notices) for value in lookup[()].tolist()]
-        for name, lookup in _arrays(file, "lookup", dimensions=1).items()
-        if len(lookup) == size
-    }
-    if not lookups:
+    """A lookup may be marked as that of the rows or of the columns alone."""
+    fitting = {name: it for name, it in _arrays(file, "lookup", 1).items() if len(it) == size}
+    axes = {name: _axis_of(lookup) for name, lookup in fitting.items()}
+    own = [name for name in fitting if axes[name] == axis]
+    names = [name for name in fitting if axes[name] in (axis, None)]
+    side = ("rows", "columns")[axis]
+    if not names:
         notices.warn(f"{path.name} lists no ids, so its zones were numbered from 1 to {size:,}.")
         return [str(number + 1) for number in range(size)]
-    return lookups[choose(settings.lookup, list(lookups), "lookup", path)]
+    elsewhere = settings.lookup in _arrays(file, "lookup", 1) and settings.lookup not in names
+    wanted = None if elsewhere else settings.lookup  # it may name the other side's
+    name = choose(wanted, names if wanted else own or names, "lookup", path)
+    notices.took(f'{path.name}: the ids of its {side} from the lookup "{name}".')
+    return [_text(value, path, settings, notices) for value in fitting[name][()].tolist()]
+
+
+def _axis_of(lookup: h5py.Dataset) -> int | None:
+    for key in ("DIM", "dim"):
+        for mark in np.ravel(lookup.attrs.get(key, [])).tolist():
+            text = (
+                mark.decode(errors="replace") if isinstance(mark, bytes) else as_text(mark)
+            ).lower()
+            return {"0": 0, "row": 0, "1": 1, "col": 1}.get(text[:3])
+    return None
 
 
 def _text(value: Any, path: Path, settings: DemandSettings, notices: Notices) -> str:

@@ -21,6 +21,8 @@ from .trips import amount
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 1.0  # from the nearest stop: more than most people would walk
 _ELSEWHERE_KM = 50.0  # from the nearest stop: no longer the same city
+_COVER_KM = 1.5
+_MUCH_OF_THE_NETWORK = 0.25
 _SWAP_GAIN = 10.0  # swapping must bring a zone this many times nearer to count as the cause
 _SET_CRS = "Set `zones_crs` to the system that they are in, such as EPSG:32722."
 
@@ -104,6 +106,30 @@ def warn_of_far_zones(
             f"Zones over {_FAR_KM:g} km from any stop, and up to {distance_km[rows[0]]:,.1f} km: "
             f"{some_of(zones['place_id'][rows])}. The {amount(affected['trips'].sum())} trips "
             "from and to them walk all the way to the nearest stop."
+        )
+
+
+def covered_stops(zones: pd.DataFrame, stops: pd.DataFrame) -> NDArray[np.bool_]:
+    """Whether each stop lies in or near a zone. A point stands for the land up to the next ones."""
+    centres = _on_sphere(zones["lon"].to_numpy(), zones["lat"].to_numpy())
+    tree = KDTree(centres)
+    chord, nearest = tree.query(_on_sphere(stops["lon"].to_numpy(), stops["lat"].to_numpy()))
+    spacing = np.nan_to_num(tree.query(centres, [2])[0][:, 0], posinf=0)
+    covered = chord <= np.maximum(spacing[nearest], _COVER_KM / _EARTH_RADIUS_KM)
+    points = shapely.points(stops["lon"], stops["lat"])
+    covered[shapely.STRtree(points).query(zones["geometry"].to_numpy(), "covers")[1]] = True
+    return covered
+
+
+def warn_of_uncovered_stops(
+    zones: pd.DataFrame, pairs: pd.DataFrame, stops: pd.DataFrame, notices: Notices
+) -> None:
+    used = zones.iloc[np.union1d(pairs["origin"], pairs["destination"])]
+    if len(used) and (outside := ~covered_stops(used, stops)).mean() >= _MUCH_OF_THE_NETWORK:
+        notices.warn(
+            f"{outside.mean():.0%} of the stops are far from every zone that has trips, such as "
+            f"{some_of(stops['stop_name'][outside].unique(), 3)}. Nobody starts or ends there, so "
+            "lines that come from there are emptier than they really are."
         )
 
 

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..files.limits import MAX_ZONES
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
+from .positions import covered_stops
 from .zones import zone_places
 
 _SMALLEST_CELL_M = 500.0  # its whole area is a short walk from any stop in it
@@ -60,13 +61,16 @@ def service_levels(timetable: Timetable, zones: pd.DataFrame) -> NDArray[np.floa
             segments.loc[segments["can_alight"], ["line", "to_stop"]],
         ]
     )
+    calls = calls[covered_stops(zones, stops)[calls[:, 1]]]
     line, zone = np.unique([calls[:, 0], zone_of_stop[calls[:, 1]]], axis=1)
     places_per_hour = (lines["vehicles_per_hour"] * lines["vehicle_capacity"]).to_numpy()
     return np.bincount(zone, places_per_hour[line], len(zones)).astype(float)
 
 
-def place_minutes(timetable: Timetable) -> float:
-    """The minutes of riding that the service has room for in the window."""
+def place_minutes(timetable: Timetable, zones: pd.DataFrame) -> float:
+    """The minutes of riding that the service has room for in the window, among the zones."""
     lines, segments = timetable.lines, timetable.segments
+    covered = covered_stops(zones, timetable.stops)
+    segments = segments[covered[segments["from_stop"]] | covered[segments["to_stop"]]]
     places = lines["vehicles_per_hour"] * lines["vehicle_capacity"] * timetable.duration_min / 60
     return float(places.to_numpy()[segments["line"]] @ segments["ride_min"])

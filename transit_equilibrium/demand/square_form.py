@@ -10,19 +10,26 @@ from numpy.typing import NDArray
 
 from ..files.columns import header_key
 from ..files.numbers import Cells, is_number
+from ..files.periods import Period, Timing
 from ..files.sheets import Sheet, as_text
 from ..files.tables import HEADER_ROWS, NoTableError, Table, is_total, table_under
+from ..files.units import unit_of
 from ..notices import Notices, some_of
+from ..settings.demand import DemandSettings
 from .ids import Ids
 from .long_form import DESTINATION_WORDS, ORIGIN_WORDS
+from .rows import row_factors
 from .trips import Trips, checked_trips
 
 _TOTAL_TOLERANCE = 0.01  # cells are often rounded after their total was taken
 _WORDS_IN_A_LABEL = 4  # more make a title, whose "to" and "from" say nothing of the axes
 
 
-def square_form_trips(sheet: Sheet, origins: str, ids: Ids, notices: Notices) -> Trips:
+def square_form_trips(
+    sheet: Sheet, settings: DemandSettings, ids: Ids, period: Period, notices: Notices
+) -> Trips:
     """The trips of a sheet that has no columns for origin and destination."""
+    sheet = _with_header(sheet, ids, notices)
     header_row, side = _find_corner(sheet, ids)
     sheet = _with_corner_cell(sheet, header_row, ids) if side == 0 else sheet
     table = table_under(sheet, header_row, notices)
@@ -43,8 +50,25 @@ def square_form_trips(sheet: Sheet, origins: str, ids: Ids, notices: Notices) ->
     values = values[np.ix_(rows, columns)]
     down, across = np.nonzero(values)
     ends = [down, across + len(rows)]
-    if _origins_are_columns(sheet, header_row, side, origins, table):
+    if turned := _origins_are_columns(sheet, header_row, side, settings.origins, table):
         ends.reverse()
+    notices.took(
+        f"{sheet.path.name}: a matrix of {len(rows):,} by {len(columns):,}, with origins as "
+        f"{'columns' if turned else 'rows'}."
+    )
+    # A unit may stand in the corner, or in a title.
+    for cell in (table.header[side], *sheet.cells[:header_row].ravel()):
+        unit = unit_of(as_text(cell))
+        if cell == table.header[side] and (unit.minutes or unit.is_long or unit.factor != 1):
+            timing = Timing(table, np.ones(1), np.full(1, period.minutes), np.zeros(1, np.intp), 1)
+            values = values * row_factors(cell, timing, settings.scale)
+        elif (
+            unit.minutes not in (None, period.minutes) or unit.is_long or unit.factor != 1
+        ) and settings.scale == 1:
+            table.warn(
+                f'its title says "{cell}", yet its figures were taken as trips in the window. If '
+                "they are not, set `scale`."
+            )
 
     def where(label: int) -> str:
         return table.body.where(rows[label]) if label < len(rows) else sheet.where(header_row)
@@ -56,6 +80,24 @@ def is_plain_square(sheet: Sheet) -> bool:
     """Whether the first row repeats the first column, with or without a cell in the corner."""
     top, side = list(sheet.cells[0]), list(sheet.cells[1:, 0])
     return len(side) > 1 and (top[1:] == side or top == [*side, ""])
+
+
+def _with_header(sheet: Sheet, ids: Ids, notices: Notices) -> Sheet:
+    """Rows of an id and then a figure for each row have no header: they get their own ids."""
+    count, width = sheet.cells.shape
+    side, top = sheet.cells[:, 0], sheet.cells[0, 1:]
+    if width != count + 1 or len(set(side)) < count or not all(cell in ids for cell in side):
+        return sheet
+    if not all(map(is_number, top)):
+        return sheet
+    if all(cell in ids for cell in top) and len(set(top)) == count:
+        cause = "The first row could be the ids of the columns, or the trips of a zone."
+        raise sheet.error(cause, "Put the ids above the columns, and leave the corner blank.", 0)
+    notices.warn(
+        f"{sheet.path.name} has no header, so its columns were taken in the order of its rows."
+    )
+    cells = np.vstack([np.array(["", *side], object), sheet.cells])
+    return replace(sheet, cells=cells, row_numbers=np.append(0, sheet.row_numbers))
 
 
 def _find_corner(sheet: Sheet, ids: Ids) -> tuple[int, int]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,13 +21,27 @@ from ..files.columns import Column, header_key
 from ..files.limits import MAX_ZONES
 from ..files.numbers import Cells, evident_mark
 from ..files.plain_paths import plain_source
-from ..files.sheets import Reading, Sheet, as_cell, as_text, choose, first_bytes
+from ..files.sheets import Reading, Sheet, as_cell, as_text, choose, first_bytes, whole_text
 from ..files.tables import NoTableError, Table, read_table, with_columns
-from ..notices import Notices, some_of
+from ..notices import Notices, counted, some_of
 from ..settings.demand import ZoneSettings
+from .id_field import ID_SYNONYMS
 from .positions import to_wgs84
 
-_TABLE_SUFFIXES = ("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+_TABLE_SUFFIXES = (
+    "",
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".gz",
+    ".parquet",
+)
 _CENTRE = "(zone|centroid|cent(er|re)|point|stop|coord)?"
 _POSITION_COLUMNS = (
     *(
@@ -41,11 +58,7 @@ _POSITION_COLUMNS = (
     ),
     Column("wkt", ("(the)?geom(etry)?|wktgeom",), required=False),
 )
-_ID_SYNONYMS = (
-    "(id|cod|codigo)?(zone|zona|taz|bezirk)(id|no|nr|num|number|code)?",
-    "id",
-    "geoid|code|no|nr|(cell|hex|tract|area)id",
-)
+_ID = Column("zone_id", ID_SYNONYMS, False, setting="zone_id_field")
 _NAME = Column("name", ("(zone|taz)name|nombre|nome|nom|naam|label",), required=False)
 
 
@@ -58,20 +71,39 @@ class Zones:
     zone_of_row: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class ZoneFile:
+    """The rows and their shapes as they are, before any field is taken as their id."""
+
+    table: Table
+    shapes: Cells
+    crs: Any
+
+
 def read_zones(
     path: Path, settings: ZoneSettings, notices: Notices, fields: Sequence[Column] = ()
 ) -> Zones:
     """The zones in WGS84. `fields` are further columns to find."""
-    id_column = Column(
-        "zone_id", _ID_SYNONYMS, False, chosen=settings.zone_id_field, setting="zone_id_field"
-    )
+    return zones_in(open_zones(path, settings, notices, fields), settings)
+
+
+def open_zones(
+    path: Path, settings: ZoneSettings, notices: Notices, fields: Sequence[Column] = ()
+) -> ZoneFile:
+    chosen = settings.zone_id_field  # without one, several fields may fit by name
+    id_column = replace(_ID, chosen=chosen, setting=_ID.setting if chosen else "")
     columns = [id_column, _NAME, *fields]
     if _is_table(path):
-        table, shapes, crs = *_read_coordinates(path, columns, settings, notices), None
-    else:
-        table, shapes, crs = _read_layer(path, columns, settings, notices)
+        return ZoneFile(*_read_coordinates(path, columns, settings, notices), None)
+    return ZoneFile(*_read_layer(path, columns, settings, notices))
+
+
+def zones_in(file: ZoneFile, settings: ZoneSettings, id_field: str | None = None) -> Zones:
+    """Under the ids of this field, or else of the likeliest."""
+    table, shapes, crs, path = file.table, file.shapes, file.crs, file.table.body.path
+    table = with_columns(table, [replace(_ID, chosen=id_field or settings.zone_id_field)])
     if "zone_id" not in table:
-        table = _with_only_unique_field(table, id_column)
+        table = _with_only_unique_field(table, _ID)
     located = _located(table, shapes)
     shapes = to_wgs84(shapely.force_2d(shapes[located]), settings.zones_crs or crs, path)
     zone_of_row = np.full(len(table), -1)
@@ -80,6 +112,8 @@ def read_zones(
     names = table.texts("name")[first_rows] if "name" in table else ids
     shapes = _merged(table, _repaired(table, shapes), zone_of_row, ids)
     places = zone_places(ids, np.where(names == "", ids, names), shapes)
+    field = table.header[table.places["zone_id"]]
+    table.notices.took(f'{path.name}: {counted(len(places), "zone")}, with ids from "{field}".')
     return Zones(places, table, zone_of_row)
 
 
@@ -137,7 +171,7 @@ def _read_layer(
     path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices
 ) -> tuple[Table, Cells, Any]:
     try:
-        with plain_source(path) as source, warnings.catch_warnings():
+        with _readable(path, settings, notices) as source, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on rings, measures and versions
             layers = [name for name, shape in pyogrio.list_layers(source) if shape is not None]
             if not layers:
@@ -150,7 +184,12 @@ def _read_layer(
                 source, layer=layer, fid_as_index=True, encoding=encoding, on_invalid="ignore"
             )
     except UnicodeDecodeError:
-        raise InputError("Its text is not UTF-8.", "Set `encoding`, say to cp1252.", path) from None
+        remedy = (
+            "Set `encoding`, say to cp1252."
+            if path.suffix.lower() == ".shp"
+            else "Save it as UTF-8."
+        )
+        raise InputError("Its text is not UTF-8.", remedy, path) from None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         remedy = "Save the layer from QGIS as a GeoPackage."
         raise InputError(f"This is no readable vector file: {error}", remedy, path) from None
@@ -164,6 +203,19 @@ def _read_layer(
     )
     table = Table(sheet, list(fields.columns), {}, notices)
     return with_columns(table, columns), frame.geometry.to_numpy(), frame.crs
+
+
+@contextmanager
+def _readable(path: Path, settings: ZoneSettings, notices: Notices) -> Iterator[Path]:
+    """GDAL takes GeoJSON only as UTF-8, so it gets a copy in that."""
+    if path.suffix.lower() not in (".geojson", ".json"):
+        with plain_source(path) as source:
+            yield source
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, re.sub(r"[!?;]", "_", path.name))
+        copy.write_text(whole_text(path, Reading(encoding=settings.encoding), notices), "utf-8")
+        yield copy
 
 
 def _require_count(path: Path, count: int) -> None:

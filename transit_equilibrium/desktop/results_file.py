@@ -60,6 +60,9 @@ def _query(
             database.row_factory = sqlite3.Row
             return [dict(row) for row in database.execute(sql, values)]
     except sqlite3.DatabaseError as error:
+        if "is locked" in str(error):
+            remedy = tr("Finish or close it there, and try again.")
+            raise InputError(tr("This file is in use by another program."), remedy, path) from error
         raise _not_ours(path) from error
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.atomic import replacing
+from ..files.atomic import refuse_to_lose_layers, replacing
 from ..settings.study import SECTIONS, Study, from_full_dict, input_paths
 from ..settings.toml_text import to_toml
 from .engine.command import Reply, run_command
@@ -51,6 +51,7 @@ def run_with_studies(
 
 def refuse_to_replace(arguments: Sequence[object], out: Path) -> None:
     """The engine cannot see this coming, because it writes into a folder of its own."""
+    refuse_to_lose_layers(out)
     inputs = [word for word in arguments if isinstance(word, Path)]
     inputs += (path for word in arguments if isinstance(word, Study) for path in input_paths(word))
     if any(path.exists() and out.samefile(path) for path in inputs):

@@ -97,6 +97,12 @@ class TableView(QTableView):
         header = self.horizontalHeader().sizeHint().height()
         self.setFixedHeight(header + self.verticalHeader().length() + 2 * self.frameWidth())
 
+    def fit_contents(self) -> None:
+        """For a few rows whose columns matter alike, and may scroll sideways."""
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.fit_height()
+        self.setFixedHeight(self.minimumHeight() + self.horizontalScrollBar().sizeHint().height())
+
     def set_filter(self, text: str) -> None:
         self._sorted.setFilterFixedString(text)
 

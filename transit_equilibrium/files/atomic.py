@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import re
 import shutil
+import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
+from ..notices import some_of
 
 PARTIAL_PREFIX = ".partial-"
 # SQLite would apply an old file's journals to the new file of the same name.
@@ -47,10 +51,26 @@ def check_outputs(
             raise InputError("Two outputs have this name.", "Give each its own.", path)
         written.append(path)
         _refuse_special(path)
+        refuse_to_lose_layers(path)
         try:
             _try_writing(path.resolve())
         except OSError as error:
             raise _unwritable(path, error) from error
+
+
+def refuse_to_lose_layers(path: Path) -> None:
+    """A user may have saved a layer into one of our GeoPackages, whose own all have styles."""
+    if path.suffix.lower() != ".gpkg" or not os.path.isfile(path):  # noqa: PTH113 (never raises)
+        return
+    query = (
+        "SELECT table_name FROM gpkg_contents WHERE table_name NOT IN ('metadata', 'layer_styles') "
+        "AND table_name NOT IN (SELECT f_table_name FROM layer_styles) "
+        "AND EXISTS (SELECT 1 FROM metadata WHERE key = 'format_version')"
+    )
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=0)) as database:
+        if names := [name for (name,) in database.execute(query)]:
+            cause = f"Replacing this file would lose the layers added to it: {some_of(names)}."
+            raise InputError(cause, "Choose another name, or move them out.", path)
 
 
 def require_file(path: str | os.PathLike[str]) -> None:
@@ -99,8 +119,10 @@ def _refuse_special(path: str | os.PathLike[str]) -> None:
 
 
 def _unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    if error.errno in (errno.ENOSPC, errno.EFBIG) or re.search("disk is full|No space", str(error)):
+        return InputError("The disk is full.", "Free some space, or choose another disk.", path)
     return InputError(
         f"This file cannot be written: {error.strerror or error}.",
-        "Close it in other programs, or choose another folder.",
+        "Close it in other programs, check the free space, or choose another folder.",
         path,
     )

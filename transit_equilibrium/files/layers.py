@@ -13,7 +13,7 @@ import pandas as pd
 import pyogrio
 import shapely
 from numpy.typing import ArrayLike
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError
 
 from .plain_paths import plain_target
 
@@ -42,6 +42,6 @@ def writing_layers(path: str | PathLike[str], layers: Mapping[str, pd.DataFrame]
                     dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns of later ones
                     layer_options={"GEOMETRY_NAME": GEOMETRY_COLUMN},
                 )
-        except (DataSourceError, DataLayerError) as error:
+        except (DataSourceError, DataLayerError, FeatureError, FieldError) as error:
             raise OSError(error) from error  # a full disk, say
         yield temporary

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..notices import Notices, some_of
+from . import packed
 from .delimited import RowReader, find_separator, widest_row
 from .limits import MAX_ROWS, MAX_UNPACKED_BYTES, require_memory, size_text
 from .numbers import Cells
@@ -27,7 +29,6 @@ MAX_CELLS = 3 * MAX_ROWS
 _BYTES_PER_CELL = 100  # a short Python string, and the arrays that point to it
 _COPIES_OF_TEXT = 6  # the bytes, the decoded text and the parser's own buffers
 _PADDING = " \t\r\n\0\xa0\u200b\u202f\u3000\ufeff"
-_ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
 _SAVE_AGAIN = "Save it as CSV or xlsx."
 
@@ -41,6 +42,7 @@ class Reading:
     decimal: str = "auto"
     sheet_setting: str = "sheet"
     setting_prefix: str = ""  # of "encoding" and "decimal"
+    members: tuple[str, ...] = ()  # the names to look for in a zip of several tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,8 @@ def as_cell(value: Any) -> str | float:
     """A typed value of a workbook or a map layer, as a cell."""
     if pd.isna(value) is True:
         return ""
+    if isinstance(value, Decimal):
+        return float(value)
     return value if type(value) in (int, float) else str(value).strip(_PADDING)
 
 
@@ -102,7 +106,13 @@ def read_sheets(
     start = first_bytes(path)
     if start.startswith(_OLD_OFFICE):
         raise InputError("This is an old or password-protected workbook.", _SAVE_AGAIN, path)
-    if not start.startswith(_ZIP):
+    if start.startswith(packed.PARQUET):
+        return [""], iter([_typed_sheet(path, packed.parquet_columns(path), reading)])
+    if path.suffix.lower() == ".dbf":
+        return [""], iter(
+            [_typed_sheet(path, packed.dbase_columns(path, reading.encoding), reading)]
+        )
+    if not (start.startswith(packed.ZIP) and packed.is_workbook(path)):
         return [""], iter([_read_text(path, reading, notices)])
     workbook = _open_workbook(path)
     names = [page.title for page in workbook.worksheets if page.sheet_state == "visible"]
@@ -124,10 +134,23 @@ def choose(wanted: str | None, offered: list[str], setting: str, path: Path) -> 
     raise InputError(cause, f"Set `{setting}` to one of {some_of(offered, 20)}.", path)
 
 
-def _read_text(path: Path, reading: Reading, notices: Notices) -> Sheet:
+def whole_text(path: Path, reading: Reading, notices: Notices) -> str:
+    """Of a text file, packed or not."""
     _require_room(path, path.stat().st_size)
-    setting = f"{reading.setting_prefix}encoding"
-    text = decode(path.read_bytes(), path.name, notices, reading.encoding, setting)
+    data = packed.unpacked(path, first_bytes(path), reading.members)
+    _require_room(path, len(data))
+    return decode(data, path.name, notices, reading.encoding, f"{reading.setting_prefix}encoding")
+
+
+def _typed_sheet(path: Path, columns: packed.Columns, reading: Reading) -> Sheet:
+    cells = np.empty((1 + max(map(len, columns.values()), default=0), len(columns)), object)
+    for place, (name, values) in enumerate(columns.items()):
+        cells[:, place] = [name, *map(as_cell, values)]
+    return _trimmed(Sheet(path, cells, np.arange(len(cells)), reading))
+
+
+def _read_text(path: Path, reading: Reading, notices: Notices) -> Sheet:
+    text = whole_text(path, reading, notices)
     if re.search("[\x01-\x08]", text[:2000]):
         raise InputError("This file holds neither text nor a workbook.", _SAVE_AGAIN, path)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")

@@ -147,7 +147,7 @@ def _snapped_calls(
     lon, lat = projection(east_m, north_m, inverse=True)
     ids = [next(free_ids) for _ in made]
     new = pd.DataFrame({"stop_id": ids, "stop_name": ids, "lon": lon, "lat": lat, "station_id": ""})
-    new["feed_stop_id"] = ids
+    new = new.assign(feed_stop_id=ids, stop_code="")
     stops, known = joined(timetable.stops, new), joined(timetable.known_stops, new)
     return replace(timetable, stops=stops, known_stops=known), calls
 

@@ -1,4 +1,4 @@
-"""Doubts about a scenario that ran: service that does nothing, zones cut off."""
+"""Doubts about a run: service that does nothing, zones cut off, far too many trips."""
 
 from __future__ import annotations
 
@@ -12,6 +12,18 @@ from ..notices import some_of
 from .result import Result
 
 FEWEST_BOARDINGS_PER_HOUR = 0.01
+SUSPECT_UNSERVED_SHARE = 0.3
+
+
+def demand_doubts(result: Result) -> Iterator[str]:
+    equilibrium = result.equilibrium
+    share = equilibrium.unserved.sum() / max(equilibrium.demand.rate.sum(), 1e-300)
+    if share >= SUSPECT_UNSERVED_SHARE:
+        yield (
+            f"{share:.0%} of the trips are unserved, which few real networks see. If the demand is "
+            "that of a whole day, set `scale` to the window's share of it, such as 0.2. If not, "
+            "check the places in a vehicle."
+        )
 
 
 def service_doubts(result: Result) -> Iterator[str]:

@@ -6,6 +6,7 @@ import json
 import os
 import sqlite3
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -67,14 +68,24 @@ class OpenFile:
     path: Path
     database: sqlite3.Connection
     metadata: dict[str, Any]
+    name: str | os.PathLike[str]  # the file as the user knows it; `path` may be a copy
 
     def layer(self, name: str, **options: Any) -> pd.DataFrame:
         """One layer or table. The options are pyogrio's, such as `columns`."""
-        return pyogrio.read_dataframe(self.path, layer=name, **options)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # GDAL's account of the damage
+                return pyogrio.read_dataframe(self.path, layer=name, **options)
+        except RuntimeError as error:  # as all of pyogrio's are
+            raise _unreadable(error, self.name, f'Its layer "{name}" is damaged.') from error
 
     def layers(self) -> dict[str, pd.DataFrame]:
         """Its layers and tables, in the order in which they were written."""
-        listed = self.database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+        query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
+        try:
+            listed = self.database.execute(f"{query} ORDER BY rowid").fetchall()
+        except sqlite3.DatabaseError as error:
+            raise _unreadable(error, self.name, "This file is damaged.") from error
         names = [name for (name,) in listed if name not in _OWN_TABLES]
         return {name: self.layer(name) for name in names}
 
@@ -90,10 +101,14 @@ def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[Op
         if version < FORMAT_VERSION:
             current = Path(stack.enter_context(tempfile.TemporaryDirectory()), "migrated.gpkg")
             original, database = database, stack.enter_context(closing(sqlite3.connect(current)))
-            original.backup(database)
-            with database:
-                for step in range(version, FORMAT_VERSION):
-                    MIGRATIONS[step](database)
+            try:
+                original.backup(database)
+                with database:
+                    for step in range(version, FORMAT_VERSION):
+                        MIGRATIONS[step](database)
+            except sqlite3.DatabaseError as error:
+                cause = f"This file of an older format cannot be converted: {error}."
+                raise _unreadable(error, path, cause) from error
         metadata = _read_metadata(database, path)
         if kind not in (None, metadata.get("kind")):
             raise InputError(
@@ -101,7 +116,7 @@ def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[Op
                 "Give a file that `run` wrote." if kind == "result" else f"Give a {kind} file.",
                 path,
             )
-        yield OpenFile(current, database, metadata)
+        yield OpenFile(current, database, metadata, path)
 
 
 def _read_metadata(database: sqlite3.Connection, path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -109,7 +124,21 @@ def _read_metadata(database: sqlite3.Connection, path: str | os.PathLike[str]) -
         rows = database.execute("SELECT key, value FROM metadata")
         return {key: json.loads(value) for key, value in rows}
     except (sqlite3.DatabaseError, TypeError, ValueError) as error:
-        raise InputError(*_NOT_OURS, path) from error
+        raise _unreadable(error, path, *_NOT_OURS) from error
+
+
+def _unreadable(
+    error: Exception,
+    path: str | os.PathLike[str],
+    cause: str,
+    remedy: str = "Restore it from a copy, or make it again.",
+) -> InputError:
+    if "is locked" in str(error):
+        cause, remedy = (
+            "This file is in use by another program.",
+            "Finish or close it there, and try again.",
+        )
+    return InputError(cause, remedy, path)
 
 
 def _checked_version(metadata: dict[str, Any], path: str | os.PathLike[str]) -> int:

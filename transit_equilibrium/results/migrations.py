@@ -43,7 +43,10 @@ def _from_1(database: sqlite3.Connection) -> None:
 
 
 def _from_2(database: sqlite3.Connection) -> None:
-    """In format 2 every run had the walks of its own stops, and its fleet was that in service."""
+    """In format 2 every run had the walks of its own stops, and its fleet was that in service.
+
+    It kept no trip ids, directions or stop codes.
+    """
     operation = '{"drive_back": false, "layover_share": 0}'
     database.execute(
         "UPDATE metadata SET value = json_set(value, '$.operation', json(?)) "
@@ -55,6 +58,11 @@ def _from_2(database: sqlite3.Connection) -> None:
         timetable = tree[0]["object"][1]["timetable"]["object"][1]
         ground = pd.DataFrame(columns=["stop_id", "is_open"])
         timetable["ground"] = encode(ground.astype({"stop_id": object, "is_open": bool}))
+        types = {"line_id": object, "vehicles": float, "trip_id": object, "direction_id": object}
+        timetable["trips"] = encode(pd.DataFrame(columns=list(types)).astype(types))
+        for name in ("stops", "known_stops"):
+            (columns,) = timetable[name].values()
+            columns["stop_code"] = {"texts": [""] * len(columns["stop_id"]["texts"])}
 
     with suppress(*store.DAMAGE):
         store.amend(database, change)

@@ -34,6 +34,7 @@ class Result:
     equilibrium: Equilibrium
     warnings: Sequence[str] = ()
     solve_seconds: float = 0.0
+    inputs: Sequence[str] = ()
 
     @cached_property
     def lines(self) -> gpd.GeoDataFrame:
@@ -112,7 +113,7 @@ class Result:
     @property
     def metadata(self) -> dict[str, Any]:
         """The rows of the GeoPackage's `metadata` table."""
-        return {**self.supply.metadata, "summary": self.summary}
+        return {**self.supply.metadata, "inputs": list(self.inputs), "summary": self.summary}
 
     @cached_property
     def supply(self) -> Supply:
@@ -188,4 +189,5 @@ def read_result(path: str | os.PathLike[str]) -> Result:
             *state.read(file.database, path),
             file.metadata["warnings"],
             file.metadata["summary"]["solve_seconds"],
+            file.metadata.get("inputs", ()),
         )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
+import itertools
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ from ..notices import Notices
 from .geopackage import opened
 
 _SHEET_ROWS = 2**20 - 1  # Excel's limit, less the header
+_LONGEST_NAME = 26  # a sheet's may have 31 characters, with any number after it
 _WIDEST_COLUMN = 60  # characters
 # What XML cannot hold, and text that looks like the escape that Excel has for it.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -37,18 +40,51 @@ def read_tables(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
         facts = {key: value for key, value in file.metadata.items() if not key.endswith("_png")}
     first = {key: facts[key] for key in ("title", "summary", "warnings") if key in facts}
     about = pd.DataFrame(_flattened(first | facts), columns=["key", "value"], dtype=object)
-    return {"about": about, **layers}
+    return {"about": about, **dict(zip(_plain_names(layers), layers.values(), strict=True))}
 
 
 def write_workbook(path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame]) -> None:
     """One sheet for each table. A table too long for one goes on in "name 2" and so on."""
     with replacing(path) as temporary:
         workbook = Workbook(write_only=True)
-        for name, table in tables.items():
-            for number, start in enumerate(range(0, max(len(table), 1), _SHEET_ROWS), 1):
-                sheet = workbook.create_sheet(name if number == 1 else f"{name} {number}")
-                _fill(sheet, table.iloc[start : start + _SHEET_ROWS])
-        workbook.save(temporary)
+        try:
+            for name, table in tables.items():
+                for number, start in enumerate(range(0, max(len(table), 1), _SHEET_ROWS), 1):
+                    sheet = workbook.create_sheet(name if number == 1 else f"{name} {number}")
+                    _fill(sheet, table.iloc[start : start + _SHEET_ROWS])
+                    sheet.close()
+            content = io.BytesIO()
+            workbook.save(content)
+        except OSError:
+            _discard(workbook)
+            raise
+        temporary.write_bytes(content.getbuffer())
+
+
+def _discard(workbook: Any) -> None:
+    """Each sheet streams into a temporary file, and would fail again when it is collected."""
+    for sheet in workbook.worksheets:
+        if sheet._writer is not None:
+            for close in (
+                getattr(sheet._rows, "close", bool),
+                sheet._writer.close,
+                sheet._writer.cleanup,
+            ):
+                with suppress(Exception):
+                    close()
+
+
+def _plain_names(names: Iterable[str]) -> Iterator[str]:
+    """A user's own layer may have a name that no sheet or file can."""
+    taken = {"about"}
+    for name in names:
+        stem = (
+            re.sub(r"""[\x00-\x1f\\/:*?"<>|\[\]']""", "_", name)[:_LONGEST_NAME].strip(". ")
+            or "layer"
+        )
+        choices = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+        yield (free := next(it for it in choices if it.casefold() not in taken))
+        taken.add(free.casefold())
 
 
 def write_csv_files(
@@ -63,6 +99,8 @@ def write_csv_files(
 
 
 def _without_geometry(layer: pd.DataFrame) -> pd.DataFrame:
+    for name in layer.select_dtypes("datetimetz").columns:  # which a workbook cannot hold
+        layer[name] = layer[name].map(str, na_action="ignore")
     if not isinstance(layer, gpd.GeoDataFrame):
         return layer
     table = pd.DataFrame(layer.drop(columns="geometry"))
@@ -95,7 +133,12 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
     sheet.append(header)
     values = table.astype(object).where(table.notna() & ~table.isin([np.inf, -np.inf]), None)
     for row in values.itertuples(index=False, name=None):
-        sheet.append([_text_cell(sheet, item) if isinstance(item, str) else item for item in row])
+        sheet.append(
+            [
+                _text_cell(sheet, str(item)) if isinstance(item, str | bytes) else item
+                for item in row
+            ]
+        )
 
 
 def _text_cell(sheet: Any, text: str) -> Any:
@@ -116,6 +159,6 @@ def _formulas_marked(table: pd.DataFrame, path: Path, notices: Notices) -> pd.Da
     if count:
         notices.warn(
             f"{path.name}: text that a spreadsheet would run as a formula got an apostrophe in "
-            f"front ({count:,} in all). An .xlsx file, or --verbatim, keeps it as typed."
+            f"front ({count:,} in all). --verbatim keeps it as typed."
         )
     return table

@@ -53,11 +53,11 @@ RECORDS: dict[str, tuple[type, dict[str, str]]] = {
         Timetable,
         _names(
             "date window_min stops routes lines segments transfers known_stops credit linkage "
-            "ground"
+            "ground trips"
         ),
     ),
 }
-_STOP_COLUMNS = _names("stop_id stop_name lon lat station_id feed_stop_id")
+_STOP_COLUMNS = _names("stop_id stop_name lon lat station_id feed_stop_id stop_code")
 # The columns of the parts that are tables. Only zones have a geometry among the places.
 COLUMNS = {
     "arcs": _names("kind minutes segment from_stop to_stop place"),
@@ -77,6 +77,7 @@ COLUMNS = {
     ),
     "stops": _STOP_COLUMNS,
     "transfers": _names("from_stop to_stop minimum_min walk_min forbidden"),
+    "trips": _names("line_id vehicles trip_id direction_id"),
 }
 _RECORD_NAMES = {kind: name for name, (kind, _) in RECORDS.items()}
 

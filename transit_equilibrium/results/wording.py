@@ -38,7 +38,14 @@ def describe_result(result: Result) -> str:
     heading.append(f"Preset {summary['preset']}: {ABOUT[summary['preset']]}.")
     if summary["estimated_demand"]:
         heading.append(f"ESTIMATED DEMAND. {summary['estimated_demand']}")
-    paragraphs = [heading, _trips(summary), _times(summary), _crowding(result), _solver(summary)]
+    paragraphs = [
+        heading,
+        list(result.inputs),
+        _trips(summary),
+        _times(summary),
+        _crowding(result),
+        _solver(summary),
+    ]
     return "\n\n".join("\n".join(filter(None, lines)) for lines in paragraphs if lines)
 
 

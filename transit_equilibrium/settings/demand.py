@@ -19,11 +19,14 @@ class MatrixSettings:
     """Which trips to read."""
 
     path: Path | None = setting(
-        "path", None, "Demand file", "Trips in the time window, as CSV, xlsx or OMX."
+        "path",
+        None,
+        "Demand file",
+        "Trips, as CSV, xlsx, OMX, Parquet, dbf, or a matrix of Visum or Emme.",
     )
     scale: float = setting("number", 1.0, "Scale", "Multiplies every trip.", minimum=0, maximum=1e9)
     sheet: str | None = _name("Sheet", "Of a workbook. Without one, the first that holds anything.")
-    matrix: str | None = _name("Matrix", "Of an OMX file that holds several.")
+    matrix: str | None = _name("Matrix", "Of an OMX or Emme file that holds several.")
     lookup: str | None = _name("Lookup", "The list of ids to use, if an OMX file holds several.")
     origin_column: str | None = _name("Origin column", "Of a table with a row per pair.")
     destination_column: str | None = _name("Destination column", "Of a table with a row per pair.")
@@ -80,7 +83,26 @@ class ZoneSettings:
 
 
 @dataclass(frozen=True)
-class DemandSettings(ZoneSettings, MatrixSettings):
+class RowSettings:
+    """Which rows of a list of pairs count."""
+
+    filter: tuple[str, ...] = setting(
+        "texts",
+        (),
+        "Filter",
+        'Keeps the rows that have these values, such as "mode=bus" or "purpose!=school". Several '
+        "values of one column are alternatives.",
+    )
+    time_column: str | None = _name(
+        "Time column", "The hour or time stamp that is cut to the window."
+    )
+    count_rows: bool = setting(
+        "flag", False, "Each row is one trip", "As in the records of smart cards.", advanced=True
+    )
+
+
+@dataclass(frozen=True)
+class DemandSettings(RowSettings, ZoneSettings, MatrixSettings):
     """The [demand] section. Without zones, trips run between stops or stations."""
 
 

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from .declare import setting
 
+# The keys that begin with counts_, without that.
+COUNT_OPTIONS = ("sheet", "encoding", "decimal", "filter", "time_column", "scale")
+
 
 @dataclass(frozen=True)
 class OutputSettings:
@@ -37,7 +40,11 @@ class OutputSettings:
         "flag", False, "Transfers", "Count the passengers who change between each pair of lines."
     )
     counts: Path | None = setting(
-        "path", None, "Counts", "Counted boardings or loads, against which to validate the result."
+        "path",
+        None,
+        "Counts",
+        "Counted boardings, alightings or loads, or a GTFS-ride feed, to validate the "
+        "result against.",
     )
     counts_sheet: str | None = setting(
         "text", None, "Sheet of the counts", "In a workbook that has several.", advanced=True
@@ -55,6 +62,24 @@ class OutputSettings:
         "Decimal mark of the counts",
         "Needed only where a number such as 1,250 could be read either way.",
         choices=("auto", "point", "comma"),
+        advanced=True,
+    )
+    counts_filter: tuple[str, ...] = setting(
+        "texts",
+        (),
+        "Filter of the counts",
+        'Keeps the rows with such values as "period=AM".',
+        advanced=True,
+    )
+    counts_time_column: str | None = setting(
+        "text", None, "Time column of the counts", "If several hold times.", advanced=True
+    )
+    counts_scale: float | None = setting(
+        "number",
+        None,
+        "Scale of the counts",
+        "Multiplies every count. For those of a whole day, the window's share of it.",
+        minimum=0,
         advanced=True,
     )
 

@@ -52,6 +52,29 @@ class FeedSettings:
         "Round a ring, and where a vehicle runs on as another trip.",
         advanced=True,
     )
+    drop_duplicates: bool = setting(
+        "flag",
+        True,
+        "Count duplicated trips once",
+        "A vehicle that is listed twice, with the same stops and times, is one vehicle.",
+        advanced=True,
+    )
+    exclude_routes: tuple[str, ...] = setting(
+        "texts", (), "Leave out routes", "By id or name.", advanced=True
+    )
+    exclude_agencies: tuple[str, ...] = setting(
+        "texts", (), "Leave out agencies", "By id or name.", advanced=True
+    )
+    exclude_modes: tuple[str, ...] = setting(
+        "texts", (), "Leave out modes", "Such as ferry or coach.", advanced=True
+    )
+    exclude_restricted: bool = setting(
+        "flag",
+        False,
+        "Leave out school and book-ahead services",
+        "Those that the feed marks as not for everyone who turns up.",
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)

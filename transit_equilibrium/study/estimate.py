@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..demand.gravity import Floats, Gravity, distribute
 from ..demand.land_use import read_land_use
-from ..demand.positions import placed_near_stops, warn_of_far_zones
+from ..demand.positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from ..demand.sketch import grid_zones, place_minutes, service_levels
 from ..demand.types import Demand
 from ..errors import InputError
@@ -75,6 +75,7 @@ def estimate_demand(
         network, pairs, study.model, notices, threads
     )
     warn_of_far_zones(zones, pairs, timetable.stops, notices)
+    warn_of_uncovered_stops(zones, pairs, timetable.stops, notices)
     mark = f"The trips were not observed: a gravity model made them from {basis}."
     return DemandEstimate(Demand(zones, pairs, zoned=True, estimated=mark), gravity, timetable)
 
@@ -120,7 +121,9 @@ def _assumed_trips(
         network.graph, shares, wait_scale=model.wait_scale, threads=threads
     ).flow
     ride_min = float(flow @ network.riding_min)
-    trips = _DEFAULT_FILL * place_minutes(timetable) / max(ride_min, _SHORTEST_RIDE_MIN)
+    trips = (
+        _DEFAULT_FILL * place_minutes(timetable, network.places) / max(ride_min, _SHORTEST_RIDE_MIN)
+    )
     trips = float(f"{trips:.2g}")  # more digits would pass for knowledge
     notices.warn(
         f"No number of trips was stated, so {trips:,.0f} were assumed, which fill "

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..maps.picture import save_figure
 from ..notices import Notices
 from ..results.result import Result, read_result
-from ..settings.outputs import OutputSettings, output_paths
+from ..settings.outputs import COUNT_OPTIONS, OutputSettings, output_paths
 from .verdict import judge
 
 
@@ -60,10 +60,5 @@ def _analyses(
     if settings.transfers:
         yield transfers(result)
     if settings.counts:
-        yield validate(
-            result,
-            settings.counts,
-            sheet=settings.counts_sheet,
-            encoding=settings.counts_encoding,
-            decimal=settings.counts_decimal,
-        )
+        options = {key: getattr(settings, f"counts_{key}") for key in COUNT_OPTIONS}
+        yield validate(result, settings.counts, **options)

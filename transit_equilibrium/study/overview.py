@@ -31,9 +31,7 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
     window_min = window_minutes(study.feed.window)
     overview = _about_feeds(schedules, day) | {"window": period.window_text(window_min)}
     try:
-        timetable = build_timetable(
-            schedules, day, window_min, study.vehicles, notices, study.feed.stay_aboard
-        )
+        timetable = build_timetable(schedules, day, window_min, study.vehicles, notices, study.feed)
     except period.NoServiceError as error:
         notices.warn(f"{error.cause} {error.remedy}")
         counts = dict.fromkeys(("stop_count", "line_count", "vehicles_per_hour"), 0)

@@ -17,7 +17,7 @@ from ..model.warm_up import warm_up
 from ..network.build import build_network
 from ..network.rates import assigned_pairs, od_rates
 from ..notices import Notices, some_of
-from ..results.doubts import service_doubts
+from ..results.doubts import demand_doubts, service_doubts
 from ..results.result import Result
 from ..settings.model import SolverSettings
 from ..settings.study import Study
@@ -133,9 +133,9 @@ def solve(
         _warn_of_shortfall(equilibrium, study.solver, equilibrium.converged, stopped, notices)
         equilibrium = replace(equilibrium, converged=False)
     result = Result(settled(study, timetable), network, demand, equilibrium, (), seconds)
-    for doubt in service_doubts(result):
+    for doubt in (*service_doubts(result), *demand_doubts(result)):
         notices.warn(doubt)
-    return replace(result, warnings=list(notices.warnings))
+    return replace(result, warnings=list(notices.warnings), inputs=list(notices.inputs))
 
 
 def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Notices) -> None:

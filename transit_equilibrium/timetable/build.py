@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notices import Notices, some_of
+from ..notices import Notices, counted, some_of
 from ..settings.supply import FeedSettings, VehicleSettings
 from ..settings.values import window_minutes
 from .calendar import day_text, periods_text
+from .duplicates import without_duplicates
+from .exclusions import tell_of_restricted
 from .lines import build_lines
 from .linkage import MARGIN_S, build_linkage
 from .merge import Part, merge_linkages, merge_parts
@@ -43,9 +45,7 @@ def load_timetable(
     window_min = window_minutes(feed.window)
     schedules = load_schedules(feed, notices, feeds)
     day = choose_day(schedules, feed.date, notices)
-    return build_timetable(
-        schedules, day, window_min, vehicles, notices, feed.stay_aboard, named_routes
-    )
+    return build_timetable(schedules, day, window_min, vehicles, notices, feed, named_routes)
 
 
 def build_timetable(
@@ -54,15 +54,26 @@ def build_timetable(
     window_min: tuple[float, float],
     vehicles: VehicleSettings,
     notices: Notices,
-    stay_aboard: bool = True,
+    feed: FeedSettings,
     named_routes: Mapping[str, Collection[str]] | None = None,
 ) -> Timetable:
     notices.stage("Building lines")
-    parts = [_part(schedule, day, window_min, stay_aboard) for schedule in schedules]
+    periods = [schedule.periods(day, window_min, MARGIN_S) for schedule in schedules]
+    running = [own.vehicles.any() for own in periods]
+    if feed.drop_duplicates:
+        periods = without_duplicates(schedules, periods, window_min)
+    parts = [
+        _part(*one, window_min, feed.stay_aboard) for one in zip(schedules, periods, strict=True)
+    ]
     if all(part.lines is None for part in parts):
         raise no_service(schedules, day, window_min)
-    for schedule, part in zip(schedules, parts, strict=True):
-        if part.lines is None:
+    for schedule, part, runs in zip(schedules, parts, running, strict=True):
+        if part.lines is not None:
+            trips = counted(round(part.lines.vehicles.sum()), "vehicle trip")
+            notices.took(
+                f"{schedule.log.name}: {trips} on {day_text(day)}, {window_text(window_min)}."
+            )
+        elif not (runs or schedule.departures.empty):
             notices.warn(
                 f"{schedule.log.name} adds nothing: it has no trips in {window_text(window_min)} "
                 f"on {day_text(day)}. It has service on {periods_text(service_days([schedule]))}."
@@ -75,17 +86,21 @@ def build_timetable(
     served = _served(segments)
     known = is_stop_or_station(stops)
     known[served] = True
+    lines = _with_vehicles(tables["lines"], routes, window_min, vehicles)
     return Timetable(
         date=datetime.date.fromordinal(day),
         window_min=window_min,
         stops=stops.loc[served, STOP_COLUMNS].reset_index(drop=True),
         routes=routes[routes.route_id.isin(tables["lines"].route_id)].reset_index(drop=True),
-        lines=_with_vehicles(tables["lines"], routes, window_min, vehicles),
+        lines=lines,
         segments=_between_served(segments, served),
         transfers=_between_served(tables["transfers"], served),
         known_stops=stops.loc[known, STOP_COLUMNS].reset_index(drop=True),
         credit=credit(schedules),
         linkage=merge_linkages(parts),
+        trips=tables["trips"]
+        .assign(line=lines.line_id.to_numpy()[tables["trips"].line])
+        .rename(columns={"line": "line_id"}),
     )
 
 
@@ -100,14 +115,39 @@ def credit(schedules: list[Schedule]) -> str:
     return ", ".join(names[:_MOST_CREDITED]) + others
 
 
-def _part(schedule: Schedule, day: int, window_min: tuple[float, float], stay_aboard: bool) -> Part:
+def _part(
+    schedule: Schedule, periods: pd.DataFrame, window_min: tuple[float, float], stay_aboard: bool
+) -> Part:
     part = Part(schedule.log.name, schedule.stops, schedule.routes)
-    if built := build_lines(schedule, schedule.periods(day, window_min, MARGIN_S), window_min):
+    if built := build_lines(schedule, periods, window_min):
         part.lines, part.segments, periods = built
         window_hours = (window_min[1] - window_min[0]) / 60
         part.linkage = build_linkage(schedule, periods, window_hours, stay_aboard)
+        part.trips = _trips_in_window(schedule, periods)
+        tell_of_restricted(schedule, periods)
+        _tell_of_interpolation(schedule, periods)
         part.transfers = build_transfers(schedule, _served(part.segments))
     return part
+
+
+def _trips_in_window(schedule: Schedule, periods: pd.DataFrame) -> pd.DataFrame:
+    running = periods[(periods.vehicles > 0) & (periods.line >= 0)]
+    sums = running.groupby(["trip", "line"], as_index=False).vehicles.sum()
+    return sums.join(schedule.trips[["trip_id", "direction_id"]], on="trip").drop(columns="trip")
+
+
+def _tell_of_interpolation(schedule: Schedule, periods: pd.DataFrame) -> None:
+    trips = schedule.trips.iloc[periods.trip[periods.vehicles > 0].unique()]
+    blanks = np.append(0, schedule.calls.time_s.isna().cumsum())
+    blank = (blanks[trips.first_call + trips.call_count] - blanks[trips.first_call]).sum()
+    if blank:
+        share = (
+            f"{blank:,} of the window's {trips.call_count.sum():,} "
+            f"({blank / trips.call_count.sum():.0%})"
+        )
+        schedule.log.warn(
+            "stop_times", f"interpolated by distance the times that are blank: {share}."
+        )
 
 
 def _served(segments: pd.DataFrame) -> np.ndarray:

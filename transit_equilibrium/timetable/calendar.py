@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,8 @@ FRIDAY = 4
 # The very busiest days are festivals, or holidays and changeovers on which two timetables run.
 _EXCEPTIONAL_DAYS, _EXCEPTIONAL_SHARE = 2, 0.1
 _NEARLY_AS_BUSY = 0.9
+_JUMP = 1.4  # from one day to the next, where a second timetable begins or ends
+YEAR_DAYS = 365
 
 
 @dataclass(frozen=True)
@@ -111,19 +114,66 @@ def _choice(table: str, column: pd.Series, allowed: tuple[int, int], log: FeedLo
     return column.to_numpy()
 
 
-def busiest_ordinary_day(trips_by_feed: list[pd.Series]) -> int:
+def busiest_ordinary_day(trips_by_feed: list[pd.Series], published: int | None = None) -> int:
     """The day to model when none is given, from each feed's trips by day.
 
-    Of the weekdays on which the most feeds run, leave aside the exceptionally busy. Prefer
-    Tuesday to Thursday if nearly as busy as the rest, then more trips, then the earliest.
+    Of the weekdays on which the most feeds run, leave aside those of two timetables and the
+    exceptionally busy. If nearly as busy as the rest, prefer the year from when the feed was
+    `published`, then no holidays, then Tuesday to Thursday, then more trips, then the earliest.
     """
     table = pd.concat(trips_by_feed, axis=1).sort_index()
     feeds_running = table.count(axis=1)
     trips = table[feeds_running == feeds_running.max()].sum(axis=1).round(6)
     trips = _preferring(trips, weekday(trips.index) <= FRIDAY)
+    trips = _preferring(trips, ~_in_changeover(trips.to_numpy()))
     level = _ordinary_level(np.sort(trips)[::-1])
     trips = trips[trips.between(_NEARLY_AS_BUSY * level, level)]
+    if published is not None and min(published, trips.index[-1]) - trips.index[0] > YEAR_DAYS:
+        trips = _preferring(trips, trips.index >= min(published, trips.index[-1] - 30))
+    trips = trips.head(10 * YEAR_DAYS)  # an open end adds nothing
+    dates = map(datetime.date.fromordinal, trips.index)
+    trips = _preferring(trips, np.array([not _is_festive(date) for date in dates]))
     return int(_preferring(trips, np.isin(weekday(trips.index), (1, 2, 3))).idxmax())
+
+
+def _is_festive(date: datetime.date) -> bool:
+    """Many feeds run their weekday timetable through these, and few cities do."""
+    day = date.month, date.day
+    return day >= (12, 22) or day <= (1, 6) or day == (5, 1)
+
+
+def _in_changeover(trips: np.ndarray) -> np.ndarray:
+    """The stretches of days that have the trips of the days before and of the days after."""
+    found = np.zeros(len(trips), bool)
+    rises = np.flatnonzero(trips[1:] > _JUMP * trips[:-1]) + 1
+    falls = np.flatnonzero(trips[:-1] > _JUMP * trips[1:]) + 1
+    for start in rises:
+        for end in falls[falls > start][:1]:
+            before, after = (
+                np.median(trips[max(start - 5, 0) : start]),
+                np.median(trips[end : end + 5]),
+            )
+            during = np.median(trips[start:end])
+            is_sum = during > _JUMP * max(before, after) and np.isclose(
+                before + after, during, 0.15
+            )
+            found[start:end] |= is_sum and 2 * (end - start) < len(trips)
+    return found
+
+
+def publication_day(feed: FeedTables, last_day: int) -> int | None:
+    """The latest sign of when the feed was made, for calendars that begin long before."""
+    versions = (re.search(r"20\d\d-?[01]\d-?[0-3]\d", text) for text in feed.feed_info.feed_version)
+    texts = [*feed.feed_info.feed_start_date, *(found[0] for found in versions if found)]
+    begun = parsed(
+        pd.Series([*texts, *feed.calendar.start_date.unique()], dtype="category"), day_number
+    )
+    ends = list(parsed(feed.calendar_dates.date, day_number))
+    if last_day <= datetime.date.today().toordinal() + 2 * YEAR_DAYS:  # else it is an open end
+        ends.append(last_day)
+    days = np.append(begun, np.array(ends) - YEAR_DAYS)
+    days = days[days <= last_day]
+    return int(days.max()) if len(days) else None
 
 
 def _ordinary_level(descending: np.ndarray) -> float:
@@ -139,6 +189,8 @@ def _preferring(trips: pd.Series, wanted: np.ndarray) -> pd.Series:
 
 def periods_text(days: np.ndarray, most: int = 4) -> str:
     """Sorted days in brief: "2025-01-06 to 2025-06-27 (Mon, Tue, Wed, Thu, Fri)"."""
+    if not len(days):
+        return "no day"
     periods = np.split(days, np.flatnonzero(np.diff(days) > 7) + 1)
     texts = []
     for period in periods[:most]:

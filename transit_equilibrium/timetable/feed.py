@@ -73,7 +73,11 @@ def adopt_feed(feed: gtfs_kit.Feed, log: FeedLog) -> FeedTables:
             raise log.error(table, f"It has no column {', '.join(missing)}.", "Add it.")
         columns = {name: TextColumn.of(frame[name]) for name in schema.columns if name in frame}
         tables[table] = RawTable(pd.RangeIndex(2, len(frame) + 2), dict(columns))
-    return _feed_of(tables, log)
+    adopted = _feed_of(tables, log)
+    if not hasattr(feed, "pathways") and (adopted.stops.location_type > 0).any():
+        text = "a gtfs-kit Feed cannot hold this table. If the feed has it, give its file instead."
+        log.warn("pathways", text)
+    return adopted
 
 
 def _decode_values(tables: dict[str, RawTable], log: FeedLog, encoding: str | None) -> None:

@@ -24,6 +24,7 @@ class Part:
     lines: pd.DataFrame | None = None  # None if nothing runs in the window
     segments: pd.DataFrame | None = None
     transfers: pd.DataFrame | None = None
+    trips: pd.DataFrame | None = None
     linkage: Linkage = field(default_factory=Linkage.empty)
 
 
@@ -33,7 +34,7 @@ def merge_parts(parts: list[Part], notices: Notices) -> dict[str, pd.DataFrame]:
     stop_ids = _new_ids([part.stops.stop_id for part in parts], prefixes, "stop id", notices)
     route_ids = _new_ids([part.routes.route_id for part in parts], prefixes, "route id", notices)
     tables: dict[str, list[pd.DataFrame]] = {
-        name: [] for name in ("stops", "routes", "lines", "segments", "transfers")
+        name: [] for name in ("stops", "routes", "lines", "segments", "transfers", "trips")
     }
     for part, new_stop_id, new_route_id in zip(parts, stop_ids, route_ids, strict=True):
         first_stop, first_line = (sum(map(len, tables[name])) for name in ("stops", "lines"))
@@ -43,6 +44,7 @@ def merge_parts(parts: list[Part], notices: Notices) -> dict[str, pd.DataFrame]:
             stops = {"from_stop": first_stop, "to_stop": first_stop}
             tables["lines"].append(_renamed(part.lines, ["route_id"], new_route_id))
             tables["segments"].append(_shifted(part.segments, line=first_line, **stops))
+            tables["trips"].append(_shifted(part.trips, line=first_line))
             tables["transfers"].append(_shifted(part.transfers, **stops))
     return {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
 

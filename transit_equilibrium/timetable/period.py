@@ -8,15 +8,19 @@ import numpy as np
 
 from ..errors import InputError
 from ..notices import Notices
-from .calendar import FRIDAY, busiest_ordinary_day, day_text, periods_text, weekday
+from .calendar import FRIDAY, busiest_ordinary_day, day_text, periods_text, publication_day, weekday
 from .schedule import Schedule
 from .values import clock
 
 _THIN_SERVICE = 0.25  # of the trips of an ordinary weekday
+_DOUBLED_SERVICE = 1.6
 
 
 def default_day(schedules: list[Schedule]) -> int:
-    return busiest_ordinary_day([schedule.trips_by_day for schedule in schedules])
+    running = [schedule for schedule in schedules if len(schedule.trips_by_day)]
+    published = (publication_day(one.feed, one.trips_by_day.index[-1]) for one in running)
+    latest = max(filter(None, published), default=None)
+    return busiest_ordinary_day([schedule.trips_by_day for schedule in running], latest)
 
 
 def choose_day(schedules: list[Schedule], date: datetime.date | None, notices: Notices) -> int:
@@ -32,6 +36,11 @@ def choose_day(schedules: list[Schedule], date: datetime.date | None, notices: N
         notices.warn(
             f"{day_text(day)} has only {trips:,.0f} trips, against {usual_trips:,.0f} on "
             f"{day_text(usual)}. It may be a holiday, or lie at the edge of the feed."
+        )
+    if trips > _DOUBLED_SERVICE * usual_trips:
+        notices.warn(
+            f"{day_text(day)} has {trips:,.0f} trips, against {usual_trips:,.0f} on "
+            f"{day_text(usual)}. An old timetable and a new one may both run on it."
         )
     return day
 

@@ -17,6 +17,7 @@ from ..notices import Notices, some_of
 from ..settings.supply import FeedSettings
 from .calendar import Calendar, read_calendar
 from .departures import read_departures, vehicles_within
+from .exclusions import without_excluded
 from .feed import FeedTables, adopt_feed, read_feed
 from .log import FeedLog
 from .routes import clean_routes
@@ -59,7 +60,9 @@ class Schedule:
         reach_s = self.trips.duration_s.to_numpy()[table.trip] / 2 + margin_s
         first_s, last_s = table.start_s - reach_s, table.end_s + reach_s
         parts = []
-        for offset in range(-int(last_s.max() // DAY_S), math.ceil(end_s / DAY_S)):
+        for offset in range(
+            -int(np.max(last_s.to_numpy(), initial=0) // DAY_S), math.ceil(end_s / DAY_S)
+        ):
             shift_s = offset * DAY_S
             running = self.calendar.running(day + offset)[self._service]
             own = table[running & (first_s + shift_s < end_s) & (last_s + shift_s > start_s)]
@@ -95,7 +98,7 @@ def load_schedules(
         log = FeedLog(Path(f"feed{number}"), notices)
         schedules.append(_schedule(adopt_feed(feed, log), log))
     _check_time_zones(schedules, notices)
-    return schedules
+    return without_excluded(schedules, settings, notices)
 
 
 def _schedule(feed: FeedTables, log: FeedLog) -> Schedule:
@@ -113,6 +116,14 @@ def _schedule(feed: FeedTables, log: FeedLog) -> Schedule:
     schedule = Schedule(feed, log, stops, routes, calendar, trips, calls, departures)
     if schedule.trips_by_day.empty:
         raise log.error("calendar", "No trip runs on any day.", "Check its weekdays and dates.")
+    never = calendar.runs.sum(axis=1)[trips.service] == 0
+    written = feed.trips.trip_id
+    log.tell(
+        "trips",
+        "found {} whose service_id runs on no day",
+        "trip",
+        written[written.isin(trips.trip_id[never])],
+    )
     return schedule
 
 

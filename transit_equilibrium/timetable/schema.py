@@ -30,17 +30,17 @@ class TableSchema:
 TABLES = {
     "stops": TableSchema(
         ("stop_id", "stop_lat", "stop_lon"),
-        ("stop_name", "location_type", "parent_station"),
+        ("stop_name", "location_type", "parent_station", "stop_code"),
         required=True,
     ),
     "routes": TableSchema(
         ("route_id",),
-        ("route_type", "route_short_name", "route_long_name", "route_color"),
+        ("route_type", "route_short_name", "route_long_name", "route_color", "agency_id"),
         required=True,
     ),
     "trips": TableSchema(
         ("trip_id", "route_id", "service_id"),
-        ("trip_headsign", "shape_id", "block_id"),
+        ("trip_headsign", "shape_id", "block_id", "direction_id"),
         required=True,
     ),
     "calendar": TableSchema(("service_id", *WEEKDAYS, "start_date", "end_date")),
@@ -73,8 +73,12 @@ TABLES = {
     "shapes": TableSchema(
         ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"), dispensable=True
     ),
-    "agency": TableSchema(("agency_name",), ("agency_timezone", "agency_url"), dispensable=True),
-    "feed_info": TableSchema(("feed_publisher_name",), dispensable=True),
+    "agency": TableSchema(
+        ("agency_name",), ("agency_timezone", "agency_url", "agency_id"), dispensable=True
+    ),
+    "feed_info": TableSchema(
+        ("feed_publisher_name",), ("feed_start_date", "feed_version"), dispensable=True
+    ),
     "attributions": TableSchema(("organization_name",), dispensable=True),
 }
 

@@ -9,9 +9,10 @@ from .feed import FeedTables, unique_rows
 from .log import FeedLog
 from .projection import distance_m
 
-STOP_COLUMNS = ["stop_id", "stop_name", "lon", "lat", "station_id", "feed_stop_id"]
+STOP_COLUMNS = ["stop_id", "stop_name", "lon", "lat", "station_id", "feed_stop_id", "stop_code"]
 _ENTRANCE, _NODE, BOARDING_AREA = 2, 3, 4  # location types; 0 is a stop and 1 a station
 NULL_ISLAND_M = 100_000  # 0,0 is a true position only with another stop this near
+_NEAR_ZERO_DEGREES = 0.01  # stand-ins for 0,0, which validators refuse
 _WIDEST_STATION_M = 1000  # stops further apart share a placeholder, not a station
 
 
@@ -28,6 +29,7 @@ def clean_stops(feed: FeedTables, log: FeedLog) -> pd.DataFrame:
             "lon": table.stop_lon,
             "lat": table.stop_lat,
             "feed_stop_id": ids,
+            "stop_code": table.stop_code.astype(object),
             "location_type": table.location_type.fillna(0),
             "parent_id": parents.where(parents != ids, ""),
         }
@@ -48,7 +50,9 @@ def is_stop_or_station(stops: pd.DataFrame) -> np.ndarray:
 
 
 def _has_position(stops: pd.DataFrame, log: FeedLog) -> pd.Series:
-    at_zero = (stops.lon == 0) & (stops.lat == 0)
+    at_zero = np.hypot(stops.lon, stops.lat) < _NEAR_ZERO_DEGREES
+    if (at_zero & (stops.lon != 0)).mean() > 0.5:  # a made-up city that really lies there
+        at_zero = (stops.lon == 0) & (stops.lat == 0)
     given = stops.lon.notna() & stops.lat.notna() & ~at_zero
     valid = given & (stops.lat.abs() <= 90) & (stops.lon.abs() <= 180)
     if valid.sum() <= given.sum() / 2:
@@ -86,7 +90,13 @@ def _with_undefined_parents(stops: pd.DataFrame, log: FeedLog) -> pd.DataFrame:
     ignored = stops.parent_id.isin(stations.parent_id[~together])
     ids = stations.parent_id[together]
     made_up = stations[together].assign(
-        stop_id=ids, feed_stop_id=ids, parent_id="", location_type=1, lon=np.nan, lat=np.nan
+        stop_id=ids,
+        feed_stop_id=ids,
+        stop_code="",
+        parent_id="",
+        location_type=1,
+        lon=np.nan,
+        lat=np.nan,
     )
     return pd.concat([stops.assign(parent_id=stops.parent_id.mask(ignored, "")), made_up])
 

@@ -11,6 +11,7 @@ from .stops import place_between_neighbours
 from .values import DAY_S, parsed_or_blank, rows_of, time_s
 
 _NOT_AVAILABLE = 1  # pickup_type and drop_off_type; on request (2 and 3) counts as available
+_BY_PHONE = 2
 _ROUNDING_S = 60  # a step back of up to a minute comes from rounding
 _PAST_MIDNIGHT_S = 0.75 * DAY_S  # a step back of this much is a clock that passed midnight
 
@@ -20,8 +21,9 @@ def clean_trips(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trips that can be used, and their calls in order. Places stops that lack a position.
 
-    Trips: trip_id, route and service (positions), headsign, shape_id, first_call, call_count,
-    start_s, duration_s. Calls: stop (position), time_s (of departure, or of the last arrival;
+    Trips: trip_id, route and service (positions), headsign, shape_id, block_id, direction_id,
+    must_book, first_call, call_count, start_s, duration_s.
+    Calls: stop (position), time_s (of departure, or of the last arrival;
     NaN if blank), dwell_s, can_board, can_alight, travelled.
     """
     table = unique_rows("trips", feed.trips, "trip_id", log)
@@ -51,6 +53,9 @@ def clean_trips(
             "headsign": table.trip_headsign.to_numpy(object),
             "shape_id": table.shape_id.to_numpy(object),
             "block_id": table.block_id.to_numpy(object),
+            "direction_id": table.direction_id.to_numpy(object),
+            "must_book": np.bincount(calls["trip"], calls["by_phone"], len(table))
+            >= np.maximum(count - 1, 1),
             "call_count": count,
         }
     )[count >= 2].reset_index(drop=True)
@@ -79,6 +84,7 @@ class _Calls(dict[str, np.ndarray]):
             dwell_s=np.nan_to_num(departure - arrival).astype(np.float32),
             can_board=table.pickup_type.to_numpy() != _NOT_AVAILABLE,
             can_alight=table.drop_off_type.to_numpy() != _NOT_AVAILABLE,
+            by_phone=table.pickup_type.to_numpy() == _BY_PHONE,
             travelled=table.shape_dist_traveled.to_numpy(np.float32),
         )
         self.table = table

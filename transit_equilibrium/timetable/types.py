@@ -70,6 +70,11 @@ def _renumbered(links: pd.DataFrame, other: str, rows: NDArray[np.integer]) -> p
     return links[(links["trip"] >= 0) & (links[other] >= 0)].reset_index(drop=True)
 
 
+def no_trips() -> pd.DataFrame:
+    types = {"line_id": str, "vehicles": float, "trip_id": str, "direction_id": str}
+    return pd.DataFrame(columns=list(types)).astype(types)
+
+
 def no_ground() -> pd.DataFrame:
     return pd.DataFrame({"stop_id": pd.Series(dtype=str), "is_open": pd.Series(dtype=bool)})
 
@@ -80,7 +85,7 @@ class Timetable:
 
     Attributes:
         window_min: Start and end, in minutes after midnight of `date`.
-        stops: The served stops: stop_id, stop_name, lon, lat, station_id ("" if none).
+        stops: The served stops: stop_id, stop_name, lon, lat, station_id, stop_code ("" if none).
         routes: The routes that run: route_id, route_name (never empty), route_long_name, mode,
             colour ("#rrggbb" or "").
         lines: line_id (the same in every run and scenario), route_id, headsign,
@@ -97,6 +102,8 @@ class Timetable:
         known_stops: Every stop and station of the feed, served or not, with the columns of
             `stops`. Its lon and lat are NaN where the feed gives no usable position.
         credit: Who publishes the data, for maps and reports.
+        trips: The feed's trips in the window, by which counts name lines: trip_id, line_id,
+            direction_id ("" if none) and vehicles. Edits leave it as it is.
         ground: The stops of the base whose walks this service keeps: stop_id, and is_open
             (somebody may board or alight there in the base). Empty if it is a base itself.
             Those that no line serves now are the last rows of `stops`.
@@ -112,6 +119,7 @@ class Timetable:
     known_stops: pd.DataFrame
     credit: str
     linkage: Linkage = field(default_factory=Linkage.empty)
+    trips: pd.DataFrame = field(default_factory=no_trips)
     ground: pd.DataFrame = field(default_factory=no_ground)
 
     @property

@@ -27,6 +27,7 @@ from ..engine.process import Cancelled, EngineError, Watcher
 from ..engine.task import Supervisor
 from ..events import pass_text, percent_done
 from ..i18n import tr
+from ..labels import in_labels
 from ..layers import add_result
 from ..resources import plugin_icon
 from ..study_file import run_with_studies
@@ -71,7 +72,7 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
         except (EngineError, InputError) as error:
             notice_failure(error)
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(in_labels(str(error))) from None
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -134,7 +135,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if percent is not None:
             self.feedback.setProgress(percent)
         if kind == "warning":
-            self.feedback.pushWarning(event["text"])
+            self.feedback.pushWarning(in_labels(event["text"]))
         elif kind == "pass":
             if event.get("measured", True):
                 self.feedback.pushConsoleInfo(pass_text(event))

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...errors import InputError
 from ...settings.declare import declared
-from ...settings.demand import DemandSettings, EstimateSettings, MatrixSettings
+from ...settings.demand import DemandSettings, EstimateSettings, MatrixSettings, RowSettings
 from ...settings.model import ModelSettings, SolverSettings
 from ...settings.results import ResultSettings
 from ...settings.study import Study
@@ -40,7 +40,7 @@ class FeedAlgorithm(Algorithm):
             "MORE_FEEDS", tr("More feeds"), files, None, True
         )
         self.addParameter(folded(more))
-        add_settings(self, FeedSettings, ["date", "window", "encoding", "stay_aboard"])
+        add_settings(self, FeedSettings, [key for key in declared(FeedSettings) if key != "paths"])
         add_settings(self, VehicleSettings)
 
     def add_zones(self) -> None:
@@ -103,10 +103,14 @@ class Assign(FeedAlgorithm):
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.add_feed()
-        self.add_file("DEMAND", tr("Demand"), "CSV, xlsx, OMX (*.csv *.txt *.tsv *.xlsx *.omx)")
+        self.add_file(
+            "DEMAND",
+            tr("Demand"),
+            tr("Demand (*.csv *.txt *.tsv *.xlsx *.omx *.mtx *.parquet *.dbf *.gz *.zip)"),
+        )
         self.add_zones()
         reading = [key for key in declared(MatrixSettings) if key != "path"]
-        add_settings(self, DemandSettings, [*reading, "decimal"])
+        add_settings(self, DemandSettings, [*reading, "decimal", *declared(RowSettings)])
         add_settings(self, ModelSettings)
         for section in (WalkingSettings, SolverSettings, ResultSettings):
             add_settings(self, section, advanced=True)

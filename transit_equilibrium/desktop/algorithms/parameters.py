@@ -81,6 +81,8 @@ def _parameter(name: str, setting: Setting) -> QgsProcessingParameterDefinition:
         return number
     if setting.kind == "date":
         title = tr("{}, as year-month-day").format(title)
+    elif setting.kind == "texts":
+        title = tr("{}, with ; between them").format(title)
     elif setting.kind == "numbers_by_name":
         title = tr("{}, as name=number; name=number").format(title)
     return QgsProcessingParameterString(name, title, default or None, optional=True)
@@ -98,4 +100,6 @@ def _raw(algorithm: Algorithm, name: str, setting: Setting) -> Any:
     if setting.kind == "numbers_by_name":
         pairs = (part.rpartition("=") for part in text.split(";") if part.strip())
         return {key.strip(): number for key, _, number in pairs}
+    if setting.kind == "texts":
+        return [part.strip() for part in text.split(";") if part.strip()]
     return text

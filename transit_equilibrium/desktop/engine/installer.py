@@ -15,7 +15,10 @@ from .interpreters import UnfitPython
 from .process import EngineError, Finished, python_command, run_process, without_passwords
 
 # Users have no compiler, so a Python that lacks one of these as a wheel is passed over at once.
-_COMPILED = "h5py,llvmlite,matplotlib,numba,numpy,pandas,psutil,pyogrio,pyproj,rtree,scipy,shapely"
+_COMPILED = (
+    "arro3-core,arro3-io,h5py,llvmlite,matplotlib,numba,numpy,pandas,psutil,pyogrio,pyproj,"
+    "rtree,scipy,shapely"
+)
 # Python compiles the few modules that are used on first import, far sooner than pip does them all.
 _PIP_INSTALL = ("install", "--prefer-binary", "--no-compile", "--no-input", "--retries", "2")
 # A user's pip settings must not send the packages anywhere but into the environment.

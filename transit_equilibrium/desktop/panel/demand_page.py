@@ -9,7 +9,13 @@ from pathlib import Path
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...settings.declare import declared
-from ...settings.demand import DemandSettings, EstimateSettings, MatrixSettings, ZoneSettings
+from ...settings.demand import (
+    DemandSettings,
+    EstimateSettings,
+    MatrixSettings,
+    RowSettings,
+    ZoneSettings,
+)
 from ..editors import ChoiceEditor
 from ..engine.command import Reply
 from ..estimate import gravity_arguments
@@ -18,6 +24,7 @@ from ..i18n import tr
 from ..report import words
 from ..widgets import button, column, fold, label, show_text
 from ..workspace import Workspace
+from .demand_preview import DemandPreview
 from .parts import Warnings, study_form
 from .zone_picker import ZonePicker
 
@@ -38,10 +45,22 @@ class DemandPage(QWidget):
             tr("How to read zones and text"),
             {"zone_id_field": self.id_field},
         )
+        self.preview = DemandPreview(workspace)
+        self.path_form = study_form(workspace, "demand", ["path"])
+        keys = [
+            "filter",
+            *(
+                key
+                for key in (*declared(MatrixSettings), *declared(RowSettings))
+                if key not in ("path", "filter")
+            ),
+        ]
         self.matrix_form = study_form(
-            workspace, "demand", list(declared(MatrixSettings)), tr("How to read the file")
+            workspace, "demand", keys, tr("How to read the file"), self.preview.editors
         )
-        self.matrix_form.editors["path"].file_filter = tr("Demand (*.csv *.txt *.tsv *.xlsx *.omx)")
+        self.path_form.editors["path"].file_filter = tr(
+            "Demand (*.csv *.txt *.tsv *.xlsx *.omx *.mtx *.parquet *.dbf *.gz *.zip)"
+        )
         fields = {key: ChoiceEditor(declared(EstimateSettings)[key]) for key in LAND_USE_KEYS}
         self.estimate_form = Form(EstimateSettings, fold_title=None, editors=fields)
         for key in ("trips", "mean_trip_min", "cell_size_m"):
@@ -59,6 +78,8 @@ class DemandPage(QWidget):
         column(
             label(tr("Trips"), bold=True),
             label(tr("A row per pair (origin, destination, trips), or a square matrix.")),
+            self.path_form,
+            self.preview,
             self.matrix_form,
             label(tr("Zones"), bold=True),
             self.zones,

@@ -11,6 +11,7 @@ from ..engine.environment import State
 from ..engine.preferences import engine_state
 from ..events import pass_text, percent_done
 from ..i18n import tr
+from ..labels import in_labels
 from ..widgets import button, column, label, row, show_text
 from ..workspace import Workspace
 
@@ -77,7 +78,7 @@ class Footer(QWidget):
             self.bar.setValue(max(percent, self.bar.value()))
 
     def _fail(self, message: str) -> None:
-        self.error.setPlainText(message)
+        self.error.setPlainText(in_labels(message))
         self.error.show()
 
     def _fit_error(self) -> None:

@@ -13,12 +13,13 @@ from ...settings.supply import FeedSettings
 from ..dialogs import ask_file, ask_folder
 from ..editors import ChoiceEditor
 from ..i18n import tr
+from ..labels import in_labels
 from ..report import words
 from ..widgets import button, column, fold, label, row, show_text, tip
 from ..workspace import Workspace
 from .by_route import places_tables
-from .feed_reader import FeedReader
 from .parts import Warnings, notice, study_form
+from .readers import FeedReader
 
 MOST_FEED_ROWS = 4
 
@@ -42,7 +43,8 @@ class NetworkPage(QWidget):
         self.preview_button = button(
             tr("Show the service on the map"), self._preview, "mActionAddMap.svg"
         )
-        self.options = fold(tr("More options"), study_form(workspace, "feed", ["encoding"], None))
+        advanced = [key for key, setting in declared(FeedSettings).items() if setting.advanced]
+        self.options = fold(tr("More options"), study_form(workspace, "feed", advanced, None))
         self.first_step = label(
             tr(
                 "Start with your city's timetable, as its operator publishes it. Then choose or "
@@ -124,7 +126,7 @@ class NetworkPage(QWidget):
         self.dates.offer({day: _day_text(day) for day in dates}, tr("Busiest ordinary weekday"))
         current = bool(feed) and not (reader.reading or reader.problem)
         no_service = current and not feed["routes"]  # the last warning names days that have some
-        show_text(self.problem, feed["warnings"][-1] if no_service else reader.problem)
+        show_text(self.problem, in_labels(feed["warnings"][-1] if no_service else reader.problem))
         if current:
             summary = tr("{period}: {routes} routes and {stops} stops.").format(
                 period=words.period({"summary": feed}),

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QLabel, QPlainTextEdit, QWidget
 from ..events import pass_text
 from ..forms import Form
 from ..i18n import tr
+from ..labels import in_labels
 from ..widgets import column, fold, label
 from ..workspace import Workspace
 
@@ -49,7 +50,7 @@ class Warnings(QWidget):
         self.hide()
 
     def set_warnings(self, warnings: Sequence[str]) -> None:
-        self.text.setText("\n\n".join(warnings))
+        self.text.setText("\n\n".join(map(in_labels, warnings)))
         self._fold.setTitle(tr("Warnings ({})").format(len(warnings)))
         self.setVisible(bool(warnings))
 
@@ -70,14 +71,14 @@ class Log(QPlainTextEdit):
         if event["event"] == "pass":
             self.appendPlainText(pass_text(event))
         elif event["event"] == "warning":
-            self.appendPlainText(tr("Warning: {}").format(event["text"]))
+            self.appendPlainText(tr("Warning: {}").format(in_labels(event["text"])))
         elif event.get("text"):
             self.appendPlainText(event["text"])
 
     def _add_failure(self, message: str, details: str) -> None:
         if details and details.splitlines()[-1] not in self.toPlainText():
             self.appendPlainText(details)
-        self.appendPlainText(message)
+        self.appendPlainText(in_labels(message))
 
 
 class ChartView(QWidget):

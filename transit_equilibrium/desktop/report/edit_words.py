@@ -55,7 +55,7 @@ def _detail(edit: Edit, key: str, before: Mapping[str, Any], stop_names: Mapping
         more = tr("{} more").format(len(names) - 2)
         return " – ".join(names if len(names) <= MOST_NAMES else [names[0], more, names[-1]])
     if key == "path":
-        return tr("{} points drawn").format(len(value))
+        return tr("{} points drawn").format(len(value)) if len(value) > 1 else tr("a new point")
     name, unit = tr(setting.label).lower(), tr(setting.unit)
     if value is True:
         return name

@@ -13,6 +13,7 @@ from ...settings.declare import Setting, declared
 from ...settings.scenario import Edit
 from ...settings.study import SECTIONS
 from ..i18n import tr
+from ..labels import in_labels
 from . import words
 from .charts import Series, bar_chart, line_chart
 from .document import Document
@@ -208,9 +209,14 @@ def add_edits(document: Document, source: Source) -> None:
 
 def add_warnings(document: Document, sources: Sequence[Source]) -> None:
     """Every warning of the report's files, once."""
-    warnings = dict.fromkeys(text for each in sources for text in each.metadata.get("warnings", []))
+    warnings = dict.fromkeys(
+        in_labels(text)
+        for key in ("inputs", "warnings")
+        for each in sources
+        for text in each.metadata.get(key, [])
+    )
     if warnings:
-        note = tr("What was repaired, left out or found doubtful along the way.")
+        note = tr("What was read, repaired, left out or found doubtful along the way.")
         document.new_page(tr("Notes on the data"), note)
         rows = [{"number": index, "text": text} for index, text in enumerate(warnings, 1)]
         add_table(

@@ -52,6 +52,8 @@ def two_digits(value: float | None) -> str:
 
 def signed(value: float | None, decimals: int | None = None) -> str:
     text = number(value, decimals)
+    if decimals is None and value and 1e-6 < abs(value) < 0.05:  # a change is never shown as 0
+        text = two_digits(value).replace("-", "−")
     return f"+{text}" if value and value > 0 and text != number(0, decimals) else text
 
 

@@ -183,20 +183,27 @@ class Transfers(Question):
 class Validate(Question):
     def __init__(self, workspace: Workspace) -> None:
         help = tr(
-            "The model against passengers counted in the window: a table of boardings by route_id "
-            "or stop_id, or of load by from_stop_id and to_stop_id."
+            "The model against passengers counted in the window: a table of boardings, alightings "
+            "or loads by route, direction, trip or stop, or a GTFS-ride feed."
         )
         super().__init__(workspace, "validation", tr("Validate on counts"), help, tr("Validate"))
         self._options = [key for key in declared(OutputSettings) if key.startswith("counts_")]
         self.form = Form(OutputSettings, ["counts", *self._options])
-        self.form.editors["counts"].file_filter = tr("Tables (*.csv *.txt *.xlsx)")
+        self.form.editors["counts"].file_filter = tr(
+            "Tables (*.csv *.txt *.xlsx *.zip *.gz *.parquet *.dbf)"
+        )
         self.add(self.form)
 
     def arguments(self) -> Sequence[object]:
         result = required_result(self.workspace)
         settings = _filled(self.form, "counts", tr("There are no counts yet."))
         given = {key: getattr(settings, key) for key in self._options}
-        flags = [f"--{key.replace('_', '-')}={value}" for key, value in given.items() if value]
+        flags = [
+            f"--{key.replace('_', '-')}={item}"
+            for key, value in given.items()
+            for item in (value if isinstance(value, tuple) else [value])
+            if item
+        ]
         return ["validate", result, settings.counts, *flags]
 
 

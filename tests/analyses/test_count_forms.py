@@ -1,0 +1,105 @@
+"""Route 7 runs A B C and back. In the two hours 100 go from A to C, 40 from A to B and 20 back."""
+
+import datetime
+
+import pytest
+from support.feeds import DATE, Line, feed_tables, write_tables
+from support.studies import write_study
+
+import transit_equilibrium as te
+from transit_equilibrium.analyses.validation import validate
+
+TIMES = ("06:00", "07:00", "07:30", "08:00", "08:30")
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("counts")
+    lines = [Line("r7", stops, [5, 5], departures=TIMES) for stops in ("A B C", "C B A")]
+    study = write_study(folder, lines, {"A C": 100, "A B": 40, "C A": 20}, congestion="none")
+    tables = feed_tables(lines)
+    tables["routes"][0] |= {"route_short_name": "7", "route_long_name": "Harbour"}
+    for trip in tables["trips"]:
+        trip["direction_id"] = trip["trip_id"][1]
+    for code, stop in enumerate(tables["stops"], 501):
+        stop["stop_code"] = code
+    write_tables(folder / "feed.zip", tables)
+    te.run(study).save(folder / "result.gpkg")
+    return te.read_result(folder / "result.gpkg")
+
+
+def check(result, folder, text, **options):
+    (folder / "counts.csv").write_text(text)
+    return validate(result, folder / "counts.csv", **options)
+
+
+NEXT_DAY = DATE + datetime.timedelta(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "per_hour"),
+    [
+        ("route_id,direction_id,boardings\nr7,0,140\nr7,1,20\n", [10, 70]),
+        ("Route name,Headsign,ons\nharbour,Stop A,20\n", [10]),
+        ("route_short_name,stop_name,boardings\n7,Stop C,20\n", [10]),
+        ("stop_code,boardings,alightings\n502,0,40\n", [0, 20]),
+        ("stop_id,stop_name,offs\nC,Somewhere else,100\n", [50]),
+        ("route,boardings (pph)\n7,80\n", [80]),
+        ("route,hour,boardings\n7,6,9\n7,7,100\n7,8,60\n", [80]),
+        (f"route,date,boardings\n7,{DATE},150\n7,{NEXT_DAY},170\n", [80]),
+        ("trip_id,boardings\nL0-0,99\nL0-1,30\nL0-2,40\nL0-3,30\nL0-4,40\n", [70]),
+        ("trip_id,stop_id,boardings\nL0-1,A,30\nL0-3,A,40\n", [70]),  # two stand for all four
+        ("trip_id,stop_id,load_count,load_type\nL0-1,B,35,0\nL0-1,B,25,1\n", [50, 70]),
+    ],
+)
+def test_each_form_meets_its_own_passengers(result, tmp_path, text, per_hour):
+    counts = check(result, tmp_path, text).layers["counts"]
+    assert sorted(counts["counted_per_hour"]) == pytest.approx(per_hour)
+    assert counts["modelled_per_hour"].tolist() == pytest.approx(
+        counts["counted_per_hour"].tolist()
+    )
+
+
+def test_a_gtfs_ride_feed(result, tmp_path, command):
+    calls = [("A", 1, 35, 0), ("B", 2, 0, 10), ("C", 3, 0, 25)]
+    keys = ("stop_id", "stop_sequence", "boardings", "alightings")
+    rows = [
+        {
+            "trip_id": f"L0-{n}",
+            **dict(zip(keys, call, strict=True)),
+            "record_use": 0,
+            "service_date": day,
+        }
+        for n in range(5)
+        for call in calls
+        for day in ("20250312", "20250313")
+    ]
+    feed = write_tables(tmp_path / "ride.zip", {"stops": [{"stop_id": "A"}], "board_alight": rows})
+    result.save(tmp_path / "r.gpkg")
+    reply = command("validate", tmp_path / "r.gpkg", feed, "--out", tmp_path / "v.gpkg")
+    assert "or 0% of the mean count (%RMSE); R² is 1.00" in reply.out
+    assert "4 counts from 30 rows" in reply.out and 'not used: "stop_sequence"' in reply.err
+
+
+def test_what_cannot_be_known_is_asked_or_told(result, tmp_path):
+    daily = "route,boardings (per day)\n7,800\n"
+    with pytest.raises(te.InputError, match="`counts_scale`"):
+        check(result, tmp_path, daily)
+    assert check(result, tmp_path, daily, scale=0.2).summary["counted_per_hour"] == 80
+    with pytest.raises(te.InputError, match='direction "inbound"'):
+        check(result, tmp_path, "route,direction,boardings\n7,inbound,1\n")
+    periods = "route,period,boardings\n7,AM,160\n7,PM,99\n"
+    assert 'differ in "period"' in " ".join(check(result, tmp_path, periods).warnings)
+    assert check(result, tmp_path, periods, filter=("period=AM",)).summary[
+        "rmse_per_hour"
+    ] == pytest.approx(0)
+
+
+def test_salvadors_trips_add_up_to_its_routes(real_data):
+    folder = real_data / "observed/salvador"
+    result = te.run(folder / "study.toml", settings={"model": {"congestion": "none"}})
+    by_trip = validate(result, folder / "gtfs.zip").layers["counts"].query("measure == 'boardings'")
+    by_route = validate(result, folder / "counts-routes.csv").summary
+    assert by_trip["counted_per_hour"].sum() == pytest.approx(
+        by_route["counted_per_hour"], rel=0.05
+    )

@@ -1,0 +1,170 @@
+"""A table of counts as people and GTFS-ride write it, to one hourly figure for each cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..files import units
+from ..files.columns import Column
+from ..files.filters import filtered, unused_places
+from ..files.periods import Period, Timing, in_period, with_time_columns
+from ..files.tables import NoTableError, Table, read_table
+from ..notices import Notices, some_of
+from ..settings.outputs import OutputSettings
+from .count_targets import ROUTE_ROLES, STOP_ROLES
+
+_STOP = "(stop|station)"
+LABEL_WORDS = {
+    "route_id": "route|line|(route|line)(no|nr|number|code)",
+    "route_name": "(route|line)(short)?name|routelongname",
+    "line_id": "",
+    "direction_id": "direction|dir|(trip)?headsign|towards?",
+    "trip_id": "",
+    "stop_id": "stop|station(id)?",
+    "stop_code": "stationcode",
+    "stop_name": "stationname",
+    "from_stop_id": f"from{_STOP}?(code|name)?",
+    "to_stop_id": f"to{_STOP}?(code|name)?",
+}
+_MEASURE_WORDS = {
+    "boardings": "(total)?boardings?|board|ons|entries",
+    "alightings": "(total)?alightings?|alight|offs|exits",
+    "load": "loads|onboard|volume|loadcount|departureload",
+    "count": "counts|counted|observed|passengers",
+}
+_COLUMNS = [
+    *(Column(role, (words,), required=False) for role, words in LABEL_WORDS.items()),
+    *(
+        Column(
+            role, (f"{units.BEFORE}({role}|{words}){units.AFTER}",), required=False, numeric=True
+        )
+        for role, words in _MEASURE_WORDS.items()
+    ),
+    *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
+]
+_RIDE_TABLES = ("board_alight.txt", "ridership.txt")
+FORMS = (
+    "Give boardings or alightings with any of route_id, direction_id, trip_id and stop_id, "
+    "or a load with from_stop_id and to_stop_id."
+)
+
+
+def read_cells(
+    settings: OutputSettings, period: Period, notices: Notices
+) -> tuple[Table, pd.DataFrame]:
+    """The rows that count, and a row for each count in them.
+
+    Its columns are row, measure, arriving (whether a stop is where the counted hop ends), day, the
+    labels, and passengers: those in the window on that day.
+    """
+    path = Path(settings.counts or "")
+    if path.is_dir():
+        path = next((path / name for name in _RIDE_TABLES if (path / name).exists()), path)
+    table = read_table(
+        path,
+        _COLUMNS,
+        notices,
+        sheet=settings.counts_sheet,
+        encoding=settings.counts_encoding,
+        decimal=settings.counts_decimal,
+        sheet_setting="counts_sheet",
+        setting_prefix="counts_",
+        members=_RIDE_TABLES,
+        check=_require_columns,
+    )
+    table = filtered(table, settings.counts_filter, "counts_filter")
+    if "record_use" in table:
+        table = table.without(table.texts("record_use") == "1", "trips that were not counted")
+    # A trip belongs to the window as it does in the model, whenever it passed a stop.
+    by_trip = "trip_id" in table and (table.texts("trip_id") != "").all()
+    table = _of_single_days(table)
+    table = with_time_columns(table, settings.counts_time_column, "counts_time_column", not by_trip)
+    timing = in_period(table, period, True, "counts_filter")
+    table = timing.table
+    labels = _labels(table)
+    parts = list(_measures(timing, labels, settings, by_trip))
+    cells = pd.concat(parts, ignore_index=True)
+    table.without(~np.isin(np.arange(len(table)), cells["row"]), "blank counts")
+    if unused := [table.header[place] for place in unused_places(table)]:
+        table.warn(f"columns that were not used: {some_of(unused, 12)}.")
+    return table, cells
+
+
+def _require_columns(table: Table) -> None:
+    for roles in (tuple(LABEL_WORDS), tuple(_MEASURE_WORDS)):
+        if not any(role in table for role in roles):
+            found = some_of(filter(None, table.header), 12)
+            cause = f"Among {found} there is not exactly one column of any of: {', '.join(roles)}."
+            raise NoTableError(cause, FORMS, table.body.path)
+
+
+def _of_single_days(table: Table) -> Table:
+    """GTFS-ride's ridership.txt: totals over several days cannot be told from a mean day's."""
+    if "ridership_end_date" not in table or "ridership_start_date" not in table.header:
+        return table
+    first = table.body.cells[:, table.header.index("ridership_start_date")]
+    several = first != table.cells("ridership_end_date")
+    if several.all() and len(table):
+        cause = "These are totals over several days."
+        raise table.error(
+            0, "ridership_end_date", cause, "Give rows of single days, or board_alight.txt."
+        )
+    return table.without(several, "totals over several days")
+
+
+def _labels(table: Table) -> pd.DataFrame:
+    """A name beside an id only describes it."""
+    labels = pd.DataFrame(
+        {role: table.texts(role) if role in table else "" for role in LABEL_WORDS},
+        index=range(len(table)),
+    )
+    for roles in (ROUTE_ROLES, ("from_stop_id", *STOP_ROLES[1:]), STOP_ROLES):
+        for place, role in enumerate(roles[1:], 1):
+            labels.loc[(labels[list(roles[:place])] != "").any(axis=1), role] = ""
+    return labels
+
+
+def _measures(
+    timing: Timing, labels: pd.DataFrame, settings: OutputSettings, by_trip: bool
+) -> Iterator[pd.DataFrame]:
+    table, given = timing.table, labels != ""
+    has_start = given[[*STOP_ROLES, "from_stop_id"]].any(axis=1)
+    for role in (role for role in _MEASURE_WORDS if role in table):
+        header, values = table.header[table.places[role]], table.numbers(role)
+        unit, counted = units.unit_of(header), ~np.isnan(values)
+        is_daily = (unit.is_long or "ridership_end_date" in table) and not (
+            timing.is_timed or by_trip
+        )
+        if is_daily and settings.counts_scale is None:
+            cause = "These are the counts of a day or more, and those of the window are needed."
+            remedy = "Set `counts_scale` to the window's share, such as 0.2."
+            raise table.body.error(cause, remedy, column=header)
+        if unit.unknown:
+            table.warn(
+                f'"{unit.unknown}" in the header "{header}" is no known unit, and changed nothing.'
+            )
+        for row in np.flatnonzero(values < 0).tolist():
+            raise table.error(row, role, "A count is negative.", "Correct it, or blank it.")
+        # A load may be given as leaving one stop, and boardings by the hop that they begin.
+        vague = ~given.any(axis=1) | (~has_start & (given["to_stop_id"] | (role == "load")))
+        for row in np.flatnonzero(vague & counted).tolist():
+            raise table.error(row, role, "The row's ids do not say what is counted.", FORMS)
+        share = timing.share
+        if unit.minutes is not None:
+            share = np.where(np.isnan(timing.minutes), share, timing.minutes / unit.minutes)
+        arriving = np.full(len(table), role == "alightings")
+        if re.fullmatch("load_?count", header.lower()):  # GTFS-ride's, on arrival unless type 1
+            arriving = table.texts("load_type") != "1" if "load_type" in table else ~arriving
+        scale = 1 if settings.counts_scale is None else settings.counts_scale
+        yield labels.assign(
+            row=labels.index,
+            measure=np.where(given["to_stop_id"], "load", "boardings") if role == "count" else role,
+            arriving=arriving,
+            day=timing.day,
+            passengers=values * share * unit.factor * scale,
+        )[counted]

@@ -1,0 +1,93 @@
+"""Dates, times of day and kinds of day, as the cells of people's tables spell them."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .columns import header_key
+
+WORKDAY, SATURDAY, SUNDAY = "weekday", "Saturday", "Sunday"
+_CLOCK = r"(\d\d?)[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.?"
+_STAMP = re.compile(
+    rf"(?:(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|((?:19|20)\d\d)(\d\d)(\d\d))?[ t]*(?:{_CLOCK})?"
+    r" ?(z|utc|[-+]\d\d:?\d\d)?"
+)
+_END = r"(\d\d?)(?:[:h.]?(\d\d))?(?::00)?h? ?([ap]m)?"
+_RANGE = re.compile(rf"{_END} ?(?:[-–]|to) ?{_END}")
+_KINDS = {
+    "mon(day)?|tues?(day)?|wed(nesday)?|thu(rs?)?(day)?|fri(day)?": {WORKDAY},
+    "(week|work(ing)?)days?|mon(day)?(to)?fri(day)?|wkdy?|mf|werktag|(dia)?util|laborable": {
+        WORKDAY
+    },
+    "sat(urday)?s?|sabado|samstag|samedi": {SATURDAY},
+    "sun(day)?s?(holidays?)?|holidays?|domingo|sonntag|dimanche": {SUNDAY},
+    "weekends?(holidays?)?": {SATURDAY, SUNDAY},
+}
+
+
+class Stamp(NamedTuple):
+    date: tuple[str, ...]  # its three numbers as written, or none
+    minute: float | None  # of the day
+    is_utc: bool
+
+
+def stamp(text: str) -> Stamp | None:
+    """A date, a time of day, or both."""
+    found = _STAMP.fullmatch(text.lower())
+    if not found:
+        return None
+    date = tuple(filter(None, found.groups()[:6]))
+    hour, minute, second, half, zone = found.groups()[6:]
+    if hour is None:
+        return Stamp(date, None, False) if date and not zone else None
+    if zone and zone[0] == "-" and not date:  # a range, such as 07:00-08:00
+        return None
+    minutes = 60 * _on_24(hour, half) + int(minute) + float(second or 0) / 60
+    return Stamp(date, minutes, zone in ("z", "utc", "+00:00", "+0000"))
+
+
+def time_range(text: str) -> tuple[float, float] | None:
+    """Such as 7-8 or 07:00-07:59, in minutes."""
+    found = _RANGE.fullmatch(text.lower())
+    if not found:
+        return None
+    hour, minute, half, end_hour, end_minute, end_half = found.groups()
+    end = 60 * _on_24(end_hour, end_half) + int(end_minute or 0)
+    start = 60 * _on_24(hour, half or (end_half if int(hour) % 12 < int(end_hour) % 12 else None))
+    return span(start + int(minute or 0), end) if max(start, end) <= 48 * 60 else None
+
+
+def span(start: float, end: float) -> tuple[float, float]:
+    """An end such as 07:59 includes its minute, and one before the start is on the next day."""
+    end = float(int(end) + 1) if int(end) % 5 == 4 else end
+    return start, end + 1440 * (end <= start)
+
+
+def dates(written: Sequence[tuple[str, ...]]) -> list[list[datetime.date]]:
+    """Each way to read all these dates: none, one, or two where day and month could be swapped."""
+    orders = [(0, 1, 2)] if all(len(date[0]) == 4 for date in written) else [(2, 1, 0), (2, 0, 1)]
+    readings = []
+    for order in orders:
+        try:
+            numbers = ([int(date[place]) for place in order] for date in written)
+            readings.append([datetime.date(y + 2000 * (y < 100), m, d) for y, m, d in numbers])
+        except ValueError:
+            continue
+    return readings
+
+
+def kind_of_day(date: datetime.date) -> str:
+    return {5: SATURDAY, 6: SUNDAY}.get(date.weekday(), WORKDAY)
+
+
+def kinds_named(text: str) -> set[str]:
+    """The kinds of day that a word such as "Tue" or "Weekends/Holiday" stands for."""
+    key = header_key(text)
+    return next((kinds for words, kinds in _KINDS.items() if re.fullmatch(words, key)), set())
+
+
+def _on_24(hour: str, half: str | None) -> int:
+    return int(hour) % 12 + 12 * half.startswith("p") if half else int(hour)

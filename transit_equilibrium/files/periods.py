@@ -1,0 +1,280 @@
+"""Rows with hours, time stamps or days: how much of each belongs to the window of a mean day."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..notices import counted, some_of
+from . import moments
+from .columns import Column, header_key
+from .filters import FILTERED
+from .numbers import parse_number
+from .sheets import as_text
+from .tables import Table
+
+Floats = NDArray[np.float64]
+_HOUR = (
+    "(start|dep(arture)?|origin|entry|boarding|tap(in|on)?)?(hours?|hr|hora|heure|stunde|"
+    "uur)(ofday|beginning|starting|start|band)?|timeperhour"
+)
+_TIME = "time|hour|hora|heure|zeit|period|band|slot|interval"
+_DURATION = "travel|duration|elapsed|wait|invehicle|ivt|walk|journeytime|triptime|ridetime|dwell"
+_END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
+_DAY = "date|day|dow|data|fecha|datum|dia|tag|jour"
+_SEASON = "year|month|yearmonth|week|quarter|ano|mes|jahr|monat"
+_SAMPLE = 200
+_SHORTEST_SLOT_MIN = 5
+
+
+@dataclass(frozen=True)
+class Period:
+    """The day and the window that are modelled."""
+
+    date: datetime.date
+    window_min: tuple[float, float]
+
+    @property
+    def minutes(self) -> float:
+        return self.window_min[1] - self.window_min[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """For each row of `table`, which holds only those that count."""
+
+    table: Table
+    share: Floats  # of its figure that falls in the window
+    minutes: Floats  # of the window that it covers; NaN for a single moment
+    day: NDArray[np.intp]  # from 0
+    rows_read: int
+
+    @property
+    def days(self) -> int:
+        return int(self.day.max(initial=0)) + 1
+
+    @property
+    def is_timed(self) -> bool:
+        return "time" in self.table
+
+
+def with_time_columns(table: Table, chosen: str | None, setting: str, clock: bool = True) -> Table:
+    """The table with the roles time, time_end, date, day_kind and season:N, where it has them."""
+    taken = {place for role, place in table.places.items() if not role.startswith(FILTERED)}
+    free = [place for place, name in enumerate(table.header) if name and place not in taken]
+    found: dict[str, list[int]] = {}
+    for place in free:
+        if role := _role(table, place):
+            found.setdefault(role, []).append(place)
+    times = found.get("hour") or found.get("time", [])
+    if chosen:
+        times = Column("", chosen=chosen).matches(table.header)
+        if not times:
+            raise table.body.error(f'There is no column "{chosen}".', f"Correct `{setting}`.")
+    if len(times) > 1 and clock:
+        names = some_of(table.header[place] for place in times)
+        raise table.body.error(f"Each of {names} could be the time.", f"Set `{setting}`.")
+    places = {f"season:{place}": place for place in found.get("season", ())}
+    stamped = [place for place in (*times, *found.get("time", ())) if _has_dates(table, place)]
+    # New York's stamps only stand for a day of the week, which has a column of its own.
+    dated = found.get("date") or ([] if "day_kind" in found and "hour" in found else stamped)
+    roles = {"date": dated, "day_kind": found.get("day_kind")}
+    if clock and times:
+        roles |= {"time": times, "time_end": found.get("time_end")}
+    places |= {role: own[0] for role, own in roles.items() if own}
+    return replace(table, places={**table.places, **places})
+
+
+def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -> Timing:
+    """The rows in the window, on days like the modelled one. `summed` rows hold totals."""
+    rows, name = len(table), table.body.path.name
+    like, day = _days(table, period, filter_setting)
+    share, minutes = np.ones(rows), np.full(rows, period.minutes)
+    if "time" in table:
+        start, end = _spans(table, summed)
+        opens, closes = period.window_min
+        later = 1440 * ((start < opens) & (end <= opens) & (start + 1440 < closes))  # past midnight
+        start, end = start + later, end + later
+        inside = np.clip(np.minimum(end, closes) - np.maximum(start, opens), 0, None)
+        minutes = np.where(end > start, inside, np.nan)
+        share = np.where(
+            end > start, inside / np.maximum(end - start, 1e-9), (opens <= start) & (start < closes)
+        )
+        _tell_of_cut(table, period, start[like], end[like], share[like])
+    kept = like & (share > 0)
+    timing = Timing(
+        replace(table, body=table.body.rows(kept)),
+        share[kept],
+        minutes[kept],
+        pd.factorize(day[kept])[0],
+        rows,
+    )
+    if not like.all():
+        kind = moments.kind_of_day(period.date)
+        table.warn(
+            f"rows left out because their day is no {kind}, as the modelled one is: "
+            f"{(~like).sum():,}."
+        )
+    if timing.days > 1:
+        columns = [table.header[place] for role, place in table.places.items() if _is_day(role)]
+        table.notices.warn(
+            f"{name} covers {counted(timing.days, 'day')} by {some_of(dict.fromkeys(columns))}, "
+            f"and their mean was taken. Set `{filter_setting}` to take one."
+        )
+    return timing
+
+
+def _sample(table: Table, place: int) -> list[str]:
+    cells = table.body.cells[:, place]
+    return [as_text(cell) for cell in pd.unique(cells[cells != ""][:_SAMPLE])]
+
+
+def _has_dates(table: Table, place: int) -> bool:
+    return any(it and it.date for it in map(moments.stamp, _sample(table, place)))
+
+
+def _role(table: Table, place: int) -> str | None:
+    header, texts = table.header[place], _sample(table, place)
+    key, words = header_key(header), re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
+    if not texts or re.search(_DURATION, key):
+        return None
+    if re.fullmatch(_HOUR, key):
+        return "hour"
+    if re.fullmatch(_SEASON, key):
+        return "season"
+    stamps, is_end = [it for it in map(moments.stamp, texts) if it], re.search(_END, words)
+    if len(stamps) > len(texts) / 2:
+        if any(it.minute for it in stamps) or (stamps[0].minute == 0 and not stamps[0].date):
+            return "time_end" if is_end else "time"
+        return "date" if re.search(_DAY, key) and not is_end else None
+    if re.search(_TIME, key) and all(map(moments.time_range, texts)):
+        return "time"
+    return "day_kind" if re.search(_DAY, key) and all(map(moments.kinds_named, texts)) else None
+
+
+def _is_day(role: str) -> bool:
+    return role in ("date", "day_kind") or role.startswith("season:")
+
+
+def _days(table: Table, period: Period, setting: str) -> tuple[NDArray[np.bool_], np.ndarray]:
+    """Whether each row's day is of the modelled kind, and a number for that day."""
+    kind, like = moments.kind_of_day(period.date), np.ones(len(table), bool)
+    keys = {role: table.texts(role) for role in table.places if _is_day(role)}
+    if "date" in table:
+        codes, texts = pd.factorize(keys["date"])
+        written = [(moments.stamp(text) or moments.Stamp((), None, False)).date for text in texts]
+        distinct = list(dict.fromkeys(written))
+        readings = moments.dates(distinct) if () not in distinct else []
+        if not readings:
+            row = int(np.argmax(codes == written.index(()))) if () in distinct else 0
+            raise table.error(row, "date", "This is no date.", "Write it as 2025-03-12.")
+        fits = [[moments.kind_of_day(date) == kind for date in dates] for dates in readings]
+        if len(distinct) > 1 and fits[0] != fits[-1]:
+            cause = (
+                f'"{texts[0]}" could have the day or the month first, which decides the weekdays.'
+            )
+            raise table.error(
+                0, "date", cause, f"Write dates as 2025-03-12, or take one with `{setting}`."
+            )
+        number = {date: place for place, date in enumerate(distinct)}
+        keys["date"] = np.array([number[date] for date in written], np.intp)[codes]
+        like = np.any(fits, axis=0)[keys["date"]]
+    elif "day_kind" in table:
+        codes, texts = pd.factorize(keys["day_kind"])
+        like = np.array([kind in moments.kinds_named(text) for text in texts], bool)[codes]
+    if len(table) and not like.any():
+        table.warn(
+            f"none of its days is a {kind}, as the modelled one is. They were used all the same."
+        )
+        like[:] = True
+    day = (
+        pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy() if keys else np.zeros(len(table))
+    )
+    return like, day
+
+
+def _spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
+    """When each row begins and ends, in minutes. The two are the same for a single moment."""
+    start, end = _read_times(table, "time")
+    if not summed or (end > start).any():
+        return start, end
+    if "time_end" in table:
+        ends = _read_times(table, "time_end", blank=np.nan)[0]
+        bands = set(zip(start.tolist(), ends.tolist(), strict=True))
+        if (
+            len(bands) == len(set(start))
+            and not (start % _SHORTEST_SLOT_MIN).any()
+            and np.isfinite(ends).all()
+        ):
+            return start, np.array(
+                [moments.span(*band)[1] for band in zip(start, ends, strict=True)]
+            )
+    # Totals at evenly spaced times are those of the slots that begin then.
+    times = np.unique(start)
+    step = np.gcd.reduce(np.diff(times).round().astype(int)) if not (times % 1).any() else 0
+    return start, start + (min(step, 60) if step >= _SHORTEST_SLOT_MIN else 0)
+
+
+def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
+    codes, texts = pd.factorize(table.texts(role))
+    is_hour = re.fullmatch(_HOUR, header_key(table.header[table.places[role]])) or all(
+        re.fullmatch(r"\d\d?", text) for text in texts
+    )
+    spans, is_utc = [], False
+    for place, text in enumerate(texts):
+        found, hour = moments.stamp(text), parse_number(text, ".")
+        if found and found.minute is not None:
+            on_the_hour = bool(is_hour) and not found.minute % 60 and len(texts) == 1
+            spans.append((found.minute, found.minute + 60 * on_the_hour))
+            is_utc |= found.is_utc
+        elif is_hour and text.isdigit() and hour < 48:
+            spans.append((60 * hour, 60 * hour + 60))
+        elif band := moments.time_range(text):
+            spans.append(band)
+        elif blank is not None:
+            spans.append((blank, blank))
+        else:
+            cause = f'"{text}" is no hour or time of day.'
+            remedy = (
+                "Write 7, 07:15, 07:00-08:00 or 2025-03-12 07:15, or leave its rows out "
+                "with a filter."
+            )
+            raise table.error(int(np.argmax(codes == place)), role, cause, remedy)
+    if is_utc:
+        table.warn(
+            "its times are marked as UTC, and were read as the local clock's. Convert them "
+            "if that differs."
+        )
+    start, end = np.array(spans, float).reshape(-1, 2)[codes].T
+    return start, end
+
+
+def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share: Floats) -> None:
+    column, (opens, closes) = table.header[table.places["time"]], period.window_min
+    if len(share) and not share.any():
+        cause = (
+            f"No row lies in the window: they run from {_clock(start.min())} to "
+            f"{_clock(end.max())}."
+        )
+        raise table.body.error(cause, "Choose a window in those hours.", column=column)
+    if not share.all():
+        table.warn(
+            f'rows left out because their "{column}" is not in the window: {(share == 0).sum():,} '
+            f"of {len(share):,}."
+        )
+    if ((share > 0) & (share < 1)).any():
+        table.warn("periods that lie partly in the window count in proportion.")
+    if (end > start).any() and (start.min() > opens or end.max() < closes):
+        table.warn(
+            f"it covers only {_clock(start.min())} to {_clock(end.max())}, and not "
+            "the whole window."
+        )
+
+
+def _clock(minutes: float) -> str:
+    return f"{int(minutes) // 60:02}:{int(minutes) % 60:02}"

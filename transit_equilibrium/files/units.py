@@ -1,0 +1,57 @@
+"""What a header says of its figures: per hour, per day, in thousands."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+# For the patterns of columns, whose keys have no spaces.
+BEFORE, AFTER = (
+    "(hourly|daily|weekday|weekly|monthly|annual)?",
+    "(per(h|hr|hour|min|minute|day|weekday|week|month|year)|pph)?",
+)
+_HOUR = "h|hrs?|hours?|horas?|heures?|std|stunden?|uur"
+_SPANS = (
+    (rf"(?<![\d:.-])(\d+(?:[.,]\d+)?) ?(?:{_HOUR})\b(?! ?\d* ?(?:-|to|a|bis) ?\d)", 60),
+    (r"(?<![\d:.-])(\d+) ?min(?:ute)?s?\b", 1),
+    (rf"(?:per|por|par|pro|/) ?(?:{_HOUR})\b|hourly|\bp?ph\b|\bpphpd\b", 60),
+    (r"(?:per|por|par|pro|/) ?min(?:ute)?\b", 1),
+)
+_LONG = (
+    r"daily|weekly|monthly|annual|yearly|diari|taglich|quotidien|\b24 ?h|\ball ?day"
+    r"|(?:per|por|par|pro|/) ?(?:(?:week|work)?day|d|dia|jour|(?:werk)?tag|week|month|year|annum)\b"
+)
+_FACTORS = (
+    (r"thousands?|\b000s?\b|\bx ?1,?000\b|\bin 1,?000s?\b|\b1,?000s\b", 1e3),
+    ("millions?", 1e6),
+)
+_PLAIN = r"(trips?|pax|passengers?|persons?|people|n|no|count|number|total)?"
+
+
+@dataclass(frozen=True)
+class Unit:
+    minutes: float | None = None  # that one figure covers, if the header says
+    is_long: bool = False  # a day or more, of which the window's share is unknown
+    factor: float = 1.0
+    unknown: str = ""  # what else stands in brackets
+
+
+def unit_of(header: str) -> Unit:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header)
+    text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    factor = next((factor for words, factor in _FACTORS if re.search(words, text)), 1.0)
+    if re.search(_LONG, text):
+        return Unit(is_long=True, factor=factor)
+    for words, minutes in _SPANS:
+        if found := re.search(words, text):
+            count = float(found[1].replace(",", ".")) if found.groups() else 1.0
+            if count:
+                return Unit(count * minutes, factor=factor)
+    bracket = re.search(r"[(\[](.*?)[)\]]", header)
+    unknown = (
+        bracket[1]
+        if bracket and factor == 1 and not re.fullmatch(_PLAIN, bracket[1].lower())
+        else ""
+    )
+    return Unit(factor=factor, unknown=unknown)
