@@ -127,12 +127,14 @@ def test_feasibility_is_condition_c_and_feasible_flows_solve_e(lines, load, data
         return sum(lines[i].saturation_flow for i in bundle)
 
     fullest = max(captive(weights, bundle) / capacity(bundle) for bundle in everything)
-    # At 0.999 a line can be within 1e-9 of saturation, where the last digit of its flow, from
-    # which the check takes the frequency, is 1e-7 of the room left.
-    for part, rel in ((load, 1e-8), (0.999, 1e-6)):
+    for part in (load, 0.999):
         fits = {strategy: weight / fullest * part for strategy, weight in weights.items()}
         assert overloaded_lines(lines, fits) == ()
-        assert_system_e(lines, fits, line_flows(lines, fits), rel)
+        flows = line_flows(lines, fits)
+        # The check takes a frequency from the room left on its line, which can be 1e-10 of the
+        # flow. The flow is a root, known to 8 roundings; a share holds two such frequencies.
+        room = min(1 - v / line.saturation_flow for line, v in zip(lines, flows, strict=True))
+        assert_system_e(lines, fits, flows, rel=1e-8 + 16 * np.finfo(float).eps / room)
     too_much = {strategy: weight / fullest * 1.0001 for strategy, weight in weights.items()}
     bundle = overloaded_lines(lines, too_much)
     assert captive(too_much, bundle) > capacity(bundle)
