@@ -24,7 +24,7 @@ def feeds(tmp_path):
 def test_json(feeds, capsys):
     assert main(["inspect", *feeds, "--capacity", "bus=60", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert found["date"] == found["default_date"] == "2025-01-01"
+    assert found["date"] == found["default_date"] == "2025-01-07"  # after the holidays
     assert len(found["dates"]) == 365
     assert found["dates"][-1] == {"date": "2025-12-31", "trips": 24 * (6 + 3 + 1 + 2)}
     assert [mode["mode"] for mode in found["modes"]] == ["bus", "ferry", "rail"]

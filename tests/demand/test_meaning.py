@@ -180,6 +180,7 @@ def test_records_give_the_mean_of_their_weekdays(tmp_path_factory, records):
     assert read(path)[0] == pytest.approx({"A>B": len(inside) / len(set(inside))})
 
 
+@pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 def test_packed_and_typed_files(tmp_path):
     text = rows("trips", 100)
     with zipfile.ZipFile(tmp_path / "od.zip", "w") as archive:
@@ -196,7 +197,11 @@ def test_packed_and_typed_files(tmp_path):
     )
     for ending in ("zip", "csv.gz", "mtx.gz", "dbf", "parquet"):
         assert read(tmp_path / f"od.{ending}") == ({"A>B": 100}, "")
-    for name, content in (("od.parquet", b"PAR1 cut"), ("od.dbf", b"cut")):
+    for name, content in (
+        ("od.parquet", b"PAR1 cut"),
+        ("od.parquet", b"PAR1 damaged PAR1"),
+        ("od.dbf", b"cut"),
+    ):
         with pytest.raises(InputError, match="cannot be read"):
             read(save(tmp_path / name, content))
 

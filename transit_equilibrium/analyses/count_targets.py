@@ -51,7 +51,7 @@ class SegmentIndex:
         segments, timetable = self._segments, self._timetable
         stops = timetable.stops.iloc[timetable.segments[side]]
         known = timetable.known_stops.drop_duplicates("stop_id").set_index("stop_id")
-        stations = known.reindex(stops["station_id"]).fillna("")
+        stations = known[["stop_code", "stop_name"]].reindex(stops["station_id"], fill_value="")
         long_names = segments["route_id"].map(
             timetable.routes.set_index("route_id")["route_long_name"]
         )
@@ -62,7 +62,7 @@ class SegmentIndex:
             "route_name": [segments["route_name"], long_names],
             "line_id": [segments["line_id"]],
             "direction_id": [
-                segments["line_id"].map(self.directions).fillna(""),
+                segments["line_id"].map(self.directions).astype(object).fillna(""),
                 segments["headsign"],
             ],
             "stop_code": [*codes, stops["stop_id"]]

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..files.filters import telling_apart
 from ..files.periods import Period
 from ..files.tables import Table
-from ..notices import Notices, some_of
+from ..notices import Notices, counted, some_of
 from ..results.result import Result
 from ..settings.outputs import OutputSettings
 from .count_table import FORMS, LABEL_WORDS, read_cells
@@ -65,7 +65,8 @@ def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> l
         )
     used = [table.header[place] for place in sorted(set(table.places.values()))]
     notices.took(
-        f"{len(counts):,} counts from {len(table):,} rows, by the columns {some_of(used, 12)}."
+        f"{counted(len(counts), 'count')} from {counted(len(table), 'row')}, by the columns "
+        f"{some_of(used, 12)}."
     )
     return counts
 

@@ -73,8 +73,7 @@ def fitting_field(
             )
         table.warn(
             f'the field "{name}" was taken as the id of the zones, though '
-            f"{some_of(rivals)} has the "
-            "demand's ids too. Set `zone_id_field` if that is wrong."
+            f"{some_of(rivals)} has the demand's ids too. Set `zone_id_field` if that is wrong."
         )
     elif name != likeliest:
         table.warn(f'the field "{name}" was taken as the id of the zones, as it fits the demand.')

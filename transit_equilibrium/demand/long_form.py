@@ -98,8 +98,7 @@ def _as_lodes(settings: DemandSettings, sheet: Sheet, notices: Notices) -> Deman
     """The US Census Bureau's LODES puts the workplace first, and counts jobs."""
     notices.warn(
         f"{sheet.path.name} is laid out as LODES: each job was taken as one trip from "
-        "home to work. "
-        "Set `scale` to the share who travel by transit in the window."
+        "home to work. Set `scale` to the share who travel by transit in the window."
     )
     keys: dict[str, Any] = {f"{role}_column": name for role, name in _LODES.items()}
     return replace(settings, **{key: getattr(settings, key) or name for key, name in keys.items()})

@@ -17,7 +17,7 @@ from ..files.atomic import replacing
 from ..files.limits import MAX_ZONES, require_memory
 from ..files.sheets import as_text, choose
 from ..files.text import decode
-from ..notices import Notices
+from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from .trips import ESTIMATED_BY, Trips, refuse_impossible
 
@@ -33,7 +33,7 @@ def read_omx(path: Path, settings: DemandSettings, notices: Notices) -> Trips:
                 raise InputError("This file holds no OMX matrix.", "Export it again.", path)
             name = choose(settings.matrix, list(matrices), "matrix", path)
             values = _values(path, matrices[name], notices)
-            down, across = (
+            (down, lookup), (across, other_lookup) = (
                 _labels(path, file, axis, size, settings, notices)
                 for axis, size in enumerate(values.shape)
             )
@@ -52,9 +52,10 @@ def read_omx(path: Path, settings: DemandSettings, notices: Notices) -> Trips:
         ends.reverse()
     trips = values[rows, columns]
     origins = "columns" if settings.origins == "columns" else "rows"
+    lookups = [it for it in dict.fromkeys((lookup, other_lookup)) if it]
     notices.took(
         f'{path.name}: the matrix "{name}", {len(down):,} by {len(across):,}, with '
-        f"origins as {origins}."
+        f"origins as {origins}{f' and ids from {some_of(lookups)}' if lookups else ''}."
     )
     mark = _text(estimated, path, settings, notices)
     return Trips(down + across, ends[0], ends[1], trips, lambda _: f'matrix "{name}"', mark)
@@ -123,21 +124,19 @@ def _values(path: Path, matrix: h5py.Dataset, notices: Notices) -> NDArray[np.fl
 
 def _labels(
     path: Path, file: h5py.File, axis: int, size: int, settings: DemandSettings, notices: Notices
-) -> list[str]:
-    """A lookup may be marked as that of the rows or of the columns alone."""
+) -> tuple[list[str], str]:
+    """The ids, and their lookup. One may be marked as that of the rows or the columns alone."""
     fitting = {name: it for name, it in _arrays(file, "lookup", 1).items() if len(it) == size}
     axes = {name: _axis_of(lookup) for name, lookup in fitting.items()}
     own = [name for name in fitting if axes[name] == axis]
     names = [name for name in fitting if axes[name] in (axis, None)]
-    side = ("rows", "columns")[axis]
     if not names:
         notices.warn(f"{path.name} lists no ids, so its zones were numbered from 1 to {size:,}.")
-        return [str(number + 1) for number in range(size)]
+        return [str(number + 1) for number in range(size)], ""
     elsewhere = settings.lookup in _arrays(file, "lookup", 1) and settings.lookup not in names
     wanted = None if elsewhere else settings.lookup  # it may name the other side's
     name = choose(wanted, names if wanted else own or names, "lookup", path)
-    notices.took(f'{path.name}: the ids of its {side} from the lookup "{name}".')
-    return [_text(value, path, settings, notices) for value in fitting[name][()].tolist()]
+    return [_text(value, path, settings, notices) for value in fitting[name][()].tolist()], name
 
 
 def _axis_of(lookup: h5py.Dataset) -> int | None:

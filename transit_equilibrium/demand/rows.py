@@ -13,7 +13,7 @@ from ..files.filters import telling_apart, unused_places
 from ..files.periods import Floats, Timing
 from ..files.tables import Table
 from ..files.units import unit_of
-from ..notices import some_of
+from ..notices import counted, some_of
 from .trips import amount
 
 _MODE = "(main|travel|trip|transport)?(mode|modo|modus|modalidade?)(name)?|verkehrsmittel"
@@ -55,8 +55,8 @@ def transit_rows(table: Table) -> Table:
         elif other.any():
             table.warn(
                 f'by the column "{name}", the rows of {some_of(modes[transit])} were '
-                "kept, and those "
-                f"of {some_of(modes[other])} left out. Set `filter` to choose otherwise."
+                f"kept, and those of {some_of(modes[other])} left out. Set `filter` to "
+                "choose otherwise."
             )
             return replace(table, body=table.body.rows(transit[codes]))
     return table
@@ -88,8 +88,8 @@ def row_factors(header: str, timing: Timing, scale: float) -> Floats:
     if {"YEAR_MONTH", "DAY_TYPE", "TOTAL_TRIPS"} <= set(table.header) and scale == 1:
         table.warn(
             "Singapore's Land Transport Authority publishes these as totals over the "
-            "month's days of "
-            "each type. For one weekday, set `scale` to one over their number, such as 0.045."
+            "month's days of each type. For one weekday, set `scale` to one over their number, "
+            "such as 0.045."
         )
     return factors
 
@@ -128,7 +128,7 @@ def tell_what_was_taken(timing: Timing) -> None:
     times = f", times from {name('time')}" if timing.is_timed else ""
     unused = [table.header[place] for place in unused_places(table)]
     table.notices.took(
-        f"{table.body.path.name}: {len(table):,} of {timing.rows_read:,} rows, with origins from "
+        f"{table.body.path.name}: {counted(len(table), 'row')}, with origins from "
         f"{name('origin')}, destinations from {name('destination')}{times} and {trips}."
         + (f" Not used: {some_of(unused, 12)}." if unused else "")
     )

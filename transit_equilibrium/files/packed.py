@@ -57,15 +57,19 @@ def unpacked(
 def parquet_columns(path: Path) -> Columns:
     from arro3.io import read_parquet
 
+    content = path.read_bytes()
+    if not content.endswith(b"PAR1"):  # on which the library would print a panic
+        cause = "This Parquet file cannot be read: it is cut short."
+        raise InputError(cause, "Download or export it again.", path)
     try:
-        table = read_parquet(io.BytesIO(path.read_bytes())).read_all()
+        table = read_parquet(io.BytesIO(content)).read_all()
         cells = table.num_rows * table.num_columns
         require_memory(cells * _BYTES_PER_VALUE, "Reading this table", file=path)
         names = (name for name in table.column_names if not name.startswith("__index_level"))
         return {name: list(table[name].to_pylist()) for name in names}
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # the library has no error class of its own
+    except BaseException as error:  # the library's panics are no Exception, and cannot be imported
         cause = f"This Parquet file cannot be read: {error}."
         raise InputError(cause, "Export it again, or as CSV.", path) from None
 

@@ -52,7 +52,6 @@ class Timing:
     share: Floats  # of its figure that falls in the window
     minutes: Floats  # of the window that it covers; NaN for a single moment
     day: NDArray[np.intp]  # from 0
-    rows_read: int
 
     @property
     def days(self) -> int:
@@ -112,7 +111,6 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
         share[kept],
         minutes[kept],
         pd.factorize(day[kept])[0],
-        rows,
     )
     if not like.all():
         kind = moments.kind_of_day(period.date)

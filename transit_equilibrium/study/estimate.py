@@ -127,8 +127,8 @@ def _assumed_trips(
     trips = float(f"{trips:.2g}")  # more digits would pass for knowledge
     notices.warn(
         f"No number of trips was stated, so {trips:,.0f} were assumed, which fill "
-        f"{_DEFAULT_FILL:.0%} of the places on average. "
-        "Crowding depends on it: set `trips` from ridership figures if you can."
+        f"{_DEFAULT_FILL:.0%} of the places on average. Crowding depends on it: set `trips` from "
+        "ridership figures if you can."
     )
     return trips
 

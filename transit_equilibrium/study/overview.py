@@ -18,6 +18,7 @@ from ..settings.values import window_minutes
 from ..timetable import period
 from ..timetable.build import build_timetable, credit
 from ..timetable.calendar import periods_text
+from ..timetable.exclusions import without_excluded
 from ..timetable.schedule import Schedule, load_schedules
 from ..timetable.types import Timetable
 
@@ -26,7 +27,7 @@ _MOST_DATES = 1100  # three years; calendars that run to 2099 are common
 
 def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
     """The service as published, before any scenario. An empty window is a warning, not an error."""
-    schedules = load_schedules(study.feed, notices)
+    schedules = without_excluded(load_schedules(study.feed, notices), study.feed, notices)
     day = period.choose_day(schedules, study.feed.date, notices)
     window_min = window_minutes(study.feed.window)
     overview = _about_feeds(schedules, day) | {"window": period.window_text(window_min)}

@@ -15,7 +15,7 @@ from ..settings.supply import FeedSettings, VehicleSettings
 from ..settings.values import window_minutes
 from .calendar import day_text, periods_text
 from .duplicates import without_duplicates
-from .exclusions import tell_of_restricted
+from .exclusions import tell_of_restricted, without_excluded
 from .lines import build_lines
 from .linkage import MARGIN_S, build_linkage
 from .merge import Part, merge_linkages, merge_parts
@@ -43,7 +43,7 @@ def load_timetable(
     `named_routes` are route ids that the feeds must have, by the key that names them.
     """
     window_min = window_minutes(feed.window)
-    schedules = load_schedules(feed, notices, feeds)
+    schedules = without_excluded(load_schedules(feed, notices, feeds), feed, notices)
     day = choose_day(schedules, feed.date, notices)
     return build_timetable(schedules, day, window_min, vehicles, notices, feed, named_routes)
 

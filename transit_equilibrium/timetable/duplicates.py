@@ -119,9 +119,8 @@ def _cut(
         schedule.log.warn(
             "trips",
             f"left out {lost.sum():,.4g} of the window's vehicles, which other trips "
-            "list too, with "
-            f"the same stops and times: {counted(len(trips), 'trip')} "
-            f"({some_of(trips.trip_id, 3)}) of "
-            f"routes {some_of(routes)}. If they really run in pairs, turn off `drop_duplicates`.",
+            f"list too, with the same stops and times: {counted(len(trips), 'trip')} "
+            f"({some_of(trips.trip_id, 3)}) of routes {some_of(routes)}. If they really run in "
+            "pairs, turn off `drop_duplicates`.",
         )
     return after.sort_values(["trip", "start_s"], kind="stable", ignore_index=True)

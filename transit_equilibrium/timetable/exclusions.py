@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,7 @@ import pandas as pd
 from ..errors import InputError
 from ..notices import Notices, counted, some_of
 from ..settings.supply import FeedSettings
-
-if TYPE_CHECKING:
-    from .schedule import Schedule
+from .schedule import Schedule
 
 # The extended route types of buses for those with special needs, for schools, and on demand.
 _RESTRICTED_TYPES = {

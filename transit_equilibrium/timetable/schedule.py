@@ -17,7 +17,6 @@ from ..notices import Notices, some_of
 from ..settings.supply import FeedSettings
 from .calendar import Calendar, read_calendar
 from .departures import read_departures, vehicles_within
-from .exclusions import without_excluded
 from .feed import FeedTables, adopt_feed, read_feed
 from .log import FeedLog
 from .routes import clean_routes
@@ -98,7 +97,7 @@ def load_schedules(
         log = FeedLog(Path(f"feed{number}"), notices)
         schedules.append(_schedule(adopt_feed(feed, log), log))
     _check_time_zones(schedules, notices)
-    return without_excluded(schedules, settings, notices)
+    return schedules
 
 
 def _schedule(feed: FeedTables, log: FeedLog) -> Schedule:
