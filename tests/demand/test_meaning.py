@@ -66,6 +66,23 @@ HUNDRED = {
         {},
         "no weekday",
     ),
+    "months in words": (
+        rows("date,trips", "10 Mar 2025,80", '"Tuesday, March 11, 2025",120', "15-Mar-25,9"),
+        {},
+        "2 days",
+    ),
+    # 45726 is Monday 2025-03-10, and 0.3125 of a day is 07:30.
+    "a spreadsheet's days": (rows("date,trips", "45726,80", "45727,120", "45731,9"), {}, "2 days"),
+    "and its times": (rows("tap_time,weight", "45726.3125,100", "45726.5,9"), {}, "left out"),
+    "unix seconds": (rows("timestamp,weight", "1741591800,100", "1741608000,9"), {}, "UTC"),
+    "no dates": (rows("postcode,trips", "45726,40", "45731,60"), {}, 'differ in "postcode"'),
+    "dates unread": (rows("date,trips", "10 mars,40", "11 mars,60"), {}, "in a known form"),
+    "hours with a point": (rows("hour,trips", "7.0,40", "8.0,60", "9.0,9"), {}, "left out"),
+    "a total of records": (
+        "card_id,origin,destination\n" + "7,A,B\n" * 100 + "Total,,\n",
+        {},
+        "totals",
+    ),
     "one day": (
         rows("date,trips", "20250310,80", "20250311,100"),
         {"filter": ("date=20250311",)},

@@ -46,14 +46,14 @@ def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> l
     sums = [*_plain_sums(table, cells[~by_trip]), *_trip_sums(table, cells[by_trip], result, index)]
     counts, strays = [], []
     for row, ids, targets, measure, arriving, passengers in sums:
-        found = [
-            index.find({role: it for role, it in own.items() if it}, arriving) for own in targets
-        ]
+        named = [{role: it for role, it in own.items() if it} for own in targets]
+        found = [index.find(own, arriving) for own in named]
         if len(segments := np.unique(np.concatenate(found))):
             counts.append(
                 Count(measure, ids, passengers * 60 / timetable.duration_min, segments, arriving)
             )
-        elif passengers or not by_trip.any():  # a trip's ends have rows of nothing
+        # Tables state that nobody alights at a first stop, or boards at a last.
+        elif passengers or not any(len(index.find(own, not arriving)) for own in named):
             strays.append(f"{table.body.where(row)}: {' / '.join(filter(None, ids.values()))}")
     if not counts:
         cause = f"No count fits a departure in the window: {some_of(strays)}."

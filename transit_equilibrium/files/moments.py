@@ -15,6 +15,15 @@ _STAMP = re.compile(
     rf"(?:(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|((?:19|20)\d\d)(\d\d)(\d\d))?[ t]*(?:{_CLOCK})?"
     r" ?(z|utc|[-+]\d\d:?\d\d)?"
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_IN_WORDS = [
+    re.compile(rf"(?:[a-z]{{3,9}},? )?{order},?[ -]?(?P<year>\d{{4}}|\d\d)\b[,:]?")
+    for order in (rf"(?P<day>\d\d?)\.?[ -]?{_MONTH}", rf"{_MONTH} (?P<day>\d\d?)\b")
+]
+# Dates from 1990 to 2050: as spreadsheets count days, and as Unix counts seconds or thousandths.
+_SERIALS, _SERIAL_ZERO = (32874, 54789), datetime.datetime(1899, 12, 30)
+_SECONDS, _UNIX_ZERO = (631e6, 2525e6), datetime.datetime(1970, 1, 1)
 _END = r"(\d\d?)(?:[:h.]?(\d\d))?(?::00)?h? ?([ap]m)?"
 _RANGE = re.compile(rf"{_END} ?(?:[-–]|to) ?{_END}")
 _KINDS = {
@@ -36,7 +45,7 @@ class Stamp(NamedTuple):
 
 def stamp(text: str) -> Stamp | None:
     """A date, a time of day, or both."""
-    found = _STAMP.fullmatch(text.lower())
+    found = _STAMP.fullmatch(_in_figures(text.lower()))
     if not found:
         return None
     date = tuple(filter(None, found.groups()[:6]))
@@ -47,6 +56,28 @@ def stamp(text: str) -> Stamp | None:
         return None
     minutes = 60 * _on_24(hour, half) + int(minute) + float(second or 0) / 60
     return Stamp(date, minutes, zone in ("z", "utc", "+00:00", "+0000"))
+
+
+def _in_figures(text: str) -> str:
+    """A date such as "16 Mar 2026", or one that is a count of days or seconds, in ISO's form."""
+    if found := next(filter(None, (form.match(text) for form in _IN_WORDS)), None):
+        year, month = f"20{found['year']}"[-4:], _MONTHS.index(found["month"]) + 1
+        return f"{year}-{month}-{found['day']}{text[found.end() :]}"
+    if not is_count(text):
+        return text
+    number = float(text)
+    if _SERIALS[0] <= number < _SERIALS[1]:
+        moment = _SERIAL_ZERO + datetime.timedelta(seconds=round(number * 86400))
+        return moment.isoformat(" ") if "." in text else str(moment.date())
+    for seconds in (number, number / 1000):
+        if _SECONDS[0] <= seconds < _SECONDS[1]:
+            return f"{_UNIX_ZERO + datetime.timedelta(seconds=int(seconds))}z"
+    return text
+
+
+def is_count(text: str) -> bool:
+    """Whether it is a number that only its header could show to be a date."""
+    return re.fullmatch(r"(\d{5}|\d{9,10}|\d{12,13})(\.\d+)?", text) is not None
 
 
 def time_range(text: str) -> tuple[float, float] | None:

@@ -14,7 +14,6 @@ from ..notices import counted, some_of
 from . import moments
 from .columns import Column, header_key
 from .filters import FILTERED
-from .numbers import parse_number
 from .sheets import as_text
 from .tables import Table
 
@@ -27,7 +26,9 @@ _TIME = "time|hour|hora|heure|zeit|period|band|slot|interval"
 _DURATION = "travel|duration|elapsed|wait|invehicle|ivt|walk|journeytime|triptime|ridetime|dwell"
 _END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
 _DAY = "date|day|dow|data|fecha|datum|dia|tag|jour"
+_PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario)(utc|local)?|day|data|dia"
 _SEASON = "year|month|yearmonth|week|quarter|ano|mes|jahr|monat"
+_WHOLE_HOUR = r"(\d\d?)(?:[.,]0+| ?h)?"
 _SAMPLE = 200
 _SHORTEST_SLOT_MIN = 5
 
@@ -78,6 +79,13 @@ def with_time_columns(table: Table, chosen: str | None, setting: str, clock: boo
     if len(times) > 1 and clock:
         names = some_of(table.header[place] for place in times)
         raise table.body.error(f"Each of {names} could be the time.", f"Set `{setting}`.")
+    filtered = {place for role, place in table.places.items() if role.startswith(FILTERED)}
+    for place in sorted({*found.get("unread", ())} - filtered - {*times}):
+        table.warn(
+            f'"{table.header[place]}" holds no dates or times in a known form '
+            f"({some_of(_sample(table, place), 2)}), so its rows count whenever they are. "
+            "If they are of several days or hours, write them as 2025-03-12 07:15."
+        )
     places = {f"season:{place}": place for place in found.get("season", ())}
     stamped = [place for place in (*times, *found.get("time", ())) if _has_dates(table, place)]
     # New York's stamps only stand for a day of the week, which has a column of its own.
@@ -145,14 +153,19 @@ def _role(table: Table, place: int) -> str | None:
         return "hour"
     if re.fullmatch(_SEASON, key):
         return "season"
+    if any(map(moments.is_count, texts)) and not re.fullmatch(_PLAINLY_WHEN, key):
+        return None
     stamps, is_end = [it for it in map(moments.stamp, texts) if it], re.search(_END, words)
     if len(stamps) > len(texts) / 2:
         if any(it.minute for it in stamps) or (stamps[0].minute == 0 and not stamps[0].date):
             return "time_end" if is_end else "time"
-        return "date" if re.search(_DAY, key) and not is_end else None
+        if re.search(_DAY, key):
+            return None if is_end else "date"
     if re.search(_TIME, key) and all(map(moments.time_range, texts)):
         return "time"
-    return "day_kind" if re.search(_DAY, key) and all(map(moments.kinds_named, texts)) else None
+    if re.search(_DAY, key) and all(map(moments.kinds_named, texts)):
+        return "day_kind"
+    return "unread" if re.fullmatch(_PLAINLY_WHEN, key) and len(texts) > 1 and not is_end else None
 
 
 def _is_day(role: str) -> bool:
@@ -221,17 +234,17 @@ def _spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
 def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
     codes, texts = pd.factorize(table.texts(role))
     is_hour = re.fullmatch(_HOUR, header_key(table.header[table.places[role]])) or all(
-        re.fullmatch(r"\d\d?", text) for text in texts
+        re.fullmatch(_WHOLE_HOUR, text) for text in texts
     )
     spans, is_utc = [], False
     for place, text in enumerate(texts):
-        found, hour = moments.stamp(text), parse_number(text, ".")
+        found, hour = moments.stamp(text), re.fullmatch(_WHOLE_HOUR, text)
         if found and found.minute is not None:
             on_the_hour = bool(is_hour) and not found.minute % 60 and len(texts) == 1
             spans.append((found.minute, found.minute + 60 * on_the_hour))
             is_utc |= found.is_utc
-        elif is_hour and text.isdigit() and hour < 48:
-            spans.append((60 * hour, 60 * hour + 60))
+        elif is_hour and hour and int(hour[1]) < 48:
+            spans.append((60 * int(hour[1]), 60 * int(hour[1]) + 60))
         elif band := moments.time_range(text):
             spans.append(band)
         elif blank is not None:
