@@ -76,7 +76,7 @@ HUNDRED = {
     "and its times": (rows("tap_time,weight", "45726.3125,100", "45726.5,9"), {}, "left out"),
     "unix seconds": (rows("timestamp,weight", "1741591800,100", "1741608000,9"), {}, "UTC"),
     "no dates": (rows("postcode,trips", "45726,40", "45731,60"), {}, 'differ in "postcode"'),
-    "dates unread": (rows("date,trips", "10 mars,40", "11 mars,60"), {}, "in a known form"),
+    "dates unread": (rows("date", *["10 mars", "11 mars"] * 50), {}, "in a known form"),
     "hours with a point": (rows("hour,trips", "7.0,40", "8.0,60", "9.0,9"), {}, "left out"),
     "a total of records": (
         "card_id,origin,destination\n" + "7,A,B\n" * 100 + "Total,,\n",
