@@ -10,7 +10,6 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
-    QgsProcessing,
     QgsProcessingOutputFile,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -24,6 +23,7 @@ from ...settings.model import ModelSettings, SolverSettings
 from ...settings.results import ResultSettings
 from ...settings.study import Study
 from ...settings.supply import FeedSettings, VehicleSettings, WalkingSettings
+from .. import enums
 from ..estimate import gravity_arguments
 from ..forms import caption
 from ..i18n import tr
@@ -35,7 +35,7 @@ from .parameters import add_settings, folded, read_settings
 class FeedAlgorithm(Algorithm):
     def add_feed(self) -> None:
         self.add_file("FEED", tr("GTFS feed"), "GTFS (*.zip)")
-        files = QgsProcessing.SourceType.TypeFile
+        files = enums.FILE_SOURCE
         more = QgsProcessingParameterMultipleLayers(
             "MORE_FEEDS", tr("More feeds"), files, None, True
         )
@@ -45,8 +45,8 @@ class FeedAlgorithm(Algorithm):
 
     def add_zones(self) -> None:
         kinds = [
-            QgsProcessing.SourceType.TypeVectorPoint,
-            QgsProcessing.SourceType.TypeVectorPolygon,
+            enums.POINT_SOURCE,
+            enums.POLYGON_SOURCE,
         ]
         self.addParameter(
             QgsProcessingParameterFeatureSource("ZONES", tr("Zones"), kinds, None, True)
@@ -79,7 +79,7 @@ class FeedAlgorithm(Algorithm):
             return None
         # An outline that crosses itself still marks a zone; the engine tells of any it repairs.
         checking = self.context.invalidGeometryCheck()
-        self.context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        self.context.setInvalidGeometryCheck(enums.UNCHECKED)
         source = self.parameterAsSource(self.values, "ZONES", self.context)
         self.context.setInvalidGeometryCheck(checking)
         if source is None:

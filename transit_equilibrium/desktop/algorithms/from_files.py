@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingAlgorithm,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterMultipleLayers,
 )
 
+from .. import enums
 from ..engine.environment import State
 from ..engine.preferences import engine_python, engine_state, set_up_work
 from ..engine.process import Cancelled
@@ -79,11 +78,11 @@ class ExportReport(Algorithm):
 
     def flags(self) -> Any:
         # Print layouts live in the main thread.
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+        return super().flags() | enums.NO_THREADING
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.add_file("RESULT", tr("Result"), GEOPACKAGE)
-        title, files = tr("Comparisons and analyses to include"), QgsProcessing.SourceType.TypeFile
+        title, files = tr("Comparisons and analyses to include"), enums.FILE_SOURCE
         self.addParameter(QgsProcessingParameterMultipleLayers("EXTRAS", title, files, None, True))
         self.addParameter(
             QgsProcessingParameterEnum("PAGE", tr("Page size"), PAGES, False, "A4", False, True)

@@ -19,6 +19,7 @@ from ...errors import InputError
 from ...settings.declare import Setting, declared
 from ...settings.presets import PLANNING
 from ...settings.values import check_value, plain_value
+from .. import enums
 from ..forms import caption
 from ..i18n import tr
 from .base import Algorithm
@@ -37,7 +38,7 @@ def add_settings(
 
 
 def folded(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
-    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    parameter.setFlags(parameter.flags() | enums.ADVANCED)
     return parameter
 
 
@@ -69,8 +70,7 @@ def _parameter(name: str, setting: Setting) -> QgsProcessingParameterDefinition:
     if setting.kind == "path":
         return QgsProcessingParameterFile(name, title, optional=True)
     if setting.kind in ("number", "integer"):
-        types = QgsProcessingParameterNumber.Type
-        kind = types.Integer if setting.kind == "integer" else types.Double
+        kind = enums.INTEGER if setting.kind == "integer" else enums.DOUBLE
         number = QgsProcessingParameterNumber(name, title, kind, default, default is None)
         if setting.minimum is not None:
             number.setMinimum(setting.minimum)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
+from .. import enums
 from ..dialogs import ask_file
 from ..i18n import tr
 from ..layers import VIEW_PROPERTY
@@ -89,7 +90,7 @@ class ZonePicker(QWidget):
 
 
 def _could_be_zones(layer: QgsMapLayer) -> bool:
-    kinds = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.PolygonGeometry)
+    kinds = (enums.POINT, enums.POLYGON)
     ours = layer.customProperty(VIEW_PROPERTY)
     return isinstance(layer, QgsVectorLayer) and layer.geometryType() in kinds and not ours
 

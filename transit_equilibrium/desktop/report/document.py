@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...settings import palette
+from .. import enums
 from ..i18n import tr
 from . import words
 from .drawing import Chart, embedded_svg
@@ -117,7 +118,7 @@ class Document:
         picture = QgsLayoutItemPicture(self.layout)
         self.place(picture, area)
         svg = embedded_svg(chart, area.width(), area.height())
-        picture.setPicturePath(svg, QgsLayoutItemPicture.Format.FormatSVG)
+        picture.setPicturePath(svg, enums.SVG)
         return picture
 
     def label(self, area: QRectF, text: str, style: Type) -> QgsLayoutItemLabel:

@@ -5,15 +5,16 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout, QgsRenderContext
+from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout
 
 from ...errors import InputError
 from ...files.atomic import check_outputs, replacing
+from .. import enums
 from ..i18n import tr
 
 FORMATS = (".pdf", ".png", ".svg")
 PNG_DOTS_PER_INCH = 200
-AS_TEXT = QgsRenderContext.TextRenderFormat.AlwaysText  # so that it can be searched
+AS_TEXT = enums.ALWAYS_TEXT  # so that it can be searched
 
 
 class _Cancelled(Exception):

@@ -18,7 +18,6 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
-    QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorTileLayer,
 )
@@ -26,6 +25,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...settings import palette
+from .. import enums
 from ..layers import local_crs
 from .charts import north_arrow
 from .document import Document
@@ -87,8 +87,7 @@ def _add_scale_bar(
     bar = QgsLayoutItemScaleBar(document.layout)
     bar.setStyle("Line Ticks Up")
     bar.setLinkedMap(item)
-    units = QgsUnitTypes.DistanceUnit
-    bar.setUnits(units.DistanceKilometers if in_km else units.DistanceMeters)
+    bar.setUnits(enums.KILOMETRES if in_km else enums.METRES)
     bar.setUnitLabel("km" if in_km else "m")
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)
@@ -107,7 +106,7 @@ def add_legend(
     document: Document, area: QRectF, item: QgsLayoutItemMap, layers: Sequence[QgsVectorLayer]
 ) -> None:
     """The layers' legends side by side, with a column for each heading."""
-    zoom, styles = document.zoom, QgsLegendStyle.Style
+    zoom = document.zoom
     legend = QgsLayoutItemLegend(document.layout)
     legend.setAutoUpdateModel(False)
     legend.setLinkedMap(item)
@@ -118,7 +117,9 @@ def add_legend(
             node = root.addLayer(layer)
             node.setCustomProperty("legend/title-label", title)
             node.setCustomProperty("legend/column-break", len(root.children()) > 1)
-            QgsLegendRenderer.setNodeLegendStyle(node, styles.Subgroup if title else styles.Hidden)
+            QgsLegendRenderer.setNodeLegendStyle(
+                node, enums.LEGEND_SUBGROUP if title else enums.LEGEND_HIDDEN
+            )
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, entries)
             legend.model().refreshLayerLegend(node)
     columns = len(root.children())
@@ -128,10 +129,10 @@ def add_legend(
     legend.setBackgroundEnabled(False)
     legend.setSymbolWidth(7 * zoom)
     legend.setSymbolHeight(3 * zoom)
-    legend.setStyleFont(styles.Subgroup, CELL_HEADING.font(zoom))
-    legend.setStyleFont(styles.SymbolLabel, CELL.font(zoom))
-    legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 1.4 * zoom)
-    legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Left, 0.8 * zoom)
+    legend.setStyleFont(enums.LEGEND_SUBGROUP, CELL_HEADING.font(zoom))
+    legend.setStyleFont(enums.LEGEND_LABEL, CELL.font(zoom))
+    legend.setStyleMargin(enums.LEGEND_SYMBOL, QgsLegendStyle.Side.Top, 1.4 * zoom)
+    legend.setStyleMargin(enums.LEGEND_SYMBOL, QgsLegendStyle.Side.Left, 0.8 * zoom)
     document.place(legend, area.adjusted(0, 1, 0, 0))
 
 

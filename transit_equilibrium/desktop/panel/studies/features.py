@@ -17,10 +17,10 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ....errors import InputError
+from ... import enums
 from ...i18n import tr
 from ...workspace import Workspace
 
@@ -69,7 +69,7 @@ def stops_to_pick(workspace: Workspace) -> list[QgsFeature]:
 def selected_course(layer: QgsMapLayer | None) -> tuple[Point, ...]:
     """The longitudes and latitudes of the line selected in a layer, or of its only line."""
     remedy = tr("Click a line layer in the Layers panel, and select one line in it.")
-    lines = QgsWkbTypes.GeometryType.LineGeometry
+    lines = enums.LINE
     if not isinstance(layer, QgsVectorLayer) or layer.geometryType() != lines:
         raise InputError(tr("The active layer does not hold lines."), remedy)
     features = _located(

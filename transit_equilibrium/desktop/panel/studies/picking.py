@@ -12,7 +12,6 @@ from qgis.core import (
     QgsPointXY,
     QgsRectangle,
     QgsSpatialIndex,
-    QgsWkbTypes,
 )
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -20,6 +19,7 @@ from qgis.PyQt.QtGui import QColor, QHideEvent, QKeyEvent
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ....settings import palette
+from ... import enums
 from ...i18n import tr
 from ...widgets import tip
 from ...workspace import Workspace
@@ -47,7 +47,7 @@ class Mark:
         self._band = band = QgsRubberBand(self._canvas, geometry.type())
         band.setColor(self._colour)
         band.setIconSize(self._size_px)
-        if geometry.type() == QgsWkbTypes.GeometryType.LineGeometry:
+        if geometry.type() == enums.LINE:
             band.setWidth(self._size_px)
         band.setToGeometry(geometry, WGS84)
 
