@@ -6,6 +6,12 @@ from pathlib import Path
 import pytest
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """So that no test meets the distances of an earlier version, or fills the user's cache."""
+    os.environ["TRANSIT_EQUILIBRIUM_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real feeds and studies, which the project may not redistribute."""

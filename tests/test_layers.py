@@ -13,8 +13,8 @@ from support.studies import EXAMPLE_1, write_study
 
 PACKAGE = Path(__file__).parents[1] / "transit_equilibrium"
 ORDER = [
-    *("errors", "notices", "settings", "files", "model", "timetable", "demand", "network"),
-    *("maps", "results", "analyses", "demo", "study", "cli"),
+    *("errors", "notices", "settings", "files", "model", "timetable", "demand", "streets"),
+    *("network", "maps", "results", "analyses", "demo", "study", "cli"),
 ]
 PACKAGES = [path.parent for path in sorted(PACKAGE.glob("*/**/__init__.py"))]
 INSIDE_QGIS = ("errors", "notices", "settings", "files.atomic", "desktop")

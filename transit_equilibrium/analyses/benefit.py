@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..results.result import Result
+from ..results.trips import end_table
 
 OD_COLUMNS = [
     "origin",
@@ -27,10 +28,31 @@ class TripCosts:
 
     od: pd.DataFrame
     give_up_min: float
+    spread: Result | None = None  # the run itself, if its zones have parts
 
     @classmethod
     def of(cls, result: Result) -> TripCosts:
-        return cls(result.od, result.settings.model.give_up_min)
+        spread = result if len(result.demand.parts) else None
+        return cls(result.od, result.settings.model.give_up_min, spread)
+
+
+def _tables(*runs: TripCosts) -> list[pd.DataFrame]:
+    """Indexed by pair; and by part where both runs have the same.
+
+    Otherwise a zone that lost the service of its dearest part would seem to gain.
+    """
+    results = [run.spread for run in runs if run.spread]
+    if len(results) < 2 or not np.array_equal(*(it.demand.parts.to_numpy() for it in results)):
+        return [run.od.set_index(OD_COLUMNS[:2]) for run in runs]
+    tables = []
+    for result in results:
+        ends = end_table(result.demand, result.equilibrium)
+        parts = ends["origin"] * len(result.demand.parts) + ends["destination"]
+        zones = {end: result.od[end].to_numpy()[ends["pair"]] for end in OD_COLUMNS[:2]}
+        within = result.od[result.od["intrazonal"] > 0].assign(parts=-1)
+        both = pd.concat([ends.assign(**zones, parts=parts), within])
+        tables.append(both.set_index([*OD_COLUMNS[:2], "parts"]))
+    return tables
 
 
 def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
@@ -43,8 +65,8 @@ def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
     `weight` is the mean of the two runs' trips (the rule of a half), for the pairs with a price.
     """
     tables = []
-    for side, run in zip(SIDES, (base, other), strict=True):
-        od = run.od.set_index(OD_COLUMNS[:2])[OD_COLUMNS[2:]].astype(float)
+    for side, run, table in zip(SIDES, (base, other), _tables(base, other), strict=True):
+        od = table[OD_COLUMNS[2:]].astype(float)
         od["give_up_min"] = od["cost_min"] - od.pop("extra_cost_min") + run.give_up_min
         tables.append(od.add_prefix(f"{side}_"))
     pairs = tables[0].join(tables[1], how="outer")

@@ -101,7 +101,8 @@ def _doubts(differences: Differences) -> Iterator[str]:
     pairs = differences.pairs
     if len(lone := pairs[~pairs["in_both"]]):
         yield (
-            f"Pairs with trips in only one result: {len(lone):,}, with "
+            "Pairs with trips in only one result: "
+            f"{len(lone.drop_duplicates(['origin', 'destination'])):,}, with "
             f"{amount(lone['base_trips'].sum())} trips in the base and "
             f"{amount(lone['other_trips'].sum())} in the other. They count in the totals, but "
             "only one run has a cost for them, so they save nothing."

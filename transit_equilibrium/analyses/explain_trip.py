@@ -9,8 +9,11 @@ import shapely
 
 from ..errors import InputError
 from ..files.layers import WGS84, point_layer
+from ..network.on_streets import lon_lat
 from ..network.types import ON_FOOT, ArcKind
+from ..network.walks import metres_per_minute
 from ..results.result import Result
+from ..streets.routing import StreetMap
 from .analysis import Analysis, amount, backdrop, caveats, zone_points
 from .naming import place_row
 from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
@@ -26,6 +29,11 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     if start == end:
         raise InputError(f'The trip begins and ends at "{origin}".', "Choose two different places.")
     ends = zone_points(result.demand).iloc[[start, end]].assign(role=["origin", "destination"])
+    parts = result.demand.ends
+    is_spread = parts["zone"].isin((start, end)).sum() > 2
+    start = parts["start_share"][parts["zone"] == start].idxmax()
+    end = parts["end_share"][parts["zone"] == end].idxmax()
+    ends = point_layer(ends.drop(columns="geometry"), *lon_lat(parts.iloc[[start, end]]).T)
     names = " to ".join(ends["name"])
     node, path = result.network.origin_node[start], best_hyperpath(result, end)
     cost_min = float(path.time_to_destination[node])
@@ -55,6 +63,11 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
         "times": _times(figures),
     }
     title, headlines = f"From {names}", _headlines(figures)
+    if is_spread:
+        headlines.append(
+            "This is the trip between the busiest parts of the two zones. Between all their "
+            "parts, trips differ; `skims` has the means."
+        )
     return Analysis("trip", title, result, layers, "legs", headlines, figures, caveats(result))
 
 
@@ -118,12 +131,17 @@ def _rides(result: Result, steps: pd.DataFrame) -> list[dict[str, object]]:
 
 def _walks(result: Result, steps: pd.DataFrame) -> list[dict[str, object]]:
     stops = result.network.timetable.stops.rename(columns={"stop_name": "name"})
-    legs = []
+    legs, timetable = [], result.network.timetable
+    streets = StreetMap(timetable.streets) if len(timetable.streets) else None
     for walk in steps[steps["kind"].isin(ON_FOOT) & (steps["minutes"] > 0)].itertuples():
         start, end = (
-            stops.iloc[stop] if stop >= 0 else result.demand.places.iloc[walk.place]
+            stops.iloc[stop] if stop >= 0 else result.demand.ends.iloc[walk.place]
             for stop in (walk.from_stop, walk.to_stop)
         )
+        way = np.array([(at["lon"], at["lat"]) for at in (start, end)])
+        if streets:
+            walked_m = walk.minutes * metres_per_minute(result.settings.walking)
+            way = streets.way(way[0], way[1], walked_m + 1)
         legs.append(
             {
                 "kind": "walk",
@@ -131,7 +149,7 @@ def _walks(result: Result, steps: pd.DataFrame) -> list[dict[str, object]]:
                 "to_name": end["name"],
                 "share": walk.share,
                 "minutes": walk.minutes,
-                "geometry": shapely.LineString([(at["lon"], at["lat"]) for at in (start, end)]),
+                "geometry": shapely.LineString(way),
                 "order": walk.order,
             }
         )

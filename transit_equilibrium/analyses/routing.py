@@ -128,7 +128,7 @@ def _carry(
 
 
 def assigned_routings(result: Result) -> Iterator[tuple[int, Routing]]:
-    """Each place that passengers head for, with their flows."""
+    """Each of the network's places that passengers head for, with their flows."""
     equilibrium = result.equilibrium
     nodes = result.network.destination_node
     for place in np.flatnonzero(np.isin(nodes, equilibrium.by_destination.destination)):

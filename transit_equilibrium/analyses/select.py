@@ -119,7 +119,12 @@ def _follow(result: Result, rides: Mask, uses: Mask) -> tuple[Floats, pd.DataFra
         counts = (per_hour * ahead[node], per_hour * times_used[node])
         found.append(np.column_stack([origin, np.full(len(origin), place), *counts]))
     columns = {"origin": int, "destination": int, "trips_per_hour": float, "uses_per_hour": float}
-    return flow, pd.DataFrame(np.vstack(found), columns=list(columns)).astype(columns)
+    users, ends = (
+        pd.DataFrame(np.vstack(found), columns=list(columns)).astype(columns),
+        list(columns)[:2],
+    )
+    users[ends] = result.demand.ends["zone"].to_numpy()[users[ends]]
+    return flow, users.groupby(ends, as_index=False, sort=False).sum()
 
 
 def _pair_layer(result: Result, users: pd.DataFrame) -> gpd.GeoDataFrame:

@@ -17,6 +17,7 @@ from ..notices import Notices
 from ..results.loads import ratio
 from ..results.result import Result
 from ..results.spreadsheet import write_csv_files
+from ..results.supply import sum_by
 from .analysis import Analysis, backdrop, caveats, zone_areas
 from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
 
@@ -96,15 +97,19 @@ def skim(result: Result) -> Skims:
 
     The cost is that of the best strategy. The other parts are means over the pair's passengers,
     who may split between strategies of that cost, or those of the best one if it has none.
+    Zones that are spread have the means over their parts.
     """
     network, pairs = result.network, result.demand.pairs
-    count = len(network.places)
+    count = len(result.demand.places)
     require_memory(count**2 * _BYTES_PER_PAIR, "Skimming every pair of zones", "Use fewer zones.")
     cells = np.zeros((len(MATRICES), count, count))
     cells[-1, pairs["origin"], pairs["destination"]] = result.od["served"]
     parts, wait_factor = arc_parts(network), result.settings.model.wait_factor
     origins = network.origin_node
-    for place in range(count):
+    ends = result.demand.ends
+    zone, starting = ends["zone"].to_numpy(), ends["start_share"].to_numpy()
+    weight = np.zeros((count, count))
+    for place in np.flatnonzero(ends["end_share"]).tolist():
         path = best_hyperpath(result, place)
         best = Routing.best(result.equilibrium, path)
         assigned = Routing.assigned(result.equilibrium, network.destination_node[place])
@@ -114,8 +119,12 @@ def skim(result: Result) -> Skims:
             parts_ahead(best, parts, wait_factor)[origins],
         )
         column = np.column_stack([path.time_to_destination[origins], column])
-        column[np.isinf(column[:, 0])] = np.nan
-        column[place] = 0
-        cells[:-1, :, place] = column.T
+        reached = np.flatnonzero(np.isfinite(column[:, 0]))
+        share = starting[reached] * ends["end_share"][place]
+        weight[:, zone[place]] += sum_by(zone[reached], share, count)
+        for matrix, values in zip(cells, column[reached].T, strict=False):
+            matrix[:, zone[place]] += sum_by(zone[reached], share * values, count)
+    cells[:-1] /= np.where(weight > 0, weight, np.nan)
+    cells[:-1, range(count), range(count)] = 0
     matrices = dict(zip(MATRICES, cells, strict=True))
     return Skims(result, matrices)

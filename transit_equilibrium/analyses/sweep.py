@@ -20,6 +20,7 @@ from ..maps.study_charts import png_base64, sweep_chart
 from ..model.graph import Floats
 from ..notices import counted, line_label
 from ..results.geopackage import opened, write_geopackage
+from ..results.result import read_result
 from ..settings.study import Study, to_full_dict
 from .analysis import amount
 from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
@@ -46,6 +47,8 @@ class SweepRun:
     comparison: tuple[Path, dict[str, Any]] | None = None  # with its base: the file, its metadata
 
     def trip_costs(self) -> TripCosts:
+        if self.summary.get("zone_parts"):
+            return TripCosts.of(read_result(self.path))
         give_up_min = self.metadata["settings"]["model"]["give_up_min"]
         return TripCosts(self.layer("od", OD_COLUMNS), give_up_min)
 

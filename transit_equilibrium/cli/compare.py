@@ -8,7 +8,7 @@ from pathlib import Path
 from ..files.atomic import check_outputs
 from ..notices import Notices
 from .analysing import deliver
-from .flags import add_out_argument, add_threads_argument
+from .flags import add_out_argument, add_output_arguments, add_threads_argument, outputs_from
 from .outcome import Outcome
 
 HELP = "Compare two results: loads, waits, winners and losers, and the totals."
@@ -26,13 +26,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="solve both more tightly, up to N times, while the saving is unclear (default: 2)",
     )
+    add_output_arguments(parser, "districts", "district_field", "people_fields", "land_use")
     add_threads_argument(parser)
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     check_outputs([args.out], [args.base, args.other])
+    settings = outputs_from(args)
 
     from ..results.result import read_result
+    from ..study.outputs import summed_as_asked
     from ..study.verdict import judge
 
     notices.stage("Comparing the results")
@@ -40,4 +43,4 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     base, other = read_result(args.base), read_result(args.other)
     comparison = judge(base, other, names, notices, args.threads, args.tighten)
     shown = ("measure", "unit", "base", "other", "change", "within_noise")
-    return deliver(comparison, args.out, notices, shown)
+    return deliver(summed_as_asked(comparison, settings), args.out, notices, shown)

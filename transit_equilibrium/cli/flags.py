@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.atomic import check_outputs, require_file
 from ..notices import Notices
 from ..settings.declare import Setting, declared
+from ..settings.outputs import OutputSettings
 from ..settings.study import SECTIONS, Study, input_paths, with_changes
 from ..settings.values import check_value
 from ..study.file import is_study_file, read_study
@@ -76,6 +78,22 @@ def add_study_arguments(
             group.add_argument(
                 flag_name(section, key), dest=f"{section}.{key}", **flag_options(declaration)
             )
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, *keys: str) -> None:
+    """The flags of these keys of [outputs], for a command that analyses a result."""
+    for key in keys:
+        options = flag_options(declared(OutputSettings)[key])
+        parser.add_argument(flag_name("outputs", key), dest=f"outputs.{key}", **options)
+
+
+def outputs_from(args: argparse.Namespace) -> OutputSettings:
+    settings = OutputSettings(**_changes(args).get("outputs", {}))
+    check_outputs([args.out], input_paths(Study(outputs=settings)))
+    for path in (settings.districts, settings.land_use):
+        if path and not path.is_dir():  # these are read only after the long work
+            require_file(path)
+    return settings
 
 
 def add_out_argument(parser: argparse.ArgumentParser, metavar: str) -> None:
@@ -145,7 +163,9 @@ def files_read(args: argparse.Namespace, study: Study) -> list[Path]:
 def flag_options(declaration: Setting) -> dict[str, Any]:
     """What `add_argument` needs for a setting. Its value stays text, for `check_value`."""
     notes = [declaration.unit]
-    if declaration.default not in (None, "", (), {}) and declaration.kind != "flag":
+    if declaration.kind == "numbers" and declaration.default:
+        notes.append(f"default: {' '.join(f'{number:g}' for number in declaration.default)}")
+    elif declaration.default not in (None, "", (), {}) and declaration.kind != "flag":
         notes.append(f"default: {declaration.default}")
     if declaration.planning is not None:
         notes.append(f"with --preset planning: {declaration.planning}")

@@ -57,7 +57,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     beside = output_paths(study.outputs, args.out).values()
     check_outputs([args.out, args.audit, args.map, *beside], inputs)
     check_outputs([args.audit, args.map], [args.start])
-    for path in (study.outputs.compare_with, study.outputs.counts):
+    for path in (study.outputs.compare_with, study.outputs.counts, study.outputs.districts):
         if path:  # these are read only after the long work
             require_file(path)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..files.columns import Column
-from ..files.tables import NoTableError, with_columns
+from ..files.tables import NoTableError, Table, with_columns
 from ..notices import Notices
 from ..settings.demand import GravitySettings
 from .trips import ESTIMATED_BY
@@ -27,15 +27,8 @@ _SYNONYMS = {
 def read_land_use(path: Path, settings: GravitySettings, notices: Notices) -> pd.DataFrame:
     """The zones as places, with population and jobs unless service levels are to stand in."""
     fields = [
-        Column(
-            role,
-            (f"(tot(al)?)?({words}){_YEAR}",),
-            required=False,
-            numeric=True,
-            chosen=getattr(settings, f"{role}_field"),
-            setting=f"{role}_field",
-        )
-        for role, words in _SYNONYMS.items()
+        land_use_column(role, getattr(settings, f"{role}_field"), f"{role}_field")
+        for role in _SYNONYMS
         if not settings.from_service
     ]
     zones = read_zones(path, settings, notices, fields)
@@ -50,15 +43,27 @@ def read_land_use(path: Path, settings: GravitySettings, notices: Notices) -> pd
     return zones.places.assign(**{role: _by_zone(zones, role) for role in _SYNONYMS})
 
 
-def _by_zone(zones: Zones, role: str) -> NDArray[np.float64]:
-    table = zones.table
+def land_use_column(role: str, chosen: str | None, setting: str) -> Column:
+    """The field of "population" or "jobs"."""
+    words = (f"(tot(al)?)?({_SYNONYMS[role]}){_YEAR}",)
+    return Column(role, words, required=False, numeric=True, chosen=chosen, setting=setting)
+
+
+def field_values(table: Table, role: str, name: str) -> NDArray[np.float64]:
+    """NaN where blank."""
     cells = table.body.cells.copy()
     cells[np.isin(table.texts(role), _NO_VALUE), table.places[role]] = ""
     values = replace(table, body=replace(table.body, cells=cells)).numbers(role)
     for row in np.flatnonzero(values < 0).tolist():
         raise table.error(row, role, f"{values[row]:g} is negative.", "Correct it, or clear it.")
     if np.isnan(values).any():
-        table.warn(f"blank cells read as no {role}: {np.isnan(values).sum():,}.")
+        table.warn(f"blank cells read as no {name}: {np.isnan(values).sum():,}.")
+    return values
+
+
+def _by_zone(zones: Zones, role: str) -> NDArray[np.float64]:
+    table = zones.table
+    values = field_values(table, role, role)
     kept = (zones.zone_of_row >= 0) & (values > 0)
     if not kept.any():
         raise table.body.error(f"No zone has any {role}.", f"Check `{role}_field`.")

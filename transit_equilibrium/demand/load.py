@@ -12,9 +12,11 @@ from ..errors import InputError
 from ..files.periods import Period
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
+from ..timetable.area import inside
 from ..timetable.types import Timetable
 from .id_field import fitting_field, id_fields, likeliest_field
 from .ids import UNKNOWN, Ids, read_codes
+from .overlays import containing
 from .positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from .read import read_trips
 from .trips import Trips, amount
@@ -42,10 +44,11 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
     if pairs.empty:
         notices.warn(f"{path.name} gives no trips.")
     if settings.zones is None:
-        places, pairs = _only_used(places, pairs)
+        places, pairs = _only_used(*_in_area(places, pairs, timetable, notices))
     else:
         leaving = np.bincount(pairs["origin"], pairs["trips"], len(places)).astype(float)
         places = placed_near_stops(places, timetable.stops, leaving, Path(settings.zones), notices)
+        places, pairs = _in_area(places, pairs, timetable, notices)
         warn_of_far_zones(places, pairs, timetable.stops, notices)
         warn_of_uncovered_stops(places, pairs, timetable.stops, notices)
     return Demand(places, pairs, settings.zones is not None, stated.estimated)
@@ -148,6 +151,33 @@ def _pairs(
     keys, pair = np.unique(origin[kept] * count + destination[kept], return_inverse=True)
     summed = np.bincount(pair, trips[kept], len(keys)).astype(float)
     return pd.DataFrame({"origin": keys // count, "destination": keys % count, "trips": summed})
+
+
+def _in_area(
+    places: pd.DataFrame, pairs: pd.DataFrame, timetable: Timetable, notices: Notices
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Without the places that have neither their centre nor a stop in the study area."""
+    if timetable.area.empty:
+        return places, pairs
+    area = timetable.area["geometry"][0]
+    within = inside(area, places)
+    if "geometry" in places:  # as a square of a sketch may lie, round a stop that is inside
+        shapes = places["geometry"].to_numpy()
+        stops = timetable.stops[inside(area, timetable.stops)]
+        holders = containing(shapes, stops)
+        within[holders[holders >= 0]] = True
+    ends_within = within[pairs["origin"]].astype(int) + within[pairs["destination"]]
+    if not within.any():
+        raise InputError("No zone lies in the study area.", "Check both.", where="feed.area")
+    if (ends_within < 2).any():
+        crossing, beyond = (amount(pairs["trips"][ends_within == n].sum()) for n in (1, 0))
+        notices.warn(
+            f"Of {amount(pairs['trips'].sum())} trips, the study area leaves out {crossing} that "
+            f"cross its edge, and {beyond} with both ends beyond it."
+        )
+    row, pairs = within.cumsum() - 1, pairs[ends_within == 2].reset_index(drop=True)
+    renumbered = {end: row[pairs[end]] for end in ("origin", "destination")}
+    return places[within].reset_index(drop=True), pairs.assign(**renumbered)
 
 
 def _only_used(places: pd.DataFrame, pairs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

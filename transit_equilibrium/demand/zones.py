@@ -88,14 +88,18 @@ def read_zones(
 
 
 def open_zones(
-    path: Path, settings: ZoneSettings, notices: Notices, fields: Sequence[Column] = ()
+    path: Path,
+    settings: ZoneSettings,
+    notices: Notices,
+    fields: Sequence[Column] = (),
+    most: int = MAX_ZONES,
 ) -> ZoneFile:
     chosen = settings.zone_id_field  # without one, several fields may fit by name
     id_column = replace(_ID, chosen=chosen, setting=_ID.setting if chosen else "")
     columns = [id_column, _NAME, *fields]
     if _is_table(path):
-        return ZoneFile(*_read_coordinates(path, columns, settings, notices), None)
-    return ZoneFile(*_read_layer(path, columns, settings, notices))
+        return ZoneFile(*_read_coordinates(path, columns, settings, notices, most), None)
+    return ZoneFile(*_read_layer(path, columns, settings, notices, most))
 
 
 def zones_in(file: ZoneFile, settings: ZoneSettings, id_field: str | None = None) -> Zones:
@@ -110,7 +114,7 @@ def zones_in(file: ZoneFile, settings: ZoneSettings, id_field: str | None = None
     zone_of_row[located], ids = pd.factorize(table.texts("zone_id")[located])
     first_rows = np.flatnonzero(located)[np.unique(zone_of_row[located], return_index=True)[1]]
     names = table.texts("name")[first_rows] if "name" in table else ids
-    shapes = _merged(table, _repaired(table, shapes), zone_of_row, ids)
+    shapes = _merged(table, repaired(table, shapes), zone_of_row, ids)
     places = zone_places(ids, np.where(names == "", ids, names), shapes)
     field = table.header[table.places["zone_id"]]
     table.notices.took(f'{path.name}: {counted(len(places), "zone")}, with ids from "{field}".')
@@ -136,7 +140,7 @@ def _is_table(path: Path) -> bool:
 
 
 def _read_coordinates(
-    path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices
+    path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices, most: int
 ) -> tuple[Table, Cells]:
     table = read_table(
         path,
@@ -148,7 +152,7 @@ def _read_coordinates(
         sheet_setting="zones_layer",
         check=_require_positions,
     )
-    _require_count(path, len(table))
+    _require_count(path, len(table), most)
     if "lon" not in table or "lat" not in table:
         return table, shapely.from_wkt(table.texts("wkt"), on_invalid="ignore")
     # Whatever `decimal` says of other numbers, no position is 51,123 degrees.
@@ -168,7 +172,7 @@ def _require_positions(table: Table) -> None:
 
 
 def _read_layer(
-    path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices
+    path: Path, columns: list[Column], settings: ZoneSettings, notices: Notices, most: int
 ) -> tuple[Table, Cells, Any]:
     try:
         with _readable(path, settings, notices) as source, warnings.catch_warnings():
@@ -178,7 +182,7 @@ def _read_layer(
                 raise InputError("It has no layer with shapes.", "Use points or polygons.", path)
             layer = choose(settings.zones_layer, layers, "zones_layer", path)
             about = pyogrio.read_info(source, layer=layer, force_feature_count=True)
-            _require_count(path, about["features"])
+            _require_count(path, about["features"], most)
             encoding = settings.encoding if about["driver"] == "ESRI Shapefile" else None
             frame = pyogrio.read_dataframe(
                 source, layer=layer, fid_as_index=True, encoding=encoding, on_invalid="ignore"
@@ -218,13 +222,11 @@ def _readable(path: Path, settings: ZoneSettings, notices: Notices) -> Iterator[
         yield copy
 
 
-def _require_count(path: Path, count: int) -> None:
+def _require_count(path: Path, count: int, most: int) -> None:
     if count == 0:
         raise InputError("There are no zones in it.", "Export it again.", path)
-    if count > MAX_ZONES:
-        raise InputError(
-            f"It has {count:,} zones; the limit is {MAX_ZONES:,}.", "Merge them.", path
-        )
+    if count > most:
+        raise InputError(f"It has {count:,} zones; the limit is {most:,}.", "Merge them.", path)
 
 
 def _with_only_unique_field(table: Table, id_column: Column) -> Table:
@@ -264,7 +266,7 @@ def _located(table: Table, shapes: Cells) -> np.ndarray:
     return located
 
 
-def _repaired(table: Table, shapes: Cells) -> Cells:
+def repaired(table: Table, shapes: Cells) -> Cells:
     broken = ~shapely.is_valid(shapes)
     if broken.any():
         table.warn(f"polygons with faulty outlines were repaired: {broken.sum():,}.")

@@ -1,4 +1,4 @@
-"""Write the demo city: a feed, zones, demand, counts and a study file. All are invented."""
+"""Write the demo city: its feed, streets, zones, demand, counts and study. All are invented."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import pandas as pd
 from .files import csv, gravity_trips, write_files
 from .plan import COUNTED_BOARDINGS, COUNTED_LOADS
 from .service import demo_feed
+from .streets import districts_geojson, streets_geojson
 from .zones import demo_zones, zones_geojson
 
 # Enough to fill the busiest buses, and to leave room on the rest.
@@ -28,6 +29,9 @@ window = "07:00-09:00"
 [demand]
 path = "demand.csv"
 zones = "zones.geojson"
+
+[walking]
+streets = "streets.geojson"  # people cross the river by its bridges
 
 [vehicles.capacity]
 bus = 70
@@ -49,6 +53,8 @@ def write_demo(folder: str | os.PathLike[str], overwrite: bool = False) -> Path:
     files = {
         "feed.zip": demo_feed(),
         "zones.geojson": zones_geojson(zones),
+        "streets.geojson": streets_geojson(zones),
+        "districts.geojson": districts_geojson(zones),
         "demand.csv": csv(_demand(zones)),
         "counts.csv": csv(_counts()),
         "study.toml": _STUDY.encode(),

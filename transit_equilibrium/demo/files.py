@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import io
+import json
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..errors import InputError
 from ..files.atomic import replacing
@@ -69,6 +71,16 @@ def feed_zip(
             # A ZipInfo carries a fixed date, so the bytes are the same every time.
             archive.writestr(zipfile.ZipInfo(f"{name}.txt"), csv(table), zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def geojson(fields: Iterable[Mapping[str, object]], shapes: Iterable[shapely.Geometry]) -> bytes:
+    """Of shapes in metres."""
+    in_degrees = (shapely.transform(shape, lon_lat) for shape in shapes)
+    features = [
+        {"type": "Feature", "properties": properties, "geometry": shape.__geo_interface__}
+        for properties, shape in zip(fields, in_degrees, strict=True)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
 
 
 def csv(table: pd.DataFrame) -> bytes:

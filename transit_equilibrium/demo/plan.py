@@ -60,6 +60,17 @@ DISTRICTS = {
     "AIR": District("Airfield Park", 6.0, -0.6, 1, 4),
 }
 
+BOROUGHS = {
+    "City Centre": "CEN MKT CAT EXC HAR",
+    "West End": "WES LIN ASH FER",
+    "Quarry Hills": "ELM QUA FOX THO",
+    "North Moors": "WEA LAR HIG TAN ABB",
+    "Seafront": "INF SAL GUL MAR",
+    "University Side": "BRI UNI KIN EAS",
+    "Orchards": "MIL ORC HAZ",
+    "Docklands": "DOC ROP AIR",
+}
+
 ROUTES = (
     Route("M1", "metro", 5, "FER ASH LIN WES MKT CEN BRI UNI KIN EAS", "C8102E"),
     Route("10", "bus", 6, "HIG LAR WEA CAT CEN EXC HAR", "005EB8"),

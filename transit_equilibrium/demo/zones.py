@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import random
 
 import numpy as np
@@ -11,7 +10,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ..model.graph import Floats
-from .files import lon_lat
+from .files import geojson
 from .plan import COAST_KM, DISTRICTS, RIVER_KM
 from .service import curve, junction_xy, lay_streets
 
@@ -53,12 +52,11 @@ def demo_zones() -> pd.DataFrame:
 
 def zones_geojson(zones: pd.DataFrame) -> bytes:
     fields = zones[["zone_id", "name", "population", "jobs"]].to_dict("records")
-    shapes = shapely.transform(zones["geometry"].to_numpy(), lon_lat)
-    features = [
-        {"type": "Feature", "properties": properties, "geometry": shape.__geo_interface__}
-        for properties, shape in zip(fields, shapes, strict=True)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    return geojson(fields, zones["geometry"])
+
+
+def river() -> shapely.Polygon:
+    return shapely.LineString(curve(1000 * np.array(RIVER_KM), 80)).buffer(_RIVER_WIDTH_M / 2)
 
 
 def _land(streets: shapely.MultiLineString) -> shapely.MultiPolygon:
@@ -67,8 +65,7 @@ def _land(streets: shapely.MultiLineString) -> shapely.MultiPolygon:
     built_up = streets.buffer(3 * _BUILT_UP_M).buffer(-2 * _BUILT_UP_M)
     coast = curve(1000 * np.array(COAST_KM), 120)
     sea = shapely.Polygon([*coast, (coast[-1, 0], -9000), (coast[0, 0], -9000)])
-    river = shapely.LineString(curve(1000 * np.array(RIVER_KM), 80)).buffer(_RIVER_WIDTH_M / 2)
-    return (built_up - sea - river).simplify(5)
+    return (built_up - sea - river()).simplify(5)
 
 
 def _neighbourhoods(bank: shapely.Polygon) -> np.ndarray:

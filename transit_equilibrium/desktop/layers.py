@@ -24,8 +24,12 @@ GROUP_PROPERTY = "transit_equilibrium/group"
 TABLE_STYLE = "table"
 # The views that each kind of file opens with, from the top down. Its others are folded away.
 SHOWN = {
-    "result": ("waits", "saturated", "loads"),
-    "network": ("stops", "supply"),
+    "result": ("waits", "saturated", "loads", "study area", "streets"),
+    "network": ("stops", "supply", "study area", "streets"),
+    "coverage": ("centres", "unlinked stops", "links", "study area", "zone trips", "streets"),
+    "districts": ("district lines", "district trips"),
+    "access": ("network", "reach"),
+    "bands": ("start", "network", "delayed", "bands"),
     "comparison": ("wait change", "load change"),
     "selection": ("selected",),
     "transfers": ("transfers", "network"),
@@ -41,6 +45,11 @@ SHOWN = {
 def _titles() -> dict[str, str]:
     """The name of each view's layer, in the order of drawing from the top down."""
     return {
+        "start": tr("Start"),
+        "centres": tr("Zones and their parts"),
+        "unlinked stops": tr("Stops without a zone"),
+        "links": tr("Links to stops"),
+        "district lines": tr("Desire lines between districts"),
         "ends": tr("Origin and destination"),
         "boardings": tr("Boarding stops"),
         "stop": tr("Stop"),
@@ -70,9 +79,22 @@ def _titles() -> dict[str, str]:
         "relief": tr("Routes with extra vehicles"),
         "hops": tr("Segments"),
         "network": tr("Network"),
+        "study area": tr("Study area"),
+        "delayed": tr("Delayed by crowding"),
+        "bands": tr("Travel times"),
+        "reach": tr("Within reach"),
+        "reach lost": tr("Reach lost to crowding"),
+        "reach change": tr("Change in reach"),
+        "zone trips": tr("Trips by zone"),
+        "first walk": tr("Walk to the nearest stop"),
+        "district trips": tr("Trips by district"),
+        "district losses": tr("Cost of crowding by district"),
+        "district costs": tr("Cost of travel by district"),
+        "district winners": tr("Winners and losers by district"),
         "costs": tr("Cost of travel by origin"),
         "cost to all": tr("Cost of reaching every zone"),
         "winners": tr("Winners and losers"),
+        "streets": tr("Streets"),
     }
 
 

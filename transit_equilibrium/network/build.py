@@ -14,6 +14,7 @@ from ..timetable.types import Timetable
 from .closures import closure_links
 from .ground import added_stops
 from .nodes import Nodes, combine, number_nodes
+from .on_streets import tell_of_straight_lines
 from .rules import change_rules, ruled_walks
 from .runs import Runs, find_runs, narrowing_hops
 from .service import line_costs
@@ -44,6 +45,8 @@ def build_network(
         connectors = zone_connectors(timetable, places, walking)
     else:
         connectors = platform_connectors(timetable, places)
+    if len(timetable.streets):
+        tell_of_straight_lines(timetable, places if zoned else None, walks, connectors, notices)
     # A stop that no walk leaves is a dead end as it is.
     guarded = np.intersect1d(ruled["to_stop"][~ruled["free"]], walks["from_stop"])
     guarded = np.union1d(guarded, np.flatnonzero(added))

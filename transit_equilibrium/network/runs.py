@@ -66,8 +66,9 @@ def find_runs(timetable: Timetable) -> Runs:
     )
     segments = timetable.segments.iloc[carried["segment"]].reset_index(drop=True)
     lines = timetable.lines.iloc[segments["line"]].reset_index(drop=True)
+    taken = timetable.through_per_hour[segments["line"]] / lines["vehicles_per_hour"]
     carried = carried.join(segments[["can_board", "can_alight"]]).assign(
-        places=lines["vehicle_capacity"].astype(float), seats=lines["seats"].astype(float)
+        places=lines["vehicle_capacity"] - taken, seats=(lines["seats"] - taken).clip(lower=0)
     )
     by_hop = carried.groupby("hop")
     hops = by_hop.agg(

@@ -42,12 +42,13 @@ def service_doubts(result: Result) -> Iterator[str]:
     if len(result.network.timetable.ground) and result.demand.zoned:
         access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
         served = access["place"][access["to_stop"].isin(open_stops(result.network.timetable))]
-        zones = result.zones.drop(served.unique())
+        zones = result.zones.iloc[result.demand.ends["zone"].drop(served.unique()).unique()]
         if len(zones := zones[zones["unreachable"] > 0]):
             yield (
-                f"No stop in reach of these zones is served any more: {some_of(zones['zone_id'])}. "
-                "Zones keep the links of the base, so their trips are unreachable. If people would "
-                "walk farther, raise walking.access_radius_m in both runs."
+                "No stop in reach of these zones, or of a part of them, is served any more: "
+                f"{some_of(zones['zone_id'])}. Zones keep the links of the base, so their trips "
+                "are unreachable. If people would walk farther, raise "
+                "walking.access_radius_m in both runs."
             )
 
 

@@ -29,6 +29,7 @@ def loaded_segments(
     supply: Supply, network: Network, equilibrium: Equilibrium, waiting: Waiting
 ) -> gpd.GeoDataFrame:
     load_per_hour = 60 * by_segment(network, ArcKind.RIDE, equilibrium.flow)
+    load_per_hour += supply.timetable.through_per_hour[supply.line_of_segment]
     load_factor = load_per_hour / supply.segments["capacity_per_hour"]
     boarding_rate = by_segment(network, ArcKind.BOARD, equilibrium.flow)
     queue = by_segment(network, ArcKind.BOARD, waiting.queue)
@@ -54,7 +55,9 @@ def loaded_lines(
 ) -> gpd.GeoDataFrame:
     line = supply.line_of_segment
     hops = segments.groupby(line)
-    passengers = segments["load_per_hour"] * supply.timetable.duration_min / 60
+    through_per_hour = supply.timetable.through_per_hour
+    passengers = segments["load_per_hour"] - through_per_hour[line]
+    passengers *= supply.timetable.duration_min / 60
     on_board = (equilibrium.flow * network.riding_min) @ network.segment_shares
     return supply.lines.assign(
         boardings_per_hour=hops["boardings_per_hour"].sum(),
@@ -63,6 +66,7 @@ def loaded_lines(
         saturated=hops["saturated"].any(),
         passenger_hours=sum_by(line, on_board, len(hops)) * supply.timetable.duration_min / 60,
         passenger_km=(passengers * segments["length_km"]).groupby(line).sum(),
+        through_per_hour=through_per_hour,
     )
 
 

@@ -45,13 +45,17 @@ def _from_1(database: sqlite3.Connection) -> None:
 def _from_2(database: sqlite3.Connection) -> None:
     """In format 2 every run had the walks of its own stops, and its fleet was that in service.
 
-    It kept no trip ids, directions or stop codes.
+    It kept no trip ids, directions or stop codes, and had no streets, study area or parts of zones.
     """
     operation = '{"drive_back": false, "layover_share": 0}'
     database.execute(
         "UPDATE metadata SET value = json_set(value, '$.operation', json(?)) "
         "WHERE key = 'settings'",
         (operation,),
+    )
+    database.execute(
+        "UPDATE metadata SET value = json_set(value, '$.model.zone_part_m', 0) "
+        "WHERE key = 'settings' AND json_extract(value, '$.model.preset') = 'planning'"
     )
 
     def change(tree: Any, encode: Callable[[Any], Any]) -> None:
@@ -60,6 +64,10 @@ def _from_2(database: sqlite3.Connection) -> None:
         timetable["ground"] = encode(ground.astype({"stop_id": object, "is_open": bool}))
         types = {"line_id": object, "vehicles": float, "trip_id": object, "direction_id": object}
         timetable["trips"] = encode(pd.DataFrame(columns=list(types)).astype(types))
+        ends = ["from_lon", "from_lat", "to_lon", "to_lat"]
+        timetable["streets"] = encode(pd.DataFrame(columns=ends, dtype=float))
+        timetable["area"] = encode(pd.DataFrame({"geometry": pd.Series(dtype=object)}))
+        tree[1]["object"][1]["parts"] = encode(pd.DataFrame())
         for name in ("stops", "known_stops"):
             (columns,) = timetable[name].values()
             columns["stop_code"] = {"texts": [""] * len(columns["stop_id"]["texts"])}

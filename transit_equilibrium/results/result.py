@@ -60,7 +60,11 @@ class Result:
     @cached_property
     def od(self) -> pd.DataFrame:
         """One row for each pair with demand."""
-        return trips.od_table(self.demand, self.equilibrium, self._walkers.share)
+        return trips.od_table(self.demand, self._ends, self._walkers.share)
+
+    @cached_property
+    def _ends(self) -> pd.DataFrame:
+        return trips.end_table(self.demand, self.equilibrium)
 
     @cached_property
     def zones(self) -> gpd.GeoDataFrame:
@@ -88,6 +92,7 @@ class Result:
             "solve_seconds": self.solve_seconds,
             **self.supply.summary,
             "zones": len(self.demand.places) if self.demand.zoned else 0,
+            "zone_parts": len(self.demand.parts),
             "estimated_demand": self.demand.estimated,
             **totals,
             **self.lines[["boardings_per_hour", "passenger_km"]].sum().to_dict(),
@@ -108,7 +113,7 @@ class Result:
     @property
     def layers(self) -> dict[str, pd.DataFrame]:
         """The layers and tables of the GeoPackage, by name."""
-        return {name: getattr(self, name) for name in LAYERS}
+        return {name: getattr(self, name) for name in LAYERS} | self.supply.surroundings
 
     @property
     def metadata(self) -> dict[str, Any]:
@@ -139,7 +144,7 @@ class Result:
             "waiting_hours": waiting,
             "walking_hours": walking,
             "extra_waiting_hours": extra,
-            "cost_hours": float((self.od["trips"] * self.od["cost_min"]).sum() / 60),
+            "cost_hours": float((self._ends["trips"] * self._ends["cost_min"]).sum() / 60),
             "mean_trip_min": per_trip_min(riding + waiting + walking),
             "mean_wait_min": per_trip_min(waiting),
             "mean_extra_wait_min": per_trip_min(extra),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
 from ..network.walks import stop_walks
 from ..settings.supply import WalkingSettings
+from ..timetable.types import no_streets
 from .splits import LEAST_FREQUENCY_LOST
 
 Mask = NDArray[np.bool_]
@@ -82,7 +83,8 @@ def backward_rate(network: Network, equilibrium: Equilibrium, walking: WalkingSe
     if not len(crowded):
         return 0.0
     stop, stop_count = arcs["from_stop"].to_numpy(np.int32), len(network.timetable.stops)
-    walks, own = stop_walks(network.timetable, walking), np.arange(stop_count)
+    walks = stop_walks(replace(network.timetable, streets=no_streets()), walking)
+    own = np.arange(stop_count)
     ends = np.r_[own, walks["from_stop"]], np.r_[own, walks["to_stop"]]
     near = csr_array((np.ones(len(ends[0])), ends), (stop_count,) * 2)
     queues_at = csr_array(

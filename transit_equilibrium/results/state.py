@@ -28,7 +28,7 @@ def _names(alike: str, **renamed: str) -> dict[str, str]:
 
 
 RECORDS: dict[str, tuple[type, dict[str, str]]] = {
-    "Demand": (Demand, _names("places pairs zoned estimated")),
+    "Demand": (Demand, _names("places pairs zoned estimated parts")),
     "DestinationFlows": (DestinationFlows, _names("destination start arc flow")),
     "Equilibrium": (
         Equilibrium,
@@ -53,7 +53,7 @@ RECORDS: dict[str, tuple[type, dict[str, str]]] = {
         Timetable,
         _names(
             "date window_min stops routes lines segments transfers known_stops credit linkage "
-            "ground trips"
+            "ground trips streets area"
         ),
     ),
 }
@@ -61,13 +61,17 @@ _STOP_COLUMNS = _names("stop_id stop_name lon lat station_id feed_stop_id stop_c
 # The columns of the parts that are tables. Only zones have a geometry among the places.
 COLUMNS = {
     "arcs": _names("kind minutes segment from_stop to_stop place"),
+    "area": _names("geometry"),
     "continuations": _names("trip next_trip layover_min"),
     "couplings": _names("trip other_trip sequence other_sequence hops"),
     "ground": _names("stop_id is_open"),
     "known_stops": _STOP_COLUMNS,
-    "lines": _names("line_id route_id headsign vehicles_per_hour vehicle_capacity seats"),
+    "lines": _names(
+        "line_id route_id headsign vehicles_per_hour vehicle_capacity seats through_per_hour"
+    ),
     "linked_trips": _names("line vehicles_per_hour"),
     "pairs": _names("origin destination trips"),
+    "parts": _names("place_id name lon lat zone start_share end_share"),
     "places": _names("place_id name lon lat geometry"),
     "portions": _names("arc segment share"),
     "routes": _names("route_id route_name route_long_name mode colour"),
@@ -76,6 +80,7 @@ COLUMNS = {
         "geometry"
     ),
     "stops": _STOP_COLUMNS,
+    "streets": _names("from_lon from_lat to_lon to_lat"),
     "transfers": _names("from_stop to_stop minimum_min walk_min forbidden"),
     "trips": _names("line_id vehicles trip_id direction_id"),
 }

@@ -30,6 +30,7 @@ from .geopackage import write_geopackage
 _ROUTE_COLUMNS = ["route_name", "route_long_name", "mode", "colour"]
 _LINE_LABELS = ["line_id", "route_id", "route_name", "mode", "colour", "headsign"]
 _LINE_RATES = ["vehicles_per_hour", "headway_min", "capacity_per_hour"]
+_STREET_DETAIL_DEGREES, _STREET_TILE_DEGREES = 5e-5, 0.01
 _ENDS = ["from_stop_id", "from_stop_name", "to_stop_id", "to_stop_name"]
 
 
@@ -102,6 +103,23 @@ class Supply:
         return point_layer(table, stops["lon"], stops["lat"])
 
     @cached_property
+    def surroundings(self) -> dict[str, gpd.GeoDataFrame]:
+        """The streets and the study area, where there are any."""
+        layers, timetable = {}, self.timetable
+        if len(timetable.streets):
+            pieces = shapely.linestrings(timetable.streets.to_numpy().reshape(-1, 2, 2))
+            streets = shapely.line_merge(shapely.multilinestrings(pieces))
+            lines = shapely.simplify(shapely.get_parts(streets), _STREET_DETAIL_DEGREES)
+            # In tiles, since both one huge feature and very many small ones draw slowly.
+            corner = pd.DataFrame(shapely.bounds(lines)[:, :2] // _STREET_TILE_DEGREES)
+            tile = corner.groupby([0, 1]).ngroup().sort_values(kind="stable")
+            tiles = shapely.multilinestrings(lines[tile.index], indices=tile.to_numpy())
+            layers["streets"] = gpd.GeoDataFrame(geometry=tiles, crs=WGS84)
+        if len(timetable.area):
+            layers["area"] = gpd.GeoDataFrame(geometry=list(timetable.area["geometry"]), crs=WGS84)
+        return layers
+
+    @cached_property
     def summary(self) -> dict[str, Any]:
         """What was modelled, and the size of the service."""
         totals = self.lines[["vehicles_per_hour", "fleet", "vehicle_hours", "vehicle_km"]].sum()
@@ -133,7 +151,7 @@ class Supply:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a styled GeoPackage."""
         names = ("lines", "segments", "corridors", "stops")
-        layers = {name: getattr(self, name) for name in names}
+        layers = {name: getattr(self, name) for name in names} | self.surroundings
         write_geopackage(path, layers, "network", self.metadata)
 
     @property

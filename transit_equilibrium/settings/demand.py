@@ -102,7 +102,25 @@ class RowSettings:
 
 
 @dataclass(frozen=True)
-class DemandSettings(RowSettings, ZoneSettings, MatrixSettings):
+class SpreadSettings:
+    """Where within its zone a trip starts and ends."""
+
+    population: Path | None = setting(
+        "path",
+        None,
+        "Population layer",
+        "Points or polygons finer than the zones. Trips spread over a zone in proportion to them.",
+    )
+    start_field: str | None = _name(
+        "Trips start by", "A field of that layer. Without one, its population.", False
+    )
+    end_field: str | None = _name(
+        "Trips end by", "Such as jobs, for a morning. Without one, as they start.", False
+    )
+
+
+@dataclass(frozen=True)
+class DemandSettings(SpreadSettings, RowSettings, ZoneSettings, MatrixSettings):
     """The [demand] section. Without zones, trips run between stops or stations."""
 
 

@@ -141,6 +141,19 @@ class ModelSettings:
         advanced=True,
     )
 
+    zone_part_m: float = setting(
+        "number",
+        0.0,
+        "Spread zones over parts of",
+        "The trips of a polygon start and end all over it, in parts about this wide. "
+        "With 0, all are at its centre.",
+        unit="m",
+        minimum=0,
+        maximum=100_000,
+        advanced=True,
+        planning=500.0,
+    )
+
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:
             raise ValueError(f"preset must be one of {', '.join(PRESETS)}.")

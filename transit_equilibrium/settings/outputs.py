@@ -83,6 +83,57 @@ class OutputSettings:
         advanced=True,
     )
 
+    coverage: bool = setting(
+        "flag", False, "Zones and their links", "Map the zones, their trips and their stops."
+    )
+    districts: Path | None = setting(
+        "path",
+        None,
+        "Districts",
+        "Polygons with names. Trips, comparisons and selections are then summed by them.",
+    )
+    district_field: str | None = setting(
+        "text", None, "District name field", "Without one, the field that is called name."
+    )
+    access: bool = setting(
+        "flag", False, "Accessibility", "What each zone reaches in time, with and without crowding."
+    )
+    access_field: str | None = setting(
+        "text", None, "What to reach", "A field of the people and jobs. Without one, jobs."
+    )
+    access_min: float = setting(
+        "number", 45.0, "Within", "On the clock, door to door.", unit="min", minimum=1, maximum=1440
+    )
+    people_fields: tuple[str, ...] = setting(
+        "texts",
+        (),
+        "Groups of people",
+        "Fields of the people and jobs, by which accessibility, winners and losers are counted.",
+    )
+    land_use: Path | None = setting(
+        "path",
+        None,
+        "People and jobs",
+        "Points or polygons with those fields. Without it, the population layer or the zones.",
+    )
+    bands_from: tuple[float, ...] = setting(
+        "numbers",
+        (),
+        "Travel times from",
+        "The longitude and latitude of a point, around which to draw travel-time bands.",
+        minimum=-180,
+        maximum=180,
+    )
+    bands_min: tuple[float, ...] = setting(
+        "numbers",
+        (15.0, 30.0, 45.0, 60.0),
+        "Bands end at",
+        "On the clock, door to door.",
+        unit="min",
+        minimum=1,
+        maximum=1440,
+    )
+
     @property
     def selects(self) -> bool:
         return bool(self.select_routes or self.select_lines or self.select_segment)
@@ -96,6 +147,10 @@ def output_paths(settings: OutputSettings, result: Path) -> dict[str, Path]:
         "transfers": settings.transfers and "transfers.gpkg",
         "validation": settings.counts and "validation.gpkg",
         "validation_plot": settings.counts and "validation.png",
+        "coverage": settings.coverage and "coverage.gpkg",
+        "districts": settings.districts and "districts.gpkg",
+        "access": settings.access and "access.gpkg",
+        "bands": bool(settings.bands_from) and "bands.gpkg",
         "skims": settings.skims != "none" and "skims-summary.gpkg",
         "skims_omx": settings.skims in ("omx", "both") and "skims.omx",
         "skims_csv": settings.skims in ("csv", "both") and "skims.csv",

@@ -75,6 +75,33 @@ class FeedSettings:
         "Those that the feed marks as not for everyone who turns up.",
         advanced=True,
     )
+    area: Path | None = setting(
+        "path", None, "Study area", "Polygons. The service and the demand are cut to them."
+    )
+    area_from_zones: bool = setting(
+        "flag", False, "Cut the service to the zones", "Takes the zones as the study area."
+    )
+    through_share: float = setting(
+        "number",
+        0.0,
+        "Through passengers",
+        "The share of the places that trips from or to beyond the study area take, on the lines "
+        "that cross its edge.",
+        minimum=0,
+        maximum=0.99,
+    )
+    route_through_per_hour: dict[str, float] = setting(
+        "numbers_by_name",
+        {},
+        "Through passengers by route",
+        "Each way, in place of that share.",
+        unit="an hour",
+        minimum=0,
+        advanced=True,
+    )
+
+    def __hash__(self) -> int:
+        return hash((self.paths, self.date, self.window))
 
 
 @dataclass(frozen=True)
@@ -143,11 +170,22 @@ class WalkingSettings:
         "number", 4.8, "Walking speed", "On every walk.", unit="km/h", minimum=0.5, maximum=30
     )
     detour: float = setting(
-        "number", 1.3, "Detour", "Walked over straight-line distance.", minimum=1, maximum=5
+        "number",
+        1.3,
+        "Detour",
+        "Walked over straight-line distance, where there are no streets.",
+        minimum=1,
+        maximum=5,
     )
     transfer_radius_m: float = setting(
         "number", 250.0, "Transfer radius", "Joins stops by a walk.", unit="m", minimum=0
     )
     access_radius_m: float = setting(
         "number", 600.0, "Access radius", "Joins a zone to stops.", unit="m", minimum=0
+    )
+    streets: Path | None = setting(
+        "path",
+        None,
+        "Streets",
+        "An OpenStreetMap file (.osm.pbf or .osm), or a layer of lines. Walks then follow them.",
     )

@@ -27,7 +27,7 @@ from .file import read_study
 from .run import prepare, scaled, solve
 
 _SOLVING_SECTIONS = ("vehicles", "walking", "model", "solver", "results", "operation")
-_TIMETABLE_TABLES = ("stops", "routes", "lines", "segments", "transfers", "ground")
+_TIMETABLE_TABLES = ("stops", "routes", "lines", "segments", "transfers", "ground", "streets")
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +142,15 @@ def _digest(timetable: Timetable, demand: Demand) -> str:
     digest = hashlib.sha256(repr(facts).encode())
     tables = [getattr(timetable, name) for name in _TIMETABLE_TABLES]
     tables += vars(timetable.linkage).values()
-    for table in map(pd.DataFrame, (*tables, demand.places, demand.pairs)):
+    for table in map(
+        pd.DataFrame,
+        (
+            *tables,
+            demand.places,
+            demand.pairs,
+            demand.ends[["lon", "lat", "start_share", "end_share"]],
+        ),
+    ):
         if "geometry" in table:
             table = table.assign(geometry=shapely.to_wkb(table["geometry"].to_numpy(), hex=True))
         digest.update(pd.util.hash_pandas_object(table).to_numpy().tobytes())

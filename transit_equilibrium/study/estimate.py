@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +20,11 @@ from ..model.search.assignment import assign_uncongested, cost_matrix
 from ..network.build import build_network
 from ..network.types import Network
 from ..notices import Notices, some_of
-from ..settings.demand import GravitySettings
+from ..settings.declare import declared
+from ..settings.demand import GravitySettings, ZoneSettings
 from ..settings.model import ModelSettings
 from ..settings.study import Study
+from ..timetable.area import inside
 from ..timetable.types import Timetable
 from .service import load_base
 
@@ -48,6 +50,9 @@ def estimate_demand(
     """
     if study.scenario.edits:
         notices.warn("The demand is estimated on the service as it is, without the scenario.")
+    if study.feed.area_from_zones:
+        zone_keys = {key: getattr(settings, key) for key in declared(ZoneSettings)}
+        study = replace(study, demand=replace(study.demand, **zone_keys))
     timetable = load_base(study, notices)
     zones = _zones(timetable, settings, notices)
     require_memory(
@@ -85,10 +90,24 @@ def _zones(timetable: Timetable, settings: GravitySettings, notices: Notices) ->
         if settings.cell_size_m:
             notices.warn("There are zones, so no grid is made and `cell_size_m` has no effect.")
         zones = read_land_use(Path(settings.zones), settings, notices)
-        return placed_near_stops(zones, timetable.stops, None, Path(settings.zones), notices)
+        zones = placed_near_stops(zones, timetable.stops, None, Path(settings.zones), notices)
+        for area in timetable.area["geometry"]:
+            if not (within := inside(area, zones)).any():
+                raise InputError(
+                    "No zone lies in the study area.", "Check both.", where="feed.area"
+                )
+            if not within.all():
+                notices.warn(
+                    f"Zones left out, as they lie beyond the study area: {(~within).sum():,}."
+                )
+            zones = zones[within].reset_index(drop=True)
+        return zones
     if settings.population_field or settings.jobs_field:
         raise InputError("Fields are named, but no zones.", "Name their file.", where="zones")
-    return grid_zones(timetable.stops, settings.cell_size_m)
+    stops = timetable.stops
+    for area in timetable.area["geometry"]:
+        stops = stops[inside(area, stops)]
+    return grid_zones(stops, settings.cell_size_m)
 
 
 def _costs(network: Network, model: ModelSettings, notices: Notices, threads: int | None) -> Floats:

@@ -5,7 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..analyses.access import access
 from ..analyses.analysis import Analysis, tell
+from ..analyses.bands import bands
+from ..analyses.coverage import coverage
+from ..analyses.districts import by_district, read_districts, with_districts
+from ..analyses.people import with_people
 from ..analyses.scatter import scatter_figure
 from ..analyses.select import select
 from ..analyses.skims import skim
@@ -36,6 +41,8 @@ def write_outputs(
         analysis.save(paths[analysis.kind])
         if analysis.kind == "validation":
             save_figure(scatter_figure(analysis.layers["counts"]), paths["validation_plot"])
+    if settings.coverage:
+        coverage(result.supply, result.demand, notices).save(paths["coverage"])
     if settings.skims != "none":
         skims = skim(result)
         skims.summary().save(paths["skims"])
@@ -44,19 +51,41 @@ def write_outputs(
     return paths
 
 
+def summed_as_asked(analysis: Analysis, settings: OutputSettings) -> Analysis:
+    """A comparison or a selection, by the districts and the people that the settings name."""
+    if settings.districts:
+        demand = analysis.source.demand
+        districts = read_districts(settings.districts, settings.district_field, demand)
+        analysis = with_districts(analysis, districts)
+    if settings.people_fields and analysis.kind == "comparison":
+        analysis = with_people(analysis, settings.people_fields, settings.land_use)
+    return analysis
+
+
 def _analyses(
     result: Result, settings: OutputSettings, result_path: Path, notices: Notices
 ) -> Iterator[Analysis]:
+    base = None
     if settings.compare_with:
         names = (settings.compare_with.stem, result_path.stem)
-        yield judge(read_result(settings.compare_with), result, names, notices)
+        base = read_result(settings.compare_with)
+        yield summed_as_asked(judge(base, result, names, notices), settings)
     if settings.selects:
-        yield select(
+        selection = select(
             result,
             routes=settings.select_routes,
             lines=settings.select_lines,
             segment=settings.select_segment,
         )
+        yield summed_as_asked(selection, settings)
+    if settings.districts:
+        yield by_district(
+            result, read_districts(settings.districts, settings.district_field, result.demand)
+        )
+    if settings.access:
+        yield access(result, settings, base)
+    if settings.bands_from:
+        yield bands(result, settings.bands_from, settings.bands_min)
     if settings.transfers:
         yield transfers(result)
     if settings.counts:

@@ -16,11 +16,13 @@ from ..settings.study import Study
 from ..settings.supply import WalkingSettings
 from ..settings.values import window_minutes
 from ..timetable import period
+from ..timetable.area import calling_inside, cut_to
 from ..timetable.build import build_timetable, credit
 from ..timetable.calendar import periods_text
 from ..timetable.exclusions import without_excluded
 from ..timetable.schedule import Schedule, load_schedules
 from ..timetable.types import Timetable
+from .service import study_area
 
 _MOST_DATES = 1100  # three years; calendars that run to 2099 are common
 
@@ -28,6 +30,8 @@ _MOST_DATES = 1100  # three years; calendars that run to 2099 are common
 def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
     """The service as published, before any scenario. An empty window is a warning, not an error."""
     schedules = without_excluded(load_schedules(study.feed, notices), study.feed, notices)
+    if (area := study_area(study, notices)) is not None:
+        schedules = calling_inside(schedules, area, notices)
     day = period.choose_day(schedules, study.feed.date, notices)
     window_min = window_minutes(study.feed.window)
     overview = _about_feeds(schedules, day) | {"window": period.window_text(window_min)}
@@ -37,6 +41,8 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
         notices.warn(f"{error.cause} {error.remedy}")
         counts = dict.fromkeys(("stop_count", "line_count", "vehicles_per_hour"), 0)
         return overview | counts | {"modes": [], "routes": [], "stops": [], "cut_off": []}
+    if area is not None:
+        timetable = cut_to(timetable, area, study.feed, notices)
     routes = _routes(timetable)
     modes = routes.groupby("mode", as_index=False).agg(
         route_count=("route_id", "size"),

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..demand.load import load_demand
+from ..demand.spread import spread
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.limits import require_memory
@@ -15,7 +16,7 @@ from ..model.equilibrium import memory_needed, solve_equilibrium
 from ..model.solution import Equilibrium
 from ..model.warm_up import warm_up
 from ..network.build import build_network
-from ..network.rates import assigned_pairs, od_rates
+from ..network.rates import od_rates
 from ..notices import Notices, some_of
 from ..results.doubts import demand_doubts, service_doubts
 from ..results.result import Result
@@ -69,6 +70,7 @@ def prepare(
         )
     timetable = load_service(study, notices, feeds)
     demand = load_demand(study.demand, timetable, notices)
+    demand = spread(demand, study.model.zone_part_m, study.demand, notices)
     tell_of_preset(study, notices)
     return timetable, scaled(demand, study.scenario.demand_factor)
 
@@ -97,7 +99,13 @@ def solve(
     notices = notices or Notices()
     notices.stage("Building the network")
     network = build_network(
-        timetable, demand.places, demand.zoned, study.walking, study.model, notices, study.vehicles
+        timetable,
+        demand.parts if len(demand.parts) else demand.places,
+        demand.zoned,
+        study.walking,
+        study.model,
+        notices,
+        study.vehicles,
     )
     rates = od_rates(network, demand)
     require_memory(
@@ -139,7 +147,8 @@ def solve(
 
 
 def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Notices) -> None:
-    lost = demand.pairs.iloc[assigned_pairs(demand)[~equilibrium.reachable]]
+    trips = demand.assigned[~equilibrium.reachable].groupby("pair")["trips"].sum()
+    lost = demand.pairs.iloc[trips.index].assign(trips=trips.to_numpy())
     if len(lost):
         ids = demand.places["place_id"].to_numpy()
         worst = lost.nlargest(3, "trips")

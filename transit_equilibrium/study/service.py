@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import shapely
+
+from ..demand.overlays import area_of_zones, read_area
 from ..errors import InputError
 from ..network.edits import apply_edits
 from ..notices import Notices
 from ..results.supply import Supply
 from ..settings.study import Study, made_absolute, with_changes
+from ..streets.read import read_streets
 from ..timetable.build import load_timetable
 from ..timetable.types import Timetable
 
@@ -36,7 +41,25 @@ def load_base(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = (
         "model.route_boarding_penalty_min": study.model.route_boarding_penalty_min.keys()
         - new_routes,
     }
-    return load_timetable(study.feed, study.vehicles, notices, feeds, named_routes)
+    area = study_area(study, notices)
+    timetable = load_timetable(study.feed, study.vehicles, notices, feeds, named_routes, area)
+    if study.walking.streets is None:
+        return timetable
+    return replace(timetable, streets=read_streets(study.walking.streets, timetable.stops, notices))
+
+
+def study_area(study: Study, notices: Notices) -> shapely.Geometry | None:
+    feed = study.feed
+    if feed.area and feed.area_from_zones:
+        cause = "`area` and `area_from_zones` both say what the study area is."
+        raise InputError(cause, "Keep one.", where="feed")
+    if feed.area:
+        return read_area(feed.area, notices)
+    if feed.area_from_zones:
+        return area_of_zones(study.demand, notices)
+    if feed.through_share or feed.route_through_per_hour:
+        notices.warn("There is no study area, so the through passengers were not used.")
+    return None
 
 
 def load_supply(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Supply:

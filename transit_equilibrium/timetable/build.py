@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..errors import InputError
 from ..notices import Notices, counted, some_of
 from ..settings.supply import FeedSettings, VehicleSettings
 from ..settings.values import window_minutes
+from .area import calling_inside, cut_to
 from .calendar import day_text, periods_text
 from .duplicates import without_duplicates
 from .exclusions import tell_of_restricted, without_excluded
@@ -37,6 +39,7 @@ def load_timetable(
     notices: Notices,
     feeds: Sequence[gtfs_kit.Feed] = (),
     named_routes: Mapping[str, Collection[str]] | None = None,
+    area: shapely.Geometry | None = None,
 ) -> Timetable:
     """The lines that run in the window, from the files of `feed` and any `feeds` in memory.
 
@@ -44,8 +47,11 @@ def load_timetable(
     """
     window_min = window_minutes(feed.window)
     schedules = without_excluded(load_schedules(feed, notices, feeds), feed, notices)
+    if area is not None:
+        schedules = calling_inside(schedules, area, notices)
     day = choose_day(schedules, feed.date, notices)
-    return build_timetable(schedules, day, window_min, vehicles, notices, feed, named_routes)
+    whole = build_timetable(schedules, day, window_min, vehicles, notices, feed, named_routes)
+    return whole if area is None else cut_to(whole, area, feed, notices)
 
 
 def build_timetable(

@@ -29,3 +29,12 @@ def distance_m(
     """The geodesic distance between each pair of points."""
     ends = np.array([from_lon, from_lat, to_lon, to_lat], dtype=float)
     return np.reshape(_ELLIPSOID.inv(ends[0], ends[1], ends[2], ends[3])[2], ends.shape[1:])
+
+
+def to_metres(projection: pyproj.Proj, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Rows of longitude and latitude as rows of x and y."""
+    return np.column_stack(projection(points[:, 0], points[:, 1]))
+
+
+def to_degrees(projection: pyproj.Proj, xy: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.column_stack(projection(xy[:, 0], xy[:, 1], inverse=True))

@@ -75,6 +75,17 @@ def no_trips() -> pd.DataFrame:
     return pd.DataFrame(columns=list(types)).astype(types)
 
 
+STREET_COLUMNS = ["from_lon", "from_lat", "to_lon", "to_lat"]
+
+
+def no_streets() -> pd.DataFrame:
+    return pd.DataFrame(columns=STREET_COLUMNS, dtype=float)
+
+
+def no_area() -> pd.DataFrame:
+    return pd.DataFrame({"geometry": pd.Series(dtype=object)})
+
+
 def no_ground() -> pd.DataFrame:
     return pd.DataFrame({"stop_id": pd.Series(dtype=str), "is_open": pd.Series(dtype=bool)})
 
@@ -107,6 +118,10 @@ class Timetable:
         ground: The stops of the base whose walks this service keeps: stop_id, and is_open
             (somebody may board or alight there in the base). Empty if it is a base itself.
             Those that no line serves now are the last rows of `stops`.
+        streets: The straight pieces that may be walked, by `STREET_COLUMNS`. Without any, walks
+            are straight lines.
+        area: The study area's geometry, if the service is cut to one. Lines then have a
+            through_per_hour: passengers from or to beyond it, who take up places all along.
     """
 
     date: datetime.date
@@ -121,6 +136,16 @@ class Timetable:
     linkage: Linkage = field(default_factory=Linkage.empty)
     trips: pd.DataFrame = field(default_factory=no_trips)
     ground: pd.DataFrame = field(default_factory=no_ground)
+    streets: pd.DataFrame = field(default_factory=no_streets)
+    area: pd.DataFrame = field(default_factory=no_area)
+
+    @property
+    def through_per_hour(self) -> NDArray[np.float64]:
+        """By line. They leave at least one place in a vehicle, and new lines have none."""
+        lines = self.lines
+        stated = lines.reindex(columns=["through_per_hour"]).iloc[:, 0].fillna(0.0)
+        most = (lines["vehicle_capacity"] - 1).clip(lower=0) * lines["vehicles_per_hour"]
+        return np.minimum(stated, most).to_numpy(float)
 
     @property
     def served_stop_count(self) -> int:

@@ -18,7 +18,13 @@ from qgis.core import (
 
 from ...errors import InputError
 from ...settings.declare import declared
-from ...settings.demand import DemandSettings, EstimateSettings, MatrixSettings, RowSettings
+from ...settings.demand import (
+    DemandSettings,
+    EstimateSettings,
+    MatrixSettings,
+    RowSettings,
+    SpreadSettings,
+)
 from ...settings.model import ModelSettings, SolverSettings
 from ...settings.results import ResultSettings
 from ...settings.study import Study
@@ -111,6 +117,7 @@ class Assign(FeedAlgorithm):
         self.add_zones()
         reading = [key for key in declared(MatrixSettings) if key != "path"]
         add_settings(self, DemandSettings, [*reading, "decimal", *declared(RowSettings)])
+        add_settings(self, SpreadSettings, advanced=True)
         add_settings(self, ModelSettings)
         for section in (WalkingSettings, SolverSettings, ResultSettings):
             add_settings(self, section, advanced=True)

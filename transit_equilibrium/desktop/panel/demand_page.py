@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from ...settings.demand import (
     EstimateSettings,
     MatrixSettings,
     RowSettings,
+    SpreadSettings,
     ZoneSettings,
 )
 from ..editors import ChoiceEditor
@@ -22,9 +24,11 @@ from ..estimate import gravity_arguments
 from ..forms import Form
 from ..i18n import tr
 from ..report import words
+from ..resources import NAME
 from ..widgets import button, column, fold, label, show_text
 from ..workspace import Workspace
 from .demand_preview import DemandPreview
+from .layer_editor import layer_editors
 from .parts import Warnings, study_form
 from .zone_picker import ZonePicker
 
@@ -75,6 +79,13 @@ class DemandPage(QWidget):
             self.estimate_outcome,
             self.warnings,
         )
+        editors = layer_editors(workspace, DemandSettings)
+        self.spread_form = study_form(
+            workspace, "demand", list(declared(SpreadSettings)), None, editors
+        )
+        self.coverage_button = button(
+            tr("Show the zones and their links"), self._show_coverage, "mActionAddMap.svg"
+        )
         column(
             label(tr("Trips"), bold=True),
             label(tr("A row per pair (origin, destination, trips), or a square matrix.")),
@@ -84,6 +95,8 @@ class DemandPage(QWidget):
             label(tr("Zones"), bold=True),
             self.zones,
             self.zone_form,
+            fold(tr("Where in a zone trips start"), self.spread_form),
+            self.coverage_button,
             self.estimating,
             None,
             parent=self,
@@ -117,6 +130,19 @@ class DemandPage(QWidget):
             )
         )
 
+    def _show_coverage(self) -> None:
+        workspace = self.workspace
+
+        def show(reply: Reply) -> None:
+            workspace.show(reply.output or out)
+            workspace.iface.messageBar().pushInfo(
+                NAME, html.escape(" ".join(reply.data["headlines"]))
+            )
+
+        with workspace.reporting_errors():
+            study, out = workspace.checked_study(), workspace.new_output(f"{workspace.name} zones")
+            workspace.run(tr("Linking the zones to the stops"), ["coverage", study], show, out)
+
     def _estimate(self) -> None:
         workspace = self.workspace
         with workspace.reporting_errors():
@@ -138,7 +164,10 @@ class DemandPage(QWidget):
 
     def _take_estimate(self, demand: DemandSettings, reply: Reply) -> None:
         data = reply.data
-        demand = replace(demand, path=reply.output, zones=demand.zones or Path(data["zones"]))
+        kept = {key: getattr(self.workspace.study.demand, key) for key in declared(SpreadSettings)}
+        demand = replace(
+            demand, **kept, path=reply.output, zones=demand.zones or Path(data["zones"])
+        )
         self.workspace.set_study(replace(self.workspace.study, demand=demand))
         text = tr(
             "The study now uses {trips} estimated trips between {zones} zones. A trip costs "

@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...settings.declare import declared
 from ...settings.model import ModelSettings
+from ...settings.supply import WalkingSettings
 from ..i18n import tr
 from ..widgets import button, column, fold, label
 from ..workspace import NEW_STUDY, Workspace
@@ -21,7 +22,9 @@ class ModelPage(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
-        self.forms = {name: study_form(workspace, name, fold_title=None) for name in _SECTIONS[1:]}
+        self.forms = {name: study_form(workspace, name, fold_title=None) for name in _SECTIONS[2:]}
+        walking = [key for key in declared(WalkingSettings) if key != "streets"]
+        self.forms["walking"] = study_form(workspace, "walking", walking, None)
         keys = list(dict.fromkeys(["preset", *declared(ModelSettings)]))
         self.forms["model"] = study_form(workspace, "model", keys, tr("What passengers mind"))
         self.forms["model"].explain("preset", "congestion")
@@ -51,6 +54,7 @@ class ModelPage(QWidget):
 
     def _restore(self) -> None:
         defaults = {name: getattr(NEW_STUDY, name) for name in _SECTIONS[:-1]}
+        defaults["walking"] = WalkingSettings(streets=self.workspace.study.walking.streets)
         self.workspace.update("vehicles", headway_cv={}, route_headway_cv={})
         self.workspace.set_study(replace(self.workspace.study, **defaults))
         for name, section in defaults.items():  # the user's own rates are no defaults

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QDate, QLocale
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from ...settings.declare import declared
-from ...settings.supply import FeedSettings
+from ...settings.supply import FeedSettings, WalkingSettings
 from ..dialogs import ask_file, ask_folder
 from ..editors import ChoiceEditor
 from ..i18n import tr
@@ -18,6 +18,7 @@ from ..report import words
 from ..widgets import button, column, fold, label, row, show_text, tip
 from ..workspace import Workspace
 from .by_route import places_tables
+from .layer_editor import layer_editors
 from .parts import Warnings, notice, study_form
 from .readers import FeedReader
 
@@ -45,6 +46,13 @@ class NetworkPage(QWidget):
         )
         advanced = [key for key, setting in declared(FeedSettings).items() if setting.advanced]
         self.options = fold(tr("More options"), study_form(workspace, "feed", advanced, None))
+        keys = ["area", "area_from_zones", "through_share"]
+        self.area = study_form(
+            workspace, "feed", keys, None, layer_editors(workspace, FeedSettings)
+        )
+        editors = layer_editors(workspace, WalkingSettings)
+        self.streets = study_form(workspace, "walking", ["streets"], None, editors)
+        self.geography = fold(tr("Streets and study area"), self.streets, self.area)
         self.first_step = label(
             tr(
                 "Start with your city's timetable, as its operator publishes it. Then choose or "
@@ -61,6 +69,7 @@ class NetworkPage(QWidget):
             self.problem,
             self.warnings,
             self.vehicles,
+            self.geography,
             self.preview_button,
             self.options,
             None,
@@ -115,6 +124,7 @@ class NetworkPage(QWidget):
             self.feeds,
             self.remove_button,
             self.form,
+            self.geography,
             self.preview_button,
             self.options,
         ):

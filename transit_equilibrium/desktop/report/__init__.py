@@ -9,7 +9,14 @@ from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
 
 from ...errors import InputError
 from ..i18n import tr
-from . import analysis_pages, comparison_pages, result_pages, study_pages, summary_pages
+from . import (
+    analysis_pages,
+    comparison_pages,
+    geography_pages,
+    result_pages,
+    study_pages,
+    summary_pages,
+)
 from .document import PAGE_SIZES_MM, Document
 from .exporting import check_output, export_layout
 from .source import Source
@@ -25,6 +32,10 @@ _PAGES = {
     "validation": analysis_pages.validation_pages,
     "trip": analysis_pages.trip_pages,
     "stop": analysis_pages.stop_pages,
+    "coverage": geography_pages.coverage_pages,
+    "districts": geography_pages.district_pages,
+    "access": geography_pages.access_pages,
+    "bands": geography_pages.band_pages,
     "sweep": study_pages.sweep_pages,
     "relief": study_pages.relief_pages,
 }
@@ -62,6 +73,7 @@ def export_report(
         for _ in _PAGES[source.metadata["kind"]](document, source):
             if feedback.isCanceled():
                 return []
+        geography_pages.sums_pages(document, source)
     document.metadata = main.metadata
     summary_pages.add_warnings(document, sources)
     _register(document.layout, main.metadata.get("title") or main.path.stem)

@@ -33,7 +33,12 @@ class Source:
         self.path, self._project = Path(path), project
         self.metadata = read_metadata(path)
         self.summary: dict[str, Any] = self.metadata.get("summary", {})
-        self._views = {style["styleName"] for style in self.rows("layer_styles")}
+        styles = self.rows("layer_styles")
+        self._views = {style["styleName"] for style in styles}
+        self._tables = {style["f_table_name"] for style in styles}
+
+    def has(self, table: str) -> bool:
+        return table in self._tables
 
     def rows(self, table: str, **equal: Any) -> list[dict[str, Any]]:
         return read_table(self.path, table, **equal)
@@ -72,7 +77,11 @@ class Source:
         )
         area = document.take(fitted if ranked else height, GAP / 2)
         drawn = [*layers, *(self.layers("network") if grey else [])]
-        drawn.sort(key=_fills_areas)
+        drawn = [
+            *self.layers("study area"),
+            *sorted(drawn, key=_fills_areas),
+            *self.layers("streets"),
+        ]
         item = add_map(document, area, drawn, subject)
         add_legend(document, document.take(LEGEND_HEIGHT - GAP, GAP), item, layers)
         if ranking is not None and ranked:

@@ -11,7 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ...settings.results import ResultSettings
-from . import analysis_views, result_views, study_views
+from . import analysis_views, geography_views, result_views, study_views
 from .fields import add_fields
 from .labels import add_labels
 from .renderer import add_renderer
@@ -38,6 +38,7 @@ def styles_for(kind: str, layers: Layers, metadata: Mapping[str, Any]) -> list[S
     side = -1 if settings.left_hand_traffic else 1
     styles: list[Style] = []
     views = list(_views(kind, layers, settings.saturated_load_factor))
+    views += [*geography_views.district_views(layers), *geography_views.surroundings(layers)]
     if "corridors" in layers:
         views.append(("corridors", result_views.backdrop(layers["corridors"])))
     for name, view in views:
@@ -59,6 +60,9 @@ def _views(kind: str, layers: Layers, saturation: float) -> Views:
         "validation": analysis_views.validation_views,
         "trip": analysis_views.trip_views,
         "stop": analysis_views.stop_views,
+        "coverage": geography_views.coverage_views,
+        "access": geography_views.access_views,
+        "bands": geography_views.band_views,
         "sweep": study_views.sweep_views,
         "relief": study_views.relief_views,
     }

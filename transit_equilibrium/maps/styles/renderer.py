@@ -80,6 +80,9 @@ def _strokes(view: View, each: Class, geometry: str, side: int) -> list[_Stroke]
     if view.shape == "area" and geometry == "fill":
         fill = {"color": rgba(each.colour, 0.85), "outline_color": rgba(palette.WHITE)}
         return [_Stroke("SimpleFill", {**fill, "outline_width": 0.1})]
+    if view.shape == "outline":
+        edge = {"outline_color": rgba(each.colour), "outline_style": "dash", "style": "no"}
+        return [_Stroke("SimpleFill", {**edge, "outline_width": view.size})]
     if each.fixed_mm is not None:
         mm, expression = each.fixed_mm, ""
     elif isinstance(view.size, Size):

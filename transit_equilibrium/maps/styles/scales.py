@@ -116,6 +116,17 @@ def even_breaks(values: pd.Series) -> tuple[float, ...]:
     return tuple(step * (first + index) for index in range(4))
 
 
+def spread_breaks(values: pd.Series) -> tuple[float, ...]:
+    """Four breaks of one or two digits, near the fifths of the values."""
+    some = values[values > 0]
+    fifths = some.quantile([0.2, 0.4, 0.6, 0.8]) if len(some) else (1, 2, 3, 4)
+    for digits in (1, 2):
+        breaks = sorted({float(f"{value:.{digits}g}") for value in fifths})
+        if len(breaks) == 4:
+            break
+    return (*breaks, *(breaks[-1] * 2**step for step in range(1, 5 - len(breaks))))
+
+
 def graded(
     column: str,
     title: str,

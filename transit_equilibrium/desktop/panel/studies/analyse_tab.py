@@ -17,7 +17,7 @@ from ...results_file import read_metadata
 from ...widgets import column, fill_combo, fold, label, narrow
 from ...workspace import Workspace
 from ..parts import study_form
-from . import questions
+from . import geography, questions
 from .findings import Findings
 from .many_runs import ReliefQuestion, SweepQuestion
 
@@ -32,6 +32,9 @@ class AnalyseTab(QWidget):
             questions.explain_trip(workspace),
             questions.explain_stop(workspace),
             questions.Select(workspace),
+            geography.DistrictsQuestion(workspace),
+            geography.AccessQuestion(workspace),
+            geography.BandsQuestion(workspace),
             questions.Transfers(workspace),
             questions.SkimsQuestion(workspace),
             questions.Validate(workspace),
@@ -72,7 +75,8 @@ class AnalyseTab(QWidget):
 
     def _take(self, question: questions.Question, path: Path) -> None:
         with self.workspace.reporting_errors():
-            if isinstance(question, questions.Explain) and not question.keep.isChecked():
+            is_passing = isinstance(question, questions.Explain) and not question.keep.isChecked()
+            if is_passing or isinstance(question, geography.BandsQuestion):
                 self._withdraw(question.name)
             self._record(question.name, path, self.workspace.show(path))
 

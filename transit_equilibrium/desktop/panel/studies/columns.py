@@ -34,6 +34,9 @@ def shown_tables(kind: str) -> list[Shown]:
         "validation": _validation,
         "trip": _trip,
         "stop": _stop,
+        "districts": _districts,
+        "access": _access,
+        "bands": _bands,
         "sweep": _sweep,
         "relief": _relief,
     }
@@ -63,10 +66,18 @@ def _comparison() -> list[Shown]:
         ViewColumn("hours_saved", tr("Saved (h)"), 1),
         noise,
     ]
+    people = [
+        ViewColumn("name", tr("Group")),
+        ViewColumn("winners", tr("Gain"), 0),
+        ViewColumn("losers", tr("Lose"), 0),
+        zones[1],
+    ]
     return [
         Shown("totals", tr("Totals"), totals),
         Shown("routes", tr("Boardings by route"), routes),
         Shown("zones", tr("Winners and losers"), zones),
+        Shown("districts", tr("By district"), [ViewColumn("name", tr("District")), *zones[1:]]),
+        Shown("people", tr("In people"), people),
     ]
 
 
@@ -95,7 +106,46 @@ def _selection() -> list[Shown]:
         _hourly("origins_per_hour", tr("From")),
         _hourly("destinations_per_hour", tr("To")),
     ]
-    return [Shown("pairs", tr("From where to where"), pairs), Shown("zones", tr("Zones"), zones)]
+    return [
+        Shown("pairs", tr("From where to where"), pairs),
+        Shown("zones", tr("Zones"), zones),
+        Shown("district_pairs", tr("Between districts"), pairs),
+    ]
+
+
+def _districts() -> list[Shown]:
+    trips = ViewColumn("trips", tr("Trips"), 0)
+    districts = [
+        ViewColumn("name", tr("District")),
+        trips,
+        _minutes("cost_min", tr("Cost")),
+        ViewColumn("lost_hours", tr("Lost (h)"), 0, tr("Generalised hours lost to crowding")),
+    ]
+    pairs = [ViewColumn("{origin_name} → {destination_name}", tr("Trip")), trips]
+    return [
+        Shown("districts", tr("Where trips start"), districts),
+        Shown("district_pairs", tr("Between districts"), pairs),
+    ]
+
+
+def _access() -> list[Shown]:
+    figures = [
+        ViewColumn("reach", tr("In reach"), 0),
+        ViewColumn("lost", tr("Lost"), 0, tr("Taken away by crowding")),
+    ]
+    return [
+        Shown("people", tr("Means"), [ViewColumn("name", tr("Over")), *figures]),
+        Shown("zones", tr("By zone"), [ViewColumn("name", tr("Zone")), *figures]),
+    ]
+
+
+def _bands() -> list[Shown]:
+    columns = [
+        ViewColumn("{to_min:g} min", tr("Within")),
+        ViewColumn("area_km2", tr("km²"), 1),
+        ViewColumn("uncrowded_area_km2", tr("Uncrowded"), 1),
+    ]
+    return [Shown("bands", tr("The area reached"), columns)]
 
 
 def _transfers() -> list[Shown]:

@@ -61,7 +61,8 @@ class Findings(QWidget):
         self.headlines.setText(" ".join(metadata["headlines"]))
         self.warnings.set_warnings(metadata["warnings"])
         self.picture.set_png(_chart_png(path, metadata))
-        self._tables = shown_tables(metadata["kind"])
+        present = {style["f_table_name"] for style in read_table(path, "layer_styles")}
+        self._tables = [shown for shown in shown_tables(metadata["kind"]) if shown.table in present]
         fill_combo(self.tables, dict(enumerate(shown.title for shown in self._tables)), 0)
         self._show_table()
         self._show_in_report()

@@ -19,8 +19,10 @@ from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
 from ...results_file import read_table
-from ...widgets import button, column, fill_combo, label, narrow, row
+from ...widgets import button, column, fill_combo, fold, label, narrow, row
 from ...workspace import Workspace
+from ..layer_editor import layer_editors
+from ..parts import study_form
 from .features import required_result, result_features
 from .picking import Mark, PickButton
 
@@ -66,6 +68,23 @@ class Question(QWidget):
             return []
 
 
+def outputs_form(workspace: Workspace, *keys: str) -> Form:
+    """These keys of the study's outputs, which are saved with it."""
+    editors = layer_editors(workspace, OutputSettings, keys)
+    return study_form(workspace, "outputs", keys, None, editors)
+
+
+def output_flags(settings: OutputSettings, *keys: str) -> list[str]:
+    """The flags that give a command these keys."""
+    given = {key: getattr(settings, key) for key in keys}
+    return [
+        f"--{key.replace('_', '-')}={item}"
+        for key, value in given.items()
+        for item in (value if isinstance(value, tuple) else [value])
+        if item
+    ]
+
+
 def _labelled(*rows: tuple[str, QWidget]) -> QFormLayout:
     layout = QFormLayout()
     for text, widget in rows:
@@ -87,7 +106,10 @@ class CompareQuestion(Question):
         super().__init__(workspace, "comparison", tr("Compare results"), help, tr("Compare"))
         self.form = Form(OutputSettings, ["compare_with"])
         self.form.editors["compare_with"].file_filter = "GeoPackage (*.gpkg)"
-        self.add(self.form)
+        self.sums = outputs_form(
+            workspace, "districts", "district_field", "people_fields", "land_use"
+        )
+        self.add(self.form, fold(tr("By district and by people"), self.sums))
         self._current: Path | None = None
         workspace.result_changed.connect(self._offer_the_last)
 
@@ -97,7 +119,9 @@ class CompareQuestion(Question):
     def arguments(self) -> Sequence[object]:
         result = required_result(self.workspace)
         settings = _filled(self.form, "compare_with", tr("There is no result to compare with."))
-        return ["compare", settings.compare_with, result]
+        self.sums.check()
+        sums = output_flags(self.workspace.study.outputs, *self.sums.editors)
+        return ["compare", settings.compare_with, result, *sums]
 
     def _offer_the_last(self) -> None:
         if self._current != self.workspace.result:
@@ -147,7 +171,8 @@ class Select(Question):
 
     def arguments(self) -> Sequence[object]:
         result, flag = required_result(self.workspace), self.service.currentData()
-        return ["select", result, *([flag] if flag else []), *self._ends]
+        sums = output_flags(self.workspace.study.outputs, "districts", "district_field")
+        return ["select", result, *([flag] if flag else []), *self._ends, *sums]
 
     def _offer(self) -> None:
         entries = {"": tr("Any line")}
@@ -197,14 +222,7 @@ class Validate(Question):
     def arguments(self) -> Sequence[object]:
         result = required_result(self.workspace)
         settings = _filled(self.form, "counts", tr("There are no counts yet."))
-        given = {key: getattr(settings, key) for key in self._options}
-        flags = [
-            f"--{key.replace('_', '-')}={item}"
-            for key, value in given.items()
-            for item in (value if isinstance(value, tuple) else [value])
-            if item
-        ]
-        return ["validate", result, settings.counts, *flags]
+        return ["validate", result, settings.counts, *output_flags(settings, *self._options)]
 
 
 class Explain(Question):

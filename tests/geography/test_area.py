@@ -1,0 +1,92 @@
+"""Line 1 runs A B C D, 5 km apart, and line 2 far away. The study area holds B and C."""
+
+import pytest
+from shapely import Point, box
+from support.feeds import Line
+from support.geography import run_city, write_layer
+from support.studies import write_study
+
+import transit_equilibrium as te
+
+TIMES = ("06:20", "06:40", "07:00", "08:00", "08:50")  # three are halfway within the window
+LINES = [Line("1", "A B C D", [30, 10, 30], departures=TIMES[1:]), Line("2", "X Y", [9], 5)]
+STOPS = {stop: (5000 * n, 0) for n, stop in enumerate("ABCD")} | {"X": (0, 9e4), "Y": (9e3, 9e4)}
+ZONES = {stop.lower(): Point(*STOPS[stop]) for stop in "ABCD"}
+TRIPS = {"b c": 20, "a c": 7, "a d": 3}
+
+
+@pytest.fixture
+def area(tmp_path):
+    return write_layer(tmp_path / "area.geojson", [box(4000, -900, 11_000, 900)])
+
+
+def test_a_line_is_cut_and_keeps_its_rate(tmp_path, area):
+    whole = run_city(tmp_path, LINES, STOPS, ZONES, TRIPS)
+    cut = run_city(tmp_path, LINES, STOPS, ZONES, TRIPS, feed={"area": area})
+    assert cut.stops["stop_id"].tolist() == ["B", "C"]
+    kept = ["line_id", "vehicles_per_hour"]
+    assert cut.lines[kept].equals(whole.lines[kept][:1]) and cut.lines[kept[1]][0] == 1.5
+    assert cut.od[["trips", "cost_min"]].to_numpy().tolist() == [[20, pytest.approx(50, abs=1e-3)]]
+    told = " ".join(cut.warnings)
+    assert "7 that cross its edge, and 3 with both ends" in told and "through_share" in told
+
+
+@pytest.mark.parametrize("given", [{"through_share": 0.5}, {"route_through_per_hour": {"1": 15}}])
+def test_through_passengers_take_places(tmp_path, area, given):
+    # 15 of the 30 places an hour, so those inside wait as they would for buses of 10.
+    model, trips = {"congestion": "bulk-queue"}, {"b c": 20}
+    cut = run_city(tmp_path, LINES, STOPS, ZONES, trips, feed={"area": area, **given}, model=model)
+    small = run_city(
+        tmp_path, LINES, STOPS, ZONES, trips, vehicles={"capacity": {"bus": 10}}, model=model
+    )
+    assert cut.od["cost_min"][0] == pytest.approx(small.od["cost_min"][0], rel=1e-3)
+    assert cut.segments[["load_per_hour", "load_factor"]].iloc[0].tolist() == pytest.approx(
+        [25, 25 / 30]
+    )
+
+
+def test_more_buses_do_not_bring_more_through_passengers(tmp_path, area):
+    twice = {"edits": [{"route": "1", "frequency_factor": 2}]}
+    feed = {"area": area, "through_share": 0.5}
+    result = run_city(tmp_path, LINES, STOPS, ZONES, TRIPS, feed=feed, scenario=twice)
+    assert result.segments["load_factor"][0] == pytest.approx(25 / 60)
+
+
+def test_the_zones_can_be_the_area(tmp_path):
+    zones = {key: ZONES[key] for key in "bc"}
+    result = run_city(tmp_path, LINES, STOPS, zones, {"b c": 20}, feed={"area_from_zones": True})
+    assert result.stops["stop_id"].tolist() == ["B", "C"]
+
+
+def test_coupled_trains_stay_coupled_inside(tmp_path, area):
+    stops = STOPS | {"E": (15_000, 4000)}
+    lines = [
+        Line(r, f"A B C {end}", [30, 10, 30], departures=TIMES, route_type=2)
+        for r, end in ("1D", "2E")
+    ]
+    whole, cut = (
+        run_city(tmp_path, lines, stops, ZONES, TRIPS, feed=it) for it in ({}, {"area": area})
+    )
+    assert cut.od["cost_min"][0] == pytest.approx(whole.od["cost_min"].iloc[-1])
+    assert cut.corridors["vehicles_per_hour"].tolist() == [1.5]
+
+
+def test_gravity_sizes_its_demand_on_what_is_inside(tmp_path, area, command):
+    study = write_study(
+        tmp_path, [Line("1", "A B C D", [30, 10, 30], 10), LINES[1]], {}, stops=STOPS
+    )
+    reply = command("gravity", study, "--area", area, "--out", tmp_path / "g.csv", "--json").json
+    assert (reply["zone_count"], reply["trips"]) == (2, 60)  # a quarter of 12 buses of 20
+
+
+def test_areas_that_cannot_be_used(tmp_path, area):
+    far = write_layer(tmp_path / "far.gpkg", [box(-9e4, 0, -8e4, 900)])
+    point = write_layer(tmp_path / "point.gpkg", [Point(0, 0)])
+    for feed, cause in (
+        ({"area": far}, "No trip has two stops"),
+        ({"area": point}, "no polygons"),
+        ({"area": area, "area_from_zones": True}, "Keep one"),
+        ({"area": area, "route_through_per_hour": {"2": 5}}, "crosses the edge"),
+    ):
+        with pytest.raises(te.InputError, match=cause):
+            run_city(tmp_path, LINES, STOPS, ZONES, TRIPS, feed=feed)

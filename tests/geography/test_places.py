@@ -1,0 +1,126 @@
+"""A bus runs A B C every 10 minutes, 10 minutes a hop, with 240 places in the window."""
+
+import math
+
+import geopandas as gpd
+import pytest
+from shapely import Point, box
+from support.feeds import Line, lon_lat
+from support.geography import run_city, write_layer
+
+from transit_equilibrium.analyses.access import access
+from transit_equilibrium.analyses.bands import bands
+from transit_equilibrium.analyses.districts import OUTSIDE, by_district, read_districts
+from transit_equilibrium.settings.outputs import OutputSettings
+
+LINES = [Line("1", "A B C", [10, 10], headway_min=10)]
+STOPS = {"A": (0, 0), "B": (5000, 0), "C": (10_000, 0)}
+ZONES = {stop.lower(): Point(*where) for stop, where in STOPS.items()}
+FIELDS = {"jobs": [10, 200, 3000], "population": [300, 100, 0], "poor": [10, 30, 0]}
+TRIPS = {"a b": 20, "a c": 40, "b c": 10}
+TWICE = {"edits": [{"route": "1", "frequency_factor": 2}]}
+
+
+def run(folder, trips=TRIPS, zones=ZONES, **settings):
+    return run_city(folder, LINES, STOPS, zones, trips, FIELDS, **settings)
+
+
+@pytest.fixture
+def districts(tmp_path):
+    shapes = [box(-9, -9, 9, 9), box(9000, -9, 11_000, 9), box(4000, -9, 6000, 9)]
+    return write_layer(tmp_path / "d.gpkg", shapes, NAME=["West <b>", "East", "West <b>"])
+
+
+def test_districts_add_up(tmp_path, districts):
+    result = run(tmp_path)
+    found = by_district(result, read_districts(districts, None, result.demand)).layers
+    west = found["districts"].iloc[0]
+    assert (west["name"], west["trips"], west["trips_to"]) == ("West <b>", 70, 20)
+    assert west["cost_min"] == pytest.approx((30 * 20 + 40 * 30) / 70, abs=1e-3)
+    assert found["district_pairs"]["trips"].tolist() == [50, 20]
+    assert found["district_pairs"].geometry.notna().tolist() == [True, False]
+    only_a = write_layer(tmp_path / "a.gpkg", [box(-9, -9, 9, 9)], label=["A"])
+    table = by_district(result, read_districts(only_a, None, result.demand)).layers["districts"]
+    assert dict(zip(table["name"], table["trips"], strict=True)) == {"A": 60, OUTSIDE: 10}
+
+
+def test_comparisons_and_selections_by_district_and_in_people(tmp_path, districts, command):
+    base, other, out = (tmp_path / f"{name}.gpkg" for name in ("base", "other", "out"))
+    run(tmp_path).save(base)
+    run(tmp_path, scenario={"edits": [{"close_stop": "A"}, *TWICE["edits"]]}).save(other)
+    more = ["--districts", districts, "--out", out]
+    assert (
+        command("compare", base, other, *more, "--people-fields", "population", "poor").status == 0
+    )
+    people = gpd.read_file(out, layer="people")
+    assert people[["winners", "losers"]].to_numpy().tolist() == [[100, 300], [30, 10]]
+    saved = [gpd.read_file(out, layer=it)["hours_saved"].sum() for it in ("districts", "zones")]
+    assert saved[0] == pytest.approx(saved[1]) and saved[0] < 0
+    assert command("select", base, "--from-stop", "B", "--to-stop", "C", *more).status == 0
+    assert gpd.read_file(out, layer="district_pairs")["trips_per_hour"].tolist() == pytest.approx(
+        [25]
+    )
+
+
+def test_jobs_in_reach_by_the_clock_and_their_change(tmp_path):
+    # From A it takes 20 minutes to B and 30 to C; 5 less with twice the buses. No weight counts.
+    base = run(tmp_path, model={"wait_weight": 3, "boarding_penalty_min": 9})
+    settings = OutputSettings(access_min=26, people_fields=("population", "poor"))
+    found = access(run(tmp_path, scenario=TWICE), settings, base).layers
+    assert found["zones"]["base_reach"].tolist() == [210, 3200, 3000]
+    assert found["zones"]["reach_change"].tolist() == [3000, 0, 0]
+    assert found["people"]["reach_change"].tolist() == [2250, 750]
+
+
+def test_crowding_takes_jobs_and_land_away(tmp_path):
+    # A bus that is 90% full on average keeps the queue at A waiting for over 40 minutes.
+    result = run(tmp_path, {"a b": 216}, model={"congestion": "bulk-queue"})
+    assert result.stops["wait_min"][0] > 40
+    found = access(result, OutputSettings(access_min=35))
+    assert found.layers["zones"]["lost"].tolist() == [3200, 0, 0]
+    assert found.summary["lost"] == 2400
+    # Walking 100 m a minute, up to 600 m: a disc at A, and without crowding 300 m round B.
+    table = bands(result, lon_lat(0, 0), [4, 23]).layers["bands"]
+    discs = [math.pi * 0.4**2, math.pi * 0.6**2, math.pi * (0.6**2 + 0.3**2)]
+    assert [*table["area_km2"], table["uncrowded_area_km2"][1]] == pytest.approx(discs, rel=0.05)
+    assert table.to_crs(32632).area.sum() / 1e6 == pytest.approx(table["area_km2"][1], rel=0.01)
+
+
+def test_a_polygon_shares_its_jobs_among_the_zones_that_it_covers(tmp_path):
+    zones = {key: box(p.x - 2500, -500, p.x + 2500, 500) for key, p in ZONES.items()}
+    jobs = write_layer(
+        tmp_path / "j.gpkg", [box(1500, -500, 5500, 500), Point(0, 9000)], emp=[800, 5]
+    )
+    found = access(run(tmp_path, zones=zones), OutputSettings(land_use=jobs))
+    assert found.layers["zones"]["own"].tolist() == pytest.approx([200, 600, 0])
+    assert '5 of 805 "emp" lie in no zone' in " ".join(found.warnings)
+
+
+def test_coverage_needs_no_run_and_no_demand(tmp_path, command):
+    run(tmp_path, zones=ZONES | {"b": Point(5000, 900)})
+    given, out = (
+        ["--zones", tmp_path / "zones.gpkg", "--speed-kmh", 6, "--detour", 1],
+        tmp_path / "c.gpkg",
+    )
+    reply = command("coverage", tmp_path / "study.toml", *given, "--out", out, "--json").json
+    assert (reply["trips"], reply["far_trips"], reply["unlinked_stops"]) == (70, 10, 0)
+    assert gpd.read_file(out, layer="links")["walk_min"].tolist() == pytest.approx(
+        [0, 9, 0], abs=0.01
+    )
+    assert "1 of 3 zones" in command("coverage", tmp_path / "feed.zip", *given, "--out", out).out
+
+
+def test_a_run_writes_them_all(tmp_path, districts, command):
+    run(tmp_path)
+    asked = ["--districts", districts, "--access", "--coverage", "--bands-from", *lon_lat(0, 0)]
+    study, zones = tmp_path / "study.toml", tmp_path / "zones.gpkg"
+    reply = command("run", study, "--zones", zones, *asked, "--out", tmp_path / "r.gpkg", "--json")
+    assert sorted(reply.json["outputs"]) == ["access", "bands", "coverage", "districts"]
+    wrong = command(
+        "bands", tmp_path / "r.gpkg", "--lon", 0, "--lat", 10, "--out", tmp_path / "b.gpkg"
+    )
+    assert wrong.status == 2 and "longitude, then latitude" in wrong.err
+    wrong = command(
+        "access", tmp_path / "r.gpkg", "--access-field", "schools", "--out", tmp_path / "a.gpkg"
+    )
+    assert wrong.status == 2 and '"poor"' in wrong.err

@@ -1,0 +1,160 @@
+"""The user's other layers: a study area, districts, and people or jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..errors import InputError
+from ..files.columns import Column
+from ..files.numbers import Cells
+from ..files.tables import Table, with_columns
+from ..notices import Notices
+from ..settings.demand import ZoneSettings
+from ..timetable.projection import local_projection, to_degrees, to_metres
+from .land_use import field_values, land_use_column
+from .positions import covered_stops, to_wgs84
+from .zones import open_zones, repaired
+
+Floats = NDArray[np.float64]
+_MOST_FEATURES = 2_000_000
+_MOST_SAMPLES_ACROSS = 24  # of one polygon
+_AROUND_ZONES_M = 1000.0  # people walk to stops beyond their zone's edge
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """The rows that have a position, and their shapes in WGS84."""
+
+    table: Table
+    shapes: Cells
+
+    def values(self, field: str | None, usual: str, setting: str) -> tuple[str, Floats]:
+        """The name and figures of a field, or of the one that is called as `usual` ones are."""
+        column = land_use_column(usual, field, setting)
+        table = with_columns(self.table, [replace(column, required=True)])
+        name = table.header[table.places[usual]]
+        return name, np.nan_to_num(field_values(table, usual, name))
+
+    def names(self, field: str | None, setting: str) -> Cells:
+        words = ("(district|area|borough|ward|bairro|barrio)(name)?|nombre|nome|nom|naam|label",)
+        column = Column("name", words, chosen=field, setting=setting)
+        return with_columns(self.table, [column]).texts("name")
+
+    def require_polygons(self) -> None:
+        if (shapely.get_dimensions(self.shapes) != 2).any():
+            raise self.table.body.error("It has shapes that are no polygons.", "Use polygons.")
+
+
+def read_overlay(path: Path, notices: Notices, settings: ZoneSettings | None = None) -> Overlay:
+    """`settings` are those of the zones, if this is their file."""
+    with _in_its_own_words(settings is None):
+        settings = settings or ZoneSettings()
+        file = open_zones(path, settings, notices, most=_MOST_FEATURES)
+        bounds = shapely.bounds(file.shapes)
+        located = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
+        if not located.any():
+            raise InputError("Nothing in it has a position.", "Export it with its geometry.", path)
+        shapes = to_wgs84(
+            shapely.force_2d(file.shapes[located]), settings.zones_crs or file.crs, path
+        )
+    table = replace(
+        file.table.without(~located, "features with no position"), places={}, numeric_roles=()
+    )
+    return Overlay(table, repaired(table, shapes))
+
+
+@contextmanager
+def _in_its_own_words(is_other: bool) -> Iterator[None]:
+    """The reader's remedies name the settings of the zones, which do not apply to other layers."""
+    try:
+        yield
+    except InputError as error:
+        if not is_other or "`" not in error.remedy:
+            raise
+        remedy = "Save the layer from QGIS as a GeoPackage of its own, with its coordinate system."
+        raise InputError(error.cause, remedy, error.file) from None
+
+
+def read_area(path: Path, notices: Notices) -> shapely.Geometry:
+    overlay = read_overlay(path, notices)
+    overlay.require_polygons()
+    return shapely.union_all(overlay.shapes)
+
+
+def area_of_zones(settings: ZoneSettings, notices: Notices) -> shapely.Geometry:
+    """Polygons and a walk around them; or the land that points enclose, and a walk around that."""
+    if settings.zones is None:
+        raise InputError("There are no zones.", "Name their file.", where="feed.area_from_zones")
+    shapes = read_overlay(settings.zones, notices, settings).shapes
+    projection = local_projection(*shapely.get_coordinates(shapes).T)
+    flat = shapely.transform(shapes, lambda points: to_metres(projection, points))
+    land = shapely.union_all(flat)
+    if (shapely.get_dimensions(shapes) < 2).any():
+        land = land.convex_hull
+    around = land.buffer(_AROUND_ZONES_M).simplify(10)
+    return shapely.transform(around, lambda xy: to_degrees(projection, xy))
+
+
+def samples(shapes: Cells, spacing_degrees: float) -> pd.DataFrame:
+    """Points spread evenly over each shape: lon, lat, row, and their share of that shape."""
+    west, south, east, north = shapely.bounds(shapes).T
+    wide, high = (east - west) * np.cos(np.radians(south)), north - south
+    across, up = (
+        np.ceil(side / spacing_degrees).clip(1, _MOST_SAMPLES_ACROSS).astype(int)
+        for side in (wide, high)
+    )
+    counts = np.where(across * up > 1, across * up, 0)
+    row = np.arange(len(shapes)).repeat(counts)
+    step = np.arange(len(row)) - (counts.cumsum() - counts)[row]
+    lon = west[row] + (step % across[row] + 0.5) / across[row] * (east - west)[row]
+    lat = south[row] + (step // across[row] + 0.5) / up[row] * high[row]
+    shapely.prepare(shapes)
+    grid = pd.DataFrame({"lon": lon, "lat": lat, "row": row})[
+        shapely.contains_xy(shapes[row], lon, lat)
+    ]
+    missed = np.setdiff1d(np.arange(len(shapes)), grid["row"])
+    lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes[missed])).T
+    points = pd.concat(
+        [grid, pd.DataFrame({"lon": lon, "lat": lat, "row": missed})], ignore_index=True
+    )
+    return points.assign(share=1 / points.groupby("row")["row"].transform("size"))
+
+
+def containing(shapes: Cells, points: pd.DataFrame) -> NDArray[np.intp]:
+    """For each point the first of the shapes that holds it, or -1."""
+    where = shapely.points(points["lon"].to_numpy(float), points["lat"].to_numpy(float))
+    shape, point = shapely.STRtree(where).query(shapes, "intersects")
+    found = np.full(len(points), len(shapes))
+    np.minimum.at(found, point, shape)
+    return np.where(found < len(shapes), found, -1)
+
+
+def by_place(
+    overlay: Overlay, fields: Sequence[Floats], places: pd.DataFrame, spacing_degrees: float
+) -> tuple[list[Floats], list[float]]:
+    """Each field's sum in each place, and what lies in none. A point has the land nearest to it."""
+    points = samples(overlay.shapes, spacing_degrees)
+    shapes = places["geometry"].to_numpy() if "geometry" in places else None
+    if shapes is not None and (shapely.get_dimensions(shapes) == 2).all():
+        place = containing(shapes, points)
+    else:
+        known = places[places["lon"].notna()]
+        projection = local_projection(known["lon"], known["lat"])
+        xy = [np.column_stack(projection(it["lon"], it["lat"])) for it in (known, points)]
+        nearest = known.index.to_numpy()[KDTree(xy[0]).query(xy[1])[1]]
+        centres = known.assign(geometry=shapely.points(known["lon"], known["lat"]))
+        place = np.where(covered_stops(centres, points), nearest, -1)
+    sums = [
+        np.bincount(place + 1, field[points["row"]] * points["share"], len(places) + 1)
+        for field in fields
+    ]
+    return [one[1:].astype(float) for one in sums], [float(one[0]) for one in sums]

@@ -1,0 +1,1 @@
+"""Streets: who may walk where, and how far it is."""
