@@ -8,6 +8,7 @@ GRID = "#dde1e5"
 PANEL = "#f3f5f7"
 WHITE = "#ffffff"
 BACKDROP = "#c6cbd0"  # the rest of the network
+STREET = "#d3d7db"
 
 BLUE = "#2166ac"
 ORANGE = "#d9651b"
@@ -20,7 +21,7 @@ LOAD = ("#a9cbe2", "#5593c3", "#f3c350", "#ec7d32", RED)  # from empty to satura
 WAIT = ("#e9e4f3", "#c0b3dd", "#9679c2", PURPLE, "#33104f")
 DELAY = (BACKDROP, "#fdc77d", "#f58b3c", "#cf3f1e", DARK_RED)  # from none
 SERVICE = ("#c9d9a0", "#8fcfc0", "#4ba3c3", BLUE, "#0b2c5e")  # from rare to frequent
-PALE = ("#f7f6ee", "#eceedb", "#dbe6c6", "#c2dab4", "#9fc9a8")  # amounts, beneath other layers
+PALE = ("#f4f1df", "#e3e9c6", "#c8dfb2", "#a3cfa8", "#79b8a4")  # amounts, beneath other layers
 CHANGE = (BLUE, "#8dbfdd", "#e3e5e7", "#f6b26b", "#b84a0a")  # from a fall, through none, to a rise
 # Okabe and Ito's colours for categories, with grey in place of their yellow.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")

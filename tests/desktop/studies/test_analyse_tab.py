@@ -1,21 +1,35 @@
 import subprocess
 
 import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDialog, QLabel
+from support.feeds import lon_lat
 
 from transit_equilibrium.desktop.layers import find_layer
+from transit_equilibrium.desktop.panel.demand_page import DemandPage
+from transit_equilibrium.desktop.panel.layer_editor import LayerEditor
 from transit_equilibrium.desktop.panel.studies.columns import shown_tables
 from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.settings.scenario import Edit
+from transit_equilibrium.settings.supply import FeedSettings
 
 
 def assert_delivered(tabs, workspace, view, words):
     """The answer is on the map, has every column that the panel names, and gets report pages."""
     findings = tabs.analyse.findings
     assert find_layer(workspace.project, findings.path, view).featureCount() > 0
-    for number, shown in enumerate(shown_tables(tabs.analyse.choice.currentData())):
+    for shown in shown_tables(tabs.analyse.choice.currentData()):
+        if (number := findings.tables.findText(shown.title)) < 0:
+            assert shown.table in ("districts", "district_pairs", "people")
+            continue
         findings.tables.setCurrentIndex(number)
         findings.tables.activated.emit(number)
         assert {column.key for column in shown.columns} <= set(tabs.answer()[0])
@@ -137,3 +151,65 @@ def test_a_question_without_a_result(tabs, workspace):
     tabs.question("stop").pick.click()
     assert [text[:22] for text in workspace.failures] == ["There is no result yet"] * 2
     assert not tabs.question("stop").pick.isChecked()
+
+
+def polygons(name, **boxes):
+    """A layer of the project, in memory. Each box is west, south, east and north in metres."""
+    layer = QgsVectorLayer("Polygon?crs=EPSG:4326&field=name:string&field=jobs:int", name, "memory")
+    for label, (west, south, east, north) in boxes.items():
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([label, 100])
+        corners = QgsRectangle(*lon_lat(west, south), *lon_lat(east, north))
+        feature.setGeometry(QgsGeometry.fromRect(corners))
+        layer.dataProvider().addFeatures([feature])
+    return layer
+
+
+def test_districts_come_from_a_layer_and_reach_selections(tabs, workspace):
+    layer = polygons("Wards", West=(-99, -99, 99, 99), Rest=(1000, -99, 5000, 4000))
+    question = tabs.question("districts")
+    question.form.editors["districts"].use_layer(layer)
+    question.go.click()
+    assert [(row["name"], row["trips"]) for row in tabs.answer()] == [("West", 160), ("Rest", 20)]
+    assert_delivered(tabs, workspace, "district lines", "from West to Rest: 160 trips")
+    select = tabs.question("selection")
+    select.service.setCurrentIndex(select.service.findText("Route -2 {0}"))
+    select.go.click()
+    tabs.answer()
+    assert_delivered(tabs, workspace, "district lines", "passengers by district")
+
+
+def test_jobs_in_reach(tabs, workspace):
+    question = tabs.question("access")
+    jobs = polygons("Jobs", B=(3950, -50, 4050, 50), C=(1950, 2950, 2050, 3050))
+    question.form.editors["land_use"].use_layer(jobs)
+    question.form.editors["access_min"].line.setText("30")
+    question.go.click()
+    # From A, B takes 20 minutes and C 45. From B, C takes 25.
+    assert tabs.answer()[0]["reach"] == pytest.approx((160 * 100 + 20 * 200) / 180)
+    assert_delivered(tabs, workspace, "reach", "Jobs within 30 minutes")
+
+
+def test_a_click_draws_travel_times(tabs, workspace):
+    tabs.question("bands").pick.click()
+    tabs.click(0, 0)
+    areas = [band["area_km2"] for band in tabs.answer()]
+    assert areas == pytest.approx([1.13, 2.26, 2.26, 3.39], rel=0.03)  # discs of 600 m at A, B, C
+    assert_delivered(tabs, workspace, "bands", "How far one gets")
+
+
+def test_the_view_becomes_the_study_area(tabs, workspace, wait_until):
+    canvas = workspace.iface.mapCanvas()
+    canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    wait_until(lambda: canvas.extent().width() > 0)
+    canvas.setExtent(QgsRectangle(*lon_lat(-500, -2500), *lon_lat(4500, 500)))
+    editor = LayerEditor(workspace, FeedSettings, "area")
+    editor.use_view()
+    workspace.update("feed", area=editor.value())
+    page = DemandPage(workspace)
+    page.coverage_button.click()
+    wait_until(lambda: not workspace.busy)
+    assert page.coverage_outcome.text().startswith("140 trips run between 2 stops.")
+    (pdf,) = export_report(next(workspace.folder.glob("*zones.gpkg")), workspace.folder / "z.pdf")
+    text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
+    assert "40 that cross its edge" in " ".join(text.split())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -24,7 +23,6 @@ from ..estimate import gravity_arguments
 from ..forms import Form
 from ..i18n import tr
 from ..report import words
-from ..resources import NAME
 from ..widgets import button, column, fold, label, show_text
 from ..workspace import Workspace
 from .demand_preview import DemandPreview
@@ -83,6 +81,7 @@ class DemandPage(QWidget):
         self.spread_form = study_form(
             workspace, "demand", list(declared(SpreadSettings)), None, editors
         )
+        self.coverage_outcome = label()
         self.coverage_button = button(
             tr("Show the zones and their links"), self._show_coverage, "mActionAddMap.svg"
         )
@@ -97,6 +96,7 @@ class DemandPage(QWidget):
             self.zone_form,
             fold(tr("Where in a zone trips start"), self.spread_form),
             self.coverage_button,
+            self.coverage_outcome,
             self.estimating,
             None,
             parent=self,
@@ -109,6 +109,7 @@ class DemandPage(QWidget):
     def _forget_estimate(self) -> None:
         self.estimate_form.set_value(EstimateSettings(), force=True)
         show_text(self.estimate_outcome, "")
+        show_text(self.coverage_outcome, "")
         self.warnings.set_warnings(())
         self._show_zones()
 
@@ -135,9 +136,7 @@ class DemandPage(QWidget):
 
         def show(reply: Reply) -> None:
             workspace.show(reply.output or out)
-            workspace.iface.messageBar().pushInfo(
-                NAME, html.escape(" ".join(reply.data["headlines"]))
-            )
+            show_text(self.coverage_outcome, " ".join(reply.data["headlines"]))
 
         with workspace.reporting_errors():
             study, out = workspace.checked_study(), workspace.new_output(f"{workspace.name} zones")

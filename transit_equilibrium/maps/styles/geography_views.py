@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,26 +13,26 @@ from . import scales
 from .result_views import Layers, Views, costs, dot_mm, zone_dot_mm
 from .view import Class, Colouring, Label, View
 
-DISTRICT_LINES = 60  # more would hide each other
+DISTRICT_LINES = 30  # more would hide each other
 NAMED_DISTRICTS = 30
 LOST_BREAKS = (0.01, 0.05, 0.15, 0.3)
 
 
 def surroundings(layers: Layers) -> Views:
     if "streets" in layers:
-        yield "streets", View("streets", "line", scales.single("Street", palette.GRID), 0.12)
+        yield "streets", View("streets", "line", scales.single("Street", palette.STREET), 0.15)
     if "area" in layers:
         yield "area", View("study area", "outline", scales.single("Study area", palette.INK), 0.4)
 
 
-def _amounts(name: str, zones: pd.DataFrame, column: str, title: str) -> View:
-    colouring = scales.graded(column, title, scales.spread_breaks(zones[column]), palette.SERVICE)
+def _amounts(name: str, zones: pd.DataFrame, column: str, title: str, ramp: Sequence[str]) -> View:
+    colouring = scales.graded(column, title, scales.spread_breaks(zones[column]), ramp)
     return View(name, "area", colouring, zone_dot_mm(zones))
 
 
 def coverage_views(layers: Layers) -> Views:
     zones, centres, stops = (layers[name] for name in ("zones", "centres", "stops"))
-    yield "zones", _amounts("zone trips", zones, "trips", "Trips that start")
+    yield "zones", _amounts("zone trips", zones, "trips", "Trips that start", palette.PALE)
     yield "zones", costs("first walk", zones, "walk_min", "Walk to the nearest stop (min)")
     width_mm = scales.by_density(len(layers["links"]), (0.25, 0.06))
     links = (
@@ -89,14 +90,14 @@ def district_views(layers: Layers) -> Views:
         label = f"Between districts, the largest {DISTRICT_LINES} at most"
         largest = scales.single(label, palette.PURPLE, f'"{column}" >= {least!r}')
         size = replace(
-            scales.widths(pairs, column, f"{title}, each way"), top_mm=3.0, least_mm=0.15
+            scales.widths(pairs, column, f"{title}, each way"), top_mm=2.4, least_mm=0.15
         )
         yield "district_pairs", View("district lines", "band", largest, size, f'"{column}"')
 
 
 def access_views(layers: Layers) -> Views:
     zones = layers["zones"]
-    yield "zones", _amounts("reach", zones, "reach", "Within reach")
+    yield "zones", _amounts("reach", zones, "reach", "Within reach", palette.SERVICE)
     title = "Share taken away by crowding"
     lost = scales.graded("lost_share", title, LOST_BREAKS, palette.DELAY, shares=True)
     yield "zones", View("reach lost", "area", lost, zone_dot_mm(zones))
