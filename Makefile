@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-qgis test-qgis-3.44 test-windows lint bench realism plugin screenshots
+.PHONY: demo test test-web test-qgis test-qgis-3.44 test-windows lint bench realism plugin screenshots
 
-demo: .venv/engine  ## Solve the demo city: build/demo gets its files, result.gpkg and map.png
+demo: .venv/engine  ## Solve the demo city: build/demo gets its files, result.gpkg, map.png and map.html
 	$(BIN)/transit-equilibrium demo build/demo --run --overwrite
+	$(BIN)/transit-equilibrium web build/demo/result.gpkg --out build/demo/map.html
 
 test: .venv/dev  ## The engine's tests. TRANSIT_EQUILIBRIUM_DATA adds those on real feeds
-	$(BIN)/pytest --ignore tests/desktop $(ARGS)
+	$(BIN)/pytest --ignore tests/desktop --ignore tests/web $(ARGS)
+
+test-web: .venv/dev  ## The web map, in the system's Chromium
+	$(BIN)/pytest tests/web $(ARGS)
 
 test-qgis: .venv/dev  ## The plugin's tests, in the system's QGIS
 	scripts/test-qgis.sh $(ARGS)

@@ -24,6 +24,7 @@ CONTENTS = (
     "pyproject.toml",
     "resources/**/*.svg",
     "transit_equilibrium/**/*.py",
+    "transit_equilibrium/maps/web/*.*",
     "transit_equilibrium/**/*.qml",
     "transit_equilibrium/**/*.xml",
     "transit_equilibrium/py.typed",

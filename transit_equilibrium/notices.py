@@ -61,3 +61,10 @@ def rough_duration(seconds: float) -> str:
     if seconds <= 55:
         return f"{5 * math.ceil(seconds / 5)} s"
     return f"{round(seconds / 60)} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def amount(value: float) -> str:
+    """Passengers or hours in a sentence: whole, unless there are few."""
+    if 0 < value < 0.01:
+        return "under 0.01"
+    return f"{value:,.0f}" if value >= 10 or value == 0 else f"{value:.2g}"

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit
 
 FOLDER = Path(os.environ["WORK_FOLDER"])
 
@@ -28,9 +29,16 @@ def steps(desktop):
     seen["line_scale"] = desktop.iface.mapCanvas().scale()
 
     desktop.answer_file_dialog(FOLDER / "rapport été.pdf")
-    dock.results.exports.report_menu.actions()[0].trigger()
+    desktop.click("Report…")
+    dock.results.exports.findChild(QDialog).accept()
+    desktop.wait_for_work()
+    seen["report_log"] = dock.run.findChild(QPlainTextEdit).toPlainText()
     desktop.answer_file_dialog(FOLDER / "tables été")
-    dock.results.exports.tables_menu.actions()[0].trigger()
+    desktop.click("Tables…")
+    dock.results.exports.findChildren(QDialog)[-1].accept()
+    desktop.wait_for_work()
+    desktop.answer_file_dialog(FOLDER / "carte été.html")
+    desktop.click("Web map…")
     desktop.wait_for_work()
 
     desktop.click("Run the study")

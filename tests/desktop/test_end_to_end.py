@@ -56,6 +56,8 @@ def test_the_demo_is_on_the_map_as_three_layers(used):
 
 def test_the_report_and_the_tables_are_written(used):
     assert "Saturated lines" in pdf_text(used.folder / "rapport été.pdf")
+    assert "Drawing the pages" in used.report_log and "draws it itself" not in used.report_log
+    assert "Wrenmouth on a weekday" in (used.folder / "carte été.html").read_text("utf-8")
     assert b"segments" in zipfile.ZipFile(used.folder / "tables été.xlsx").read("xl/workbook.xml")
 
 

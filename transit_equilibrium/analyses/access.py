@@ -13,11 +13,12 @@ from ..files.limits import require_memory
 from ..model.graph import Floats
 from ..model.search.assignment import cost_matrix
 from ..network.ground import same_ground
+from ..notices import amount
 from ..results.loads import ratio
 from ..results.result import Result
 from ..results.supply import sum_by
 from ..settings.outputs import OutputSettings
-from .analysis import Analysis, amount, backdrop, caveats, zone_areas
+from .analysis import Analysis, backdrop, caveats, zone_areas
 from .people import LandUse
 
 _ROUNDING_MIN = 1e-6

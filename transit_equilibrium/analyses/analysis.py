@@ -96,10 +96,3 @@ def zone_areas(demand: Demand) -> gpd.GeoDataFrame:
     # QGIS shows a layer of one geometry type.
     parts, zone = shapely.get_parts(demand.places["geometry"].to_numpy(), return_index=True)
     return zones.set_geometry(shapely.multipolygons(parts, indices=zone), crs=WGS84)
-
-
-def amount(value: float) -> str:
-    """Passengers or hours in a sentence: whole, unless there are few."""
-    if 0 < value < 0.01:
-        return "under 0.01"
-    return f"{value:,.0f}" if value >= 10 or value == 0 else f"{value:.2g}"

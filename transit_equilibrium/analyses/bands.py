@@ -16,11 +16,12 @@ from ..model.graph import Floats
 from ..network.on_streets import lon_lat
 from ..network.types import ArcKind
 from ..network.walks import metres_per_minute, zone_connectors
+from ..notices import amount
 from ..results.result import Result
 from ..streets.routing import StreetMap
 from ..timetable.projection import distance_m, local_projection, to_degrees, to_metres
 from .access import quickest_min
-from .analysis import Analysis, amount, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats
 
 CELLS_PER_RADIUS = 8  # of the access radius
 LEAST_RADIUS_M = 100.0

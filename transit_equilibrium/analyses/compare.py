@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..notices import some_of
+from ..notices import amount, some_of
 from ..results.doubts import service_doubts
 from ..results.result import Result
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
-from .analysis import Analysis, amount, caveats
+from .analysis import Analysis, caveats
 from .differences import Differences, benefit_and_noise, judged_layers
 
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
@@ -30,6 +30,7 @@ def compare(
     """
     base, other = first.runs.base, first.runs.other
     names, layers = _names(base, other, names), judged_layers(first, second)
+    layers = {**layers, "profiles": _profiles(base, other)}
     totals, outcome = layers["totals"].set_index("key"), layers["zones"]["outcome"]
     saved, noise_hours = benefit_and_noise(first, second)
     figures = {
@@ -57,6 +58,16 @@ def compare(
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
     return replace(analysis, more_metadata=more)
+
+
+def _profiles(base: Result, other: Result) -> pd.DataFrame:
+    """The hops of the scenario's lines, and of those that only the base has, with both loads."""
+    hop = ["line_id", "sequence", "from_stop_id", "to_stop_id"]
+    names, figures = ["route_name", "headsign"], ["load_per_hour", "capacity_per_hour"]
+    before, after = (pd.DataFrame(it.segments[[*hop, *names, *figures]]) for it in (base, other))
+    gone = before[~before["line_id"].isin(after["line_id"])].assign(**dict.fromkeys(figures, 0.0))
+    before = before[[*hop, *figures]].rename(columns={key: f"base_{key}" for key in figures})
+    return pd.concat([after, gone]).merge(before, how="left", on=hop)
 
 
 def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[str]:

@@ -15,12 +15,12 @@ from ..demand.types import Demand
 from ..files.layers import WGS84, point_layer
 from ..network.on_streets import lon_lat, tell_of_straight_lines
 from ..network.walks import platform_connectors, stop_walks, zone_connectors
-from ..notices import Notices
+from ..notices import Notices, amount
 from ..results.geopackage import write_geopackage
 from ..results.loads import ratio
 from ..results.supply import Supply, sum_by
 from ..timetable.projection import distance_m
-from .analysis import amount, zone_areas
+from .analysis import zone_areas
 
 
 @dataclass(frozen=True, eq=False)

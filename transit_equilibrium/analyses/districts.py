@@ -16,11 +16,11 @@ from ..demand.types import Demand
 from ..errors import InputError
 from ..files.layers import WGS84
 from ..model.graph import Floats
-from ..notices import Notices, counted
+from ..notices import Notices, amount, counted
 from ..results.loads import ratio
 from ..results.result import Result
 from ..results.supply import sum_by
-from .analysis import Analysis, amount, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats
 
 OUTSIDE = "Outside the districts"
 

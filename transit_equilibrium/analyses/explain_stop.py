@@ -9,10 +9,10 @@ import shapely
 
 from ..files.layers import WGS84, point_layer
 from ..network.ground import without_ground
-from ..notices import line_label
+from ..notices import amount, line_label
 from ..results.loads import ratio
 from ..results.result import Result
-from .analysis import Analysis, amount, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats
 from .naming import stop_rows
 
 # A headway that crowding lengthens by less than this factor gets no headline.

@@ -12,9 +12,10 @@ from ..files.layers import WGS84, point_layer
 from ..network.on_streets import lon_lat
 from ..network.types import ON_FOOT, ArcKind
 from ..network.walks import metres_per_minute
+from ..notices import amount
 from ..results.result import Result
 from ..streets.routing import StreetMap
-from .analysis import Analysis, amount, backdrop, caveats, zone_points
+from .analysis import Analysis, backdrop, caveats, zone_points
 from .naming import place_row
 from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
 

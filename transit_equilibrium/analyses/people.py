@@ -13,9 +13,9 @@ from ..demand.overlays import Overlay, by_place, read_overlay
 from ..demand.spread import METRES_PER_DEGREE
 from ..errors import InputError
 from ..model.graph import Floats
-from ..notices import Notices
+from ..notices import Notices, amount
 from ..results.result import Result
-from .analysis import Analysis, amount
+from .analysis import Analysis
 
 _SPACING_M = 100.0  # of the points by which a polygon's figure is shared among zones
 

@@ -97,6 +97,17 @@ class Routing:
         chance = self.share * np.where(starts, 1.0, passing[self.tail])
         return Routing(self.equilibrium, self.arc[chance > 0], chance[chance > 0])
 
+    def loaded(self, setting_out: Floats) -> Routing:
+        """The same choices, made by so many passengers from each node."""
+        passing = self._scan(self.share, setting_out[self.tail, None], np.ones(len(self.arc)), True)
+        flow = self.share * (passing[:, 0] + setting_out)[self.tail]
+        return Routing(self.equilibrium, self.arc[flow > 0], flow[flow > 0])
+
+    def avoiding(self, marked: NDArray[np.bool_]) -> Routing:
+        """The choices of those who will take no marked arc."""
+        weight = self.share * ~marked * (1 - self.chance_ahead(marked)[self.head])
+        return Routing(self.equilibrium, self.arc[weight > 1e-12], weight[weight > 1e-12])
+
     @property
     def _came_by(self) -> Floats:
         return self.flow / sum_by(self.head, self.flow, len(self.leaving))[self.head]

@@ -15,11 +15,11 @@ from ..files.layers import WGS84
 from ..model.graph import Floats
 from ..network.lookup import require_route
 from ..network.types import ArcKind
-from ..notices import line_label, some_of
+from ..notices import amount, line_label, some_of
 from ..results.loads import by_segment, ratio
 from ..results.result import Result
 from ..results.supply import sum_by
-from .analysis import Analysis, amount, backdrop, caveats, zone_points
+from .analysis import Analysis, backdrop, caveats, zone_points
 from .naming import require_line, stop_rows
 from .routing import assigned_routings
 

@@ -18,11 +18,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..errors import InputError
 from ..maps.study_charts import png_base64, sweep_chart
 from ..model.graph import Floats
-from ..notices import counted, line_label
+from ..notices import amount, counted, line_label
 from ..results.geopackage import opened, write_geopackage
 from ..results.result import read_result
 from ..settings.study import Study, to_full_dict
-from .analysis import amount
 from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
 
 _FIGURES = (

@@ -7,9 +7,10 @@ import pandas as pd
 from scipy import sparse
 
 from ..network.types import ArcKind
+from ..notices import amount
 from ..results.result import Result
 from ..results.supply import sum_by
-from .analysis import Analysis, amount, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats
 from .routing import assigned_routings
 
 _COUNT = "transfers_per_hour"

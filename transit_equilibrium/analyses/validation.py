@@ -15,11 +15,11 @@ from numpy.typing import ArrayLike
 
 from ..files.layers import WGS84
 from ..model.graph import Floats
-from ..notices import Notices, line_label
+from ..notices import Notices, amount, line_label
 from ..results.loads import ratio
 from ..results.result import Result
 from ..settings.outputs import OutputSettings
-from .analysis import Analysis, amount, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats
 from .count_targets import STOP_ROLES
 from .counts import Count, read_counts
 

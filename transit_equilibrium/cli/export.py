@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..results.spreadsheet import read_tables, write_csv_files, write_workbook
 
-    tables = read_tables(args.file)
+    tables = read_tables(args.file, args.tables or ())
     unknown = [name for name in args.tables or () if name not in tables]
     if unknown:
         remedy = f"Choose from {', '.join(tables)}."

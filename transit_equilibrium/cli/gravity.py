@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..files.atomic import check_outputs
 from ..notices import Notices
 from ..settings.declare import declared
-from ..settings.demand import DemandSettings, GravitySettings, ZoneSettings
+from ..settings.demand import GravitySettings, ZoneSettings
+from ..settings.study import Study
 from ..settings.values import check_value
 from . import flags
 from .outcome import Outcome
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
-    settings = _settings(args, study.demand)
+    settings = _settings(args, study)
     zones_path = args.out.with_name(f"{args.out.stem}-zones.gpkg")
     check_outputs([args.out, zones_path], [*args.inputs, *study.feed.paths, settings.zones])
 
@@ -54,13 +55,14 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "pairs": len(demand.pairs),
         "trips": float(demand.pairs["trips"].sum()),
         "mean_trip_min": gravity.mean_cost_min,
+        "mean_clock_min": settings.mean_clock_min,
         "deterrence_per_min": gravity.deterrence_per_min,
         "imbalance": gravity.imbalance,
         "estimated": demand.estimated,
     }
     text = (
         f"Estimated {data['trips']:,.0f} trips between {len(demand.places):,} zones on "
-        f"{data['date']}, {data['window']}, with a mean of {gravity.mean_cost_min:.1f} min.\n"
+        f"{data['date']}, {data['window']}, with a mean cost of {gravity.mean_cost_min:.1f} min.\n"
         f"{demand.estimated}\n"
         f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
     )
@@ -71,10 +73,12 @@ def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def _settings(args: argparse.Namespace, of_study: DemandSettings) -> GravitySettings:
-    """The flags, laid over the study's zones unless they name other zones."""
-    inherited = {key: getattr(of_study, key) for key in declared(ZoneSettings) if not args.zones}
-    settings = GravitySettings(**inherited)
+def _settings(args: argparse.Namespace, study: Study) -> GravitySettings:
+    """The flags, laid over the study's [estimate] and, unless they name others, its zones."""
+    inherited = {
+        key: getattr(study.demand, key) for key in declared(ZoneSettings) if not args.zones
+    }
+    settings = GravitySettings(**inherited, **vars(study.estimate))
     for key, declaration in declared(GravitySettings).items():
         if getattr(args, key) is not None:
             try:

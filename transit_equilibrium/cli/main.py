@@ -32,6 +32,7 @@ COMMANDS = (
     "demo",
     "study",
     "export",
+    "web",
     "gtfs",
     "gravity",
     "compare",

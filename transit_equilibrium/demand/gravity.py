@@ -128,7 +128,7 @@ def _calibrated(balancer: _Balancer, mean_cost_min: float) -> Gravity:
 
 def _out_of_reach(mean_cost_min: float, bound: str, limit_min: float) -> InputError:
     return InputError(
-        f"These zones and this service cannot give a mean trip of {mean_cost_min:g} min.",
+        f"These zones and this service cannot give a mean cost of {mean_cost_min:g} min.",
         f"Ask for {bound} {limit_min:g} min. Waiting and walking count, with their weights.",
         where="mean_trip_min",
     )

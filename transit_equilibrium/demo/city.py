@@ -42,6 +42,9 @@ metro = 280  # two cars
 20 = 90
 50 = 90
 
+[results]
+title = "Wrenmouth on a weekday morning"
+
 [model]
 preset = "planning"  # waits and changes as in real cities
 """

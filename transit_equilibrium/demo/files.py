@@ -75,7 +75,7 @@ def feed_zip(
 
 def geojson(fields: Iterable[Mapping[str, object]], shapes: Iterable[shapely.Geometry]) -> bytes:
     """Of shapes in metres."""
-    in_degrees = (shapely.transform(shape, lon_lat) for shape in shapes)
+    in_degrees = shapely.transform(np.array(list(shapes), object), lon_lat)
     features = [
         {"type": "Feature", "properties": properties, "geometry": shape.__geo_interface__}
         for properties, shape in zip(fields, in_degrees, strict=True)

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsExpression,
+    QgsGeometry,
     QgsLayerTreeGroup,
     QgsProject,
     QgsRectangle,
@@ -20,6 +21,8 @@ from qgis.PyQt.QtCore import QTimer
 from .layers import local_crs
 
 MARGIN = 1.15  # the view's size over that of what it shows
+OWN_CRS = "transit_equilibrium", "own_crs"  # the project's entry for the one that was set here
+NEAR = 1.0  # degrees beyond its zone, in which a projection still does
 FAR_OUT = 10  # a view this many times as wide as a city does not show it
 
 
@@ -34,24 +37,32 @@ def zoom_to_group(canvas: QgsMapCanvas, group: QgsLayerTreeGroup, is_first: bool
         degrees.combineExtentWith(extent)
 
     def move() -> None:
-        if is_first:
-            QgsProject.instance().setCrs(local_crs(degrees.center()))
+        project, local = QgsProject.instance(), local_crs(degrees.center())
+        # One that the user chose stays. Ours was for another city, which may lie far away.
+        is_ours = project.crs().authid() == project.readEntry(*OWN_CRS)[0]
+        is_new = is_first or (
+            is_ours and not project.crs().bounds().buffered(NEAR).contains(degrees.center())
+        )
+        if is_new:
+            project.setCrs(local)
+            project.writeEntry(*OWN_CRS, local.authid())
         extent, view = _on_map(canvas, degrees), canvas.extent()
-        if is_first or not view.intersects(extent) or view.width() > FAR_OUT * extent.width():
+        if is_new or not view.intersects(extent) or view.width() > FAR_OUT * extent.width():
             _zoom(canvas, extent)
 
     # QGIS has queued its own choice of CRS and view for the first layers; ours must come after.
     QTimer.singleShot(0, move)
 
 
-def zoom_to_line(canvas: QgsMapCanvas, result: Path, line_id: str) -> None:
-    """The line flashes, whether or not the result's layers are still in the project."""
+def zoom_to_line(canvas: QgsMapCanvas, result: Path, line_id: str) -> QgsGeometry:
+    """Returns its course, whether or not the result's layers are still in the project."""
     lines = QgsVectorLayer(
         f"{result}|layername=lines", "", "ogr", QgsVectorLayer.LayerOptions(False)
     )
     for line in lines.getFeatures(QgsExpression.createFieldEqualityExpression("line_id", line_id)):
         _zoom(canvas, _on_map(canvas, line.geometry().boundingBox()))
-        canvas.flashGeometries([line.geometry()], lines.crs(), flashes=2, duration=900)
+        return line.geometry()
+    return QgsGeometry()
 
 
 def _on_map(canvas: QgsMapCanvas, degrees: QgsRectangle) -> QgsRectangle:

@@ -8,14 +8,14 @@ from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QToolTip, QWidget
 
 from ..errors import InputError
 from ..settings.declare import Setting, declared
 from ..settings.presets import is_stated
 from .editors import editor_for
 from .i18n import tr
-from .widgets import column, fold, label, show_text, tip
+from .widgets import column, fold, is_dark, label, show_text, tip
 
 
 class Form(QWidget):
@@ -78,7 +78,7 @@ class Form(QWidget):
         """Show the help of these keys all the time."""
         self._explained = keys
         for key in keys:
-            self._show_note(key, False)
+            self._show_note(key)
 
     def set_visible(self, key: str, visible: bool) -> None:
         self.editors[key].setVisible(visible)
@@ -89,8 +89,12 @@ class Form(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn:
+            # As a tip, since help within the form would move the buttons beneath it.
             for key, editor in self.editors.items():
-                self._show_note(key, watched in (editor, editor.focusProxy()))
+                if watched in (editor, editor.focusProxy()) and key not in self._explained:
+                    QToolTip.showText(
+                        editor.mapToGlobal(editor.rect().bottomLeft()), editor.toolTip(), editor
+                    )
         return False
 
     def _add_row(self, layout: QFormLayout, key: str, editor: QWidget) -> None:
@@ -125,11 +129,12 @@ class Form(QWidget):
         self._problems.pop(key, None)
         if problem:
             self._problems[key] = problem
-        self._show_note(key, False)
+        self._show_note(key)
 
-    def _show_note(self, key: str, with_help: bool) -> None:
-        problem, with_help = self._problems.get(key, ""), with_help or key in self._explained
-        self._notes[key].setStyleSheet("color: #c62828" if problem else "font-style: italic")
+    def _show_note(self, key: str) -> None:
+        problem, with_help = self._problems.get(key, ""), key in self._explained
+        red = "#ff8a80" if is_dark() else "#c62828"
+        self._notes[key].setStyleSheet(f"color: {red}" if problem else "font-style: italic")
         show_text(self._notes[key], problem or (tr(self._settings[key].help) if with_help else ""))
 
 

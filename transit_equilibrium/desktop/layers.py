@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ SHOWN = {
     "skims": ("cost to all", "network"),
     "validation": ("stop misfit", "line misfit", "network"),
     "trip": ("ends", "boardings", "legs", "network"),
+    "line": ("the line", "diverted", "network"),
     "stop": ("stop", "calls", "network"),
     "sweep": ("saturation", "network"),
     "relief": ("relief", "network"),
@@ -54,6 +56,9 @@ def _titles() -> dict[str, str]:
         "boardings": tr("Boarding stops"),
         "stop": tr("Stop"),
         "stops": tr("Stops"),
+        "places": tr("Place names"),
+        "the line": tr("The line"),
+        "diverted": tr("Where its passengers go instead"),
         "waits": tr("Stop waiting times"),
         "added wait": tr("Wait added by crowding"),
         "splits": tr("Stops where passengers split"),
@@ -133,7 +138,9 @@ def add_group(
     ]
     project.addMapLayers([*maps.values(), *tables], False)
 
-    group = project.layerTreeRoot().insertGroup(0, title or metadata.get("title") or path.stem)
+    name, root = title or metadata.get("title") or path.stem, project.layerTreeRoot()
+    names = chain([name, f"{name} ({path.stem})"], (f"{name} ({path.stem}, {n})" for n in count(2)))
+    group = root.insertGroup(0, next(it for it in names if root.findGroup(it) is None))
     group.setCustomProperty(GROUP_PROPERTY, True)
     for view in SHOWN.get(metadata["kind"], ()):
         if view in maps:

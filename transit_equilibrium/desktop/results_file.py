@@ -5,11 +5,14 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..settings.study import with_absolute_paths
+from ..settings.values import window_minutes
 from .i18n import tr
 
 
@@ -21,7 +24,31 @@ def read_metadata(path: str | os.PathLike[str]) -> dict[str, Any]:
         metadata = {row["key"]: json.loads(row["value"]) for row in rows if "key" in row}
     if "format_version" not in metadata:
         raise _not_ours(path)
-    return metadata
+    return with_absolute_paths(metadata, path)
+
+
+def row_count(path: str | os.PathLike[str], table: str) -> int:
+    return _query(path, f"SELECT count(*) AS n FROM {_quoted(table)}")[0]["n"]  # nosec B608
+
+
+def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
+    """A result's lines by the hours lost to crowding, each with a `name` that tells it apart."""
+    lines = read_table(path, "lines")
+    if "lost_hours" not in lines[0]:  # as files of formats 1 and 2 are
+        opens, closes = window_minutes(read_metadata(path)["summary"]["window"])
+        sql = (
+            "SELECT line_id, total(extra_wait_min * boardings_per_hour) AS n FROM "
+            "segments GROUP BY 1"
+        )
+        lost = {row["line_id"]: row["n"] * (closes - opens) / 3600 for row in _query(path, sql)}
+        lines = [{**line, "lost_hours": lost[line["line_id"]], "finding": ""} for line in lines]
+    lines.sort(key=lambda line: (-round(line["lost_hours"], 2), -line["max_load_factor"]))
+    seen: Counter[tuple[str, str]] = Counter()
+    for line in lines:
+        route, end = line["route_name"], line["headsign"] or line["to_stop_name"]
+        seen[route, end] += 1
+        line["name"] = f"{route}{f' ({seen[route, end]})' if seen[route, end] > 1 else ''} → {end}"
+    return lines
 
 
 def table_names(path: str | os.PathLike[str]) -> list[str]:

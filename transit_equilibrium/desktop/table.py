@@ -20,10 +20,10 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from .editors import typed
 from .report import words
-from .widgets import tip
+from .widgets import plain, tip
 
 Role = Qt.ItemDataRole
-SORT_ROLE = Role.UserRole
+SORT_ROLE, SEARCH_ROLE = Role.UserRole, Role.UserRole + 1
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class TableView(QTableView):
         self._sorted.setSourceModel(self._rows)
         self._sorted.setSortRole(SORT_ROLE)
         self._sorted.setFilterKeyColumn(-1)
-        self._sorted.setFilterCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self._sorted.setFilterRole(SEARCH_ROLE)
         self.setModel(self._sorted)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -104,7 +104,7 @@ class TableView(QTableView):
         self.setFixedHeight(self.minimumHeight() + self.horizontalScrollBar().sizeHint().height())
 
     def set_filter(self, text: str) -> None:
-        self._sorted.setFilterFixedString(text)
+        self._sorted.setFilterFixedString(plain(text))
 
     def _show_sort_arrow(self) -> None:
         self.horizontalHeader().setSortIndicatorShown(True)
@@ -150,6 +150,8 @@ class _Rows(QAbstractTableModel):
         value, is_text = row.get(column.key), column.decimals is None
         if role == Role.DisplayRole:
             return _cell_text(value, column)
+        if role == SEARCH_ROLE:
+            return plain(_cell_text(value, column)) if is_text else ""
         if role == Role.EditRole:
             return "" if value is None else str(value) if is_text else typed(value)
         if role == SORT_ROLE:

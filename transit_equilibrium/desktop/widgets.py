@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import html
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any, Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtWidgets import (
     QComboBox,
+    QCompleter,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -58,11 +60,55 @@ def button(text: str, action: Callable[[], object], icon: str = "", help: str = 
     return widget
 
 
+def is_dark() -> bool:
+    """QGIS's dark themes are style sheets, which leave the palette light."""
+    window = QgsApplication.palette().color(QPalette.ColorRole.Window)
+    return (
+        QgsApplication.themeName() in ("Night Mapping", "Blend of Gray") or window.lightness() < 128
+    )
+
+
+def plain(text: str) -> str:
+    """As searches compare it: without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def searchable(combo: QComboBox) -> QComboBox:
+    """Typing any part of a name offers the entries that hold it."""
+    combo.setEditable(True)
+    combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    completer, line = combo.completer(), combo.lineEdit()
+    completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+
+    def show_the_choice() -> None:
+        if not completer.popup().isVisible():
+            line.setText(combo.itemText(combo.currentIndex()))
+            line.setCursorPosition(0)
+
+    line.editingFinished.connect(show_the_choice)
+    combo.installEventFilter(_SelectsOnFocus(combo))
+    return combo
+
+
+class _SelectsOnFocus(QObject):
+    """So that typing replaces the entry on show."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            QTimer.singleShot(0, watched.lineEdit().selectAll)
+        return False
+
+
 def line_edit(placeholder: str) -> QLineEdit:
     """Under QGIS's style sheet, a placeholder would be too faint to read."""
     widget = QLineEdit(placeholderText=placeholder)
     colours = widget.palette()
-    colours.setColor(QPalette.ColorRole.PlaceholderText, QColor(128, 128, 128))
+    colours.setColor(
+        QPalette.ColorRole.PlaceholderText, QColor("#c4c4c4" if is_dark() else "#767676")
+    )
     widget.setPalette(colours)
     return widget
 
@@ -130,4 +176,6 @@ def fill_combo(combo: QComboBox, entries: Mapping[Any, str], current: Any) -> No
     for value, text in entries.items():
         combo.addItem(text, value)
     combo.setCurrentIndex(list(entries).index(current) if current in entries else 0)
+    if combo.isEditable():
+        combo.lineEdit().setCursorPosition(0)
     combo.blockSignals(blocked)

@@ -41,6 +41,7 @@ class Workspace(QObject):
     engine_changed = pyqtSignal()  # set up, or another interpreter named
     feed_changed = pyqtSignal()  # `feed` is new
     result_changed = pyqtSignal()
+    line_chosen = pyqtSignal(object)  # a row of its lines
     extras_changed = pyqtSignal()
     folder_changed = pyqtSignal()
     busy_changed = pyqtSignal()

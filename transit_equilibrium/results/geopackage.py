@@ -7,7 +7,7 @@ import os
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,11 +20,13 @@ import pyogrio
 
 from .. import __version__
 from ..errors import InputError
-from ..files.atomic import require_file
+from ..files.atomic import PARTIAL_PREFIX, require_file
 from ..files.json_text import to_json
 from ..files.layers import GEOMETRY_COLUMN, writing_layers
 from ..files.plain_paths import plain_source
 from ..maps.styles import styles_for
+from ..settings.study import settings_seen_from, with_absolute_paths
+from ..settings.values import plain_value
 from .migrations import MIGRATIONS
 
 FORMAT_VERSION = 3
@@ -44,6 +46,10 @@ def write_geopackage(
     finish: Callable[[sqlite3.Connection], None] | None = None,
 ) -> None:
     """Write layers and tables, whole or not at all. `finish` may add tables of its own."""
+    home = Path(path).resolve().parent
+    while home.name.startswith(PARTIAL_PREFIX):  # from which the file will be moved up
+        home = home.parent
+    metadata = settings_seen_from(metadata, lambda path: plain_value(path, home))
     software = f"transit-equilibrium {__version__}"
     metadata = {**metadata, "format_version": FORMAT_VERSION, "kind": kind, "software": software}
     rows = {"key": list(metadata), "value": [to_json(value) for value in metadata.values()]}
@@ -79,15 +85,19 @@ class OpenFile:
         except RuntimeError as error:  # as all of pyogrio's are
             raise _unreadable(error, self.name, f'Its layer "{name}" is damaged.') from error
 
-    def layers(self) -> dict[str, pd.DataFrame]:
-        """Its layers and tables, in the order in which they were written."""
+    def layers(self, only: Collection[str] = ()) -> dict[str, pd.DataFrame]:
+        """Its layers and tables, in the order in which they were written.
+
+        `od` can take long to read, so it comes with one row if `only` leaves it out.
+        """
         query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
         try:
             listed = self.database.execute(f"{query} ORDER BY rowid").fetchall()
         except sqlite3.DatabaseError as error:
             raise _unreadable(error, self.name, "This file is damaged.") from error
         names = [name for (name,) in listed if name not in _OWN_TABLES]
-        return {name: self.layer(name) for name in names}
+        most = {name: 1 if only and name == "od" and name not in only else None for name in names}
+        return {name: self.layer(name, max_features=most[name]) for name in names}
 
 
 @contextmanager
@@ -116,7 +126,7 @@ def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[Op
                 "Give a file that `run` wrote." if kind == "result" else f"Give a {kind} file.",
                 path,
             )
-        yield OpenFile(current, database, metadata, path)
+        yield OpenFile(current, database, with_absolute_paths(metadata, path), path)
 
 
 def _read_metadata(database: sqlite3.Connection, path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..model.graph import Floats
 from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
 from .bands import in_bands
+from .findings import line_findings
 from .supply import Supply, sum_by
 from .waiting import Waiting
 
@@ -58,6 +60,7 @@ def loaded_lines(
     through_per_hour = supply.timetable.through_per_hour
     passengers = segments["load_per_hour"] - through_per_hour[line]
     passengers *= supply.timetable.duration_min / 60
+    waiting_longer = segments["extra_wait_min"].fillna(0) * segments["boardings_per_hour"] / 60
     on_board = (equilibrium.flow * network.riding_min) @ network.segment_shares
     return supply.lines.assign(
         boardings_per_hour=hops["boardings_per_hour"].sum(),
@@ -67,6 +70,10 @@ def loaded_lines(
         passenger_hours=sum_by(line, on_board, len(hops)) * supply.timetable.duration_min / 60,
         passenger_km=(passengers * segments["length_km"]).groupby(line).sum(),
         through_per_hour=through_per_hour,
+        lost_hours=waiting_longer.groupby(line).sum() * supply.timetable.duration_min / 60,
+        finding=supply.lines["line_id"].map(
+            line_findings(pd.DataFrame(segments.drop(columns="geometry")))
+        ),
     )
 
 

@@ -16,6 +16,7 @@ from ..model.solution import Equilibrium
 from ..network.types import Network
 from ..settings.study import Study, from_saved
 from . import loads, riders, state, trips
+from .findings import city_findings
 from .geopackage import opened, write_geopackage
 from .splits import split_rates
 from .supply import Supply
@@ -118,7 +119,9 @@ class Result:
     @property
     def metadata(self) -> dict[str, Any]:
         """The rows of the GeoPackage's `metadata` table."""
-        return {**self.supply.metadata, "inputs": list(self.inputs), "summary": self.summary}
+        findings = city_findings(self.summary, self.lines, self.stops, self._ends)
+        own = {"inputs": list(self.inputs), "findings": findings, "summary": self.summary}
+        return self.supply.metadata | own
 
     @cached_property
     def supply(self) -> Supply:

@@ -6,7 +6,7 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,8 @@ from openpyxl.utils import get_column_letter
 from ..files.atomic import replacing
 from ..files.json_text import to_json
 from ..notices import Notices
+from ..settings.study import settings_seen_from
+from ..settings.values import plain_value
 from .geopackage import opened
 
 _SHEET_ROWS = 2**20 - 1  # Excel's limit, less the header
@@ -33,11 +35,17 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-F
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.]*$))")
 
 
-def read_tables(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
-    """The tables of any of our GeoPackages, after one that says what the file is."""
+def read_tables(
+    path: str | os.PathLike[str], only: Collection[str] = ()
+) -> dict[str, pd.DataFrame]:
+    """The tables of any of our GeoPackages, after one that says what the file is.
+
+    Those that `only` leaves out may be incomplete.
+    """
     with opened(path) as file:
-        layers = {name: _without_geometry(layer) for name, layer in file.layers().items()}
-        facts = {key: value for key, value in file.metadata.items() if not key.endswith("_png")}
+        layers = {name: _without_geometry(layer) for name, layer in file.layers(only).items()}
+        metadata = settings_seen_from(file.metadata, lambda it: plain_value(it, Path(path).parent))
+        facts = {key: value for key, value in metadata.items() if not key.endswith("_png")}
     first = {key: facts[key] for key in ("title", "summary", "warnings") if key in facts}
     about = pd.DataFrame(_flattened(first | facts), columns=["key", "value"], dtype=object)
     return {"about": about, **dict(zip(_plain_names(layers), layers.values(), strict=True))}

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..notices import counted
 from ..settings.presets import ABOUT
+from .findings import toward
 
 if TYPE_CHECKING:
     from .result import Result
 
-_FULLEST_LINES = 5
+_NAMED_LINES = 5
 _FATES = {
     "served": "served",
     "walk_only": "  of these on foot alone",
@@ -75,21 +76,21 @@ def _times(summary: dict[str, Any]) -> list[str]:
 
 
 def _crowding(result: Result) -> list[str]:
-    summary, segments = result.summary, result.segments
+    summary = result.summary
     if not summary["boardings_per_hour"]:
         return []
-    last_stop = segments.groupby("line_id")["to_stop_name"].transform("last")
-    unsigned = segments["headsign"] == ""
-    segments = segments.assign(toward=segments["headsign"].mask(unsigned, last_stop))
-    peaks = segments.loc[segments.groupby(["route_id", "toward"])["load_factor"].idxmax()]
-    fullest = peaks[peaks["load_factor"] > 0].nlargest(_FULLEST_LINES, "load_factor")
+    lines = result.lines[result.lines["max_load_factor"] > 0]
+    lines = lines.sort_values(["lost_hours", "max_load_factor"], ascending=False)[:_NAMED_LINES]
+    segments = result.segments
+    peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()].set_index("line_id")
     return [
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
-        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. The fullest:"
+        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. "
+        "By hours lost to crowding:"
     ] + [
-        f"  {peak.load_factor:4.0%}  {peak.route_name} to {peak.toward}, "
-        f"leaving {peak.from_stop_name}"
-        for peak in fullest.itertuples()
+        f"  {line['lost_hours']:7,.1f} h  {toward(line)}, {line['max_load_factor']:.0%} full "
+        f"leaving {peaks['from_stop_name'][line['line_id']]}"
+        for line in lines.to_dict("records")
     ]
 
 

@@ -139,12 +139,12 @@ class EstimateSettings:
     mean_trip_min: float | None = setting(
         "number",
         None,
-        "Mean trip time",
-        "Door to door and without crowding, walks and waits counting with their weights. "
-        "Without one, trips halve with every 15 minutes.",
+        "Mean generalised cost",
+        "In place of a mean trip time: walks, waits and boardings count with their weights.",
         unit="min",
         minimum=0.1,
         maximum=1440,
+        advanced=True,
     )
     population_field: str | None = _name(
         "Population field", "Of the zones. Trips start in proportion to it.", False
@@ -169,8 +169,18 @@ class EstimateSettings:
         maximum=100_000,
         advanced=True,
     )
+    mean_clock_min: float | None = setting(
+        "number",
+        None,
+        "Mean trip time",
+        "Of those who ride: on the clock, door to door and without crowding. "
+        "Without one, trips halve with every 15 minutes of cost.",
+        unit="min",
+        minimum=0.1,
+        maximum=1440,
+    )
 
 
 @dataclass(frozen=True)
 class GravitySettings(ZoneSettings, EstimateSettings):
-    """The options of `gravity`. They are no part of the study file."""
+    """The options of `gravity`: the study's [estimate], and its zones."""

@@ -16,6 +16,7 @@ RED = "#b2182b"
 DARK_RED = "#67001f"
 PALE_RED = "#e8a39b"
 PURPLE = "#6a3d9a"
+HIGHLIGHT = "#00c2a8"  # in no ramp
 
 LOAD = ("#a9cbe2", "#5593c3", "#f3c350", "#ec7d32", RED)  # from empty to saturated
 WAIT = ("#e9e4f3", "#c0b3dd", "#9679c2", PURPLE, "#33104f")

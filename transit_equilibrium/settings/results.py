@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from .declare import setting
 
@@ -20,3 +22,10 @@ class ResultSettings:
     left_hand_traffic: bool = setting(
         "flag", False, "Traffic keeps left", "Maps draw each direction on the side where it runs."
     )
+    title: str = setting("text", "", "Title", "Of reports and web maps. Name your city in it.")
+
+
+def title_of(metadata: Mapping[str, Any]) -> str:
+    """The user's title, or else one from the feed's publisher."""
+    own = metadata.get("settings", {}).get("results", {}).get("title")
+    return own or f"Crowding on the network of {metadata.get('credit') or 'the city'}"

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..errors import InputError
 from .declare import declared
-from .demand import DemandSettings
+from .demand import DemandSettings, EstimateSettings
 from .model import ModelSettings, SolverSettings
 from .operation import OperationSettings
 from .outputs import OutputSettings
@@ -39,6 +39,7 @@ class Study:
     sweep: SweepSettings = field(default_factory=SweepSettings)
     relief: ReliefSettings = field(default_factory=ReliefSettings)
     operation: OperationSettings = field(default_factory=OperationSettings)
+    estimate: EstimateSettings = field(default_factory=EstimateSettings)
 
 
 SECTIONS: dict[str, Any] = {part.name: part.default_factory for part in fields(Study)}
@@ -127,6 +128,35 @@ def input_paths(study: Study) -> list[Path]:
             if value and declaration.kind in ("path", "paths"):
                 paths += value if declaration.kind == "paths" else [value]
     return paths
+
+
+def with_paths(data: Mapping[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
+    """A study as plain data, with each of its paths changed. Keys that are not known stay."""
+    changed = {name: dict(table) for name, table in data.items()}
+    for name in changed.keys() & SECTIONS.keys():
+        for key, declaration in declared(SECTIONS[name]).items():
+            value = changed[name].get(key)
+            if value and declaration.kind == "path":
+                changed[name][key] = plain_value(change(Path(value)))
+            elif value and declaration.kind == "paths":
+                changed[name][key] = [plain_value(change(Path(path))) for path in value]
+    return changed
+
+
+def settings_seen_from(
+    metadata: Mapping[str, Any], change: Callable[[Path], object]
+) -> dict[str, Any]:
+    """The same for the studies in a GeoPackage's metadata."""
+    keys = metadata.keys() & {"settings", "base_settings"}
+    return {**metadata, **{key: with_paths(metadata[key], change) for key in keys}}
+
+
+def with_absolute_paths(
+    metadata: Mapping[str, Any], file: str | os.PathLike[str]
+) -> dict[str, Any]:
+    """A file holds its inputs' paths as seen from its folder, so that they can move together."""
+    home = Path(file).resolve().parent
+    return settings_seen_from(metadata, lambda path: Path(os.path.normpath(home / path)))
 
 
 def _merged(old: Any, new: Any) -> Any:

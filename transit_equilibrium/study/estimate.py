@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,7 @@ from ..demand.gravity import Floats, Gravity, distribute
 from ..demand.land_use import read_land_use
 from ..demand.positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from ..demand.sketch import grid_zones, place_minutes, service_levels
+from ..demand.spread import spread
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.limits import require_memory
@@ -23,15 +27,18 @@ from ..notices import Notices, some_of
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings, ZoneSettings
 from ..settings.model import ModelSettings
+from ..settings.scenario import ScenarioSettings
 from ..settings.study import Study
 from ..timetable.area import inside
 from ..timetable.types import Timetable
+from .run import solve
 from .service import load_base
 
 _BYTES_PER_PAIR = 120  # a dozen matrices while balancing, or the table that is written
 _DEFAULT_FILL = 0.25  # of all places, over both directions: the busiest stretches are far fuller
 _SHORTEST_RIDE_MIN = 1.0  # keeps the assumed trips finite where nearly everyone walks
 _NOTABLE_IMBALANCE = 1e-4
+_MOST_TRIALS, _NEAR_ENOUGH_MIN = 10, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,18 +78,82 @@ def estimate_demand(
     )
     cost = _costs(network, study.model, notices, threads)
     notices.stage("Balancing the trips")
-    gravity = distribute(cost, starts, ends, settings.mean_trip_min)
+    if settings.mean_clock_min is None:
+        gravity = distribute(cost, starts, ends, settings.mean_trip_min)
+    elif settings.mean_trip_min is None:
+        clock = _clock(study, timetable, zones, threads)
+        gravity = _by_the_clock(
+            partial(distribute, cost, starts, ends), clock, settings.mean_clock_min
+        )
+    else:
+        raise InputError(
+            "A mean trip time and a mean cost are both given.", "Keep one.", where="estimate"
+        )
     _warn_of_misfit(gravity, zones, starts, notices)
-    origin, destination = np.nonzero(gravity.shares)
-    pairs = pd.DataFrame({"origin": origin, "destination": destination})
-    pairs["trips"] = gravity.shares[origin, destination]
+    pairs = _pairs(gravity)
     pairs["trips"] *= settings.trips or _assumed_trips(
         network, pairs, study.model, notices, threads
     )
     warn_of_far_zones(zones, pairs, timetable.stops, notices)
     warn_of_uncovered_stops(zones, pairs, timetable.stops, notices)
-    mark = f"The trips were not observed: a gravity model made them from {basis}."
+    aim = f"{settings.mean_clock_min:g} min on the clock" if settings.mean_clock_min else ""
+    mark = (
+        f"The trips were not observed: a gravity model made them from {basis}. It spread "
+        f"{pairs['trips'].sum():,.0f} {'stated' if settings.trips else 'assumed'} trips, to a "
+        f"mean of {aim or f'{gravity.mean_cost_min:.1f} generalised min'}."
+    )
     return DemandEstimate(Demand(zones, pairs, zoned=True, estimated=mark), gravity, timetable)
+
+
+def _pairs(gravity: Gravity) -> pd.DataFrame:
+    origin, destination = np.nonzero(gravity.shares)
+    trips = gravity.shares[origin, destination]
+    return pd.DataFrame({"origin": origin, "destination": destination, "trips": trips})
+
+
+def _clock(
+    study: Study, timetable: Timetable, zones: pd.DataFrame, threads: int | None
+) -> Callable[[Gravity], float]:
+    """The mean trip time that a run without crowding would report."""
+    study = replace(
+        study, model=replace(study.model, congestion="none"), scenario=ScenarioSettings()
+    )
+    blank = Demand(zones, pd.DataFrame(), zoned=True)
+    blank = spread(blank, study.model.zone_part_m, study.demand, Notices())
+
+    def minutes(gravity: Gravity) -> float:
+        result = solve(study, timetable, replace(blank, pairs=_pairs(gravity)), threads=threads)
+        return result.summary["rider_trip_min"] or 0.0
+
+    return minutes
+
+
+def _by_the_clock(
+    at_cost: Callable[[float | None], Gravity], clock: Callable[[Gravity], float], wanted_min: float
+) -> Gravity:
+    """By secants: the mean time follows the mean cost almost in proportion."""
+    gravity = at_cost(None)
+    tried = [(0.0, 0.0), (gravity.mean_cost_min, clock(gravity))]
+    for _ in range(_MOST_TRIALS):
+        (before_cost, before_min), (cost, minutes) = tried[-2:]
+        if abs(minutes - wanted_min) <= _NEAR_ENOUGH_MIN:
+            return gravity
+        if minutes == before_min:
+            break
+        step = (wanted_min - minutes) * (cost - before_cost) / (minutes - before_min)
+        for part in (1, 1 / 2, 1 / 4):  # a whole step may pass what the zones allow
+            with suppress(InputError):
+                gravity = at_cost(cost + part * step)
+                tried.append((gravity.mean_cost_min, clock(gravity)))
+                break
+        else:
+            break
+    nearest = min((minutes for _, minutes in tried[1:]), key=lambda it: abs(it - wanted_min))
+    raise InputError(
+        f"These zones and this service cannot give a mean trip of {wanted_min:g} min.",
+        f"The nearest that was found is {nearest:.1f} min.",
+        where="mean_clock_min",
+    )
 
 
 def _zones(timetable: Timetable, settings: GravitySettings, notices: Notices) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,6 @@ from ...settings.results import ResultSettings
 from ...settings.study import Study
 from ...settings.supply import FeedSettings, VehicleSettings, WalkingSettings
 from .. import enums
-from ..estimate import gravity_arguments
 from ..forms import caption
 from ..i18n import tr
 from ..zones import copy_zones
@@ -179,5 +179,7 @@ class EstimateDemand(FeedAlgorithm):
 
     def work(self) -> dict[str, Any]:
         with self.study() as study:
-            reply = self.run_engine(gravity_arguments(study, read_settings(self, EstimateSettings)))
+            reply = self.run_engine(
+                ["gravity", replace(study, estimate=read_settings(self, EstimateSettings))]
+            )
         return {"OUTPUT": reply.data["demand"], "OUTPUT_ZONES": reply.data["zones"]}

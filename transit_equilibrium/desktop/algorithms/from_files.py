@@ -9,14 +9,18 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterString,
 )
 
+from ...errors import InputError
+from ...notices import some_of
 from .. import enums
 from ..engine.environment import State
 from ..engine.preferences import engine_python, engine_state, set_up_work
 from ..engine.process import Cancelled
 from ..i18n import tr
 from ..report import export_report
+from ..report.contents import SHORT, Contents, parts
 from ..study_file import read_study, refuse_to_replace
 from .base import GEOPACKAGE, Algorithm
 
@@ -87,16 +91,64 @@ class ExportReport(Algorithm):
         self.addParameter(
             QgsProcessingParameterEnum("PAGE", tr("Page size"), PAGES, False, "A4", False, True)
         )
+        for name, title in (
+            ("TITLE", tr("Title")),
+            ("PAGES", tr("Pages: all, or some of {}").format("; ".join(parts()))),
+            ("LINES", tr("Lines or routes that get a page, with ; between them, or saturated")),
+        ):
+            self.addParameter(QgsProcessingParameterString(name, title, optional=True))
         self.add_output(tr("Report"), "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)")
 
     def work(self) -> dict[str, Any]:
         page = self.parameterAsEnumString(self.values, "PAGE", self.context)
         written = export_report(
-            self.file("RESULT"), self.output(), page, None, self.feedback, self.files("EXTRAS")
+            self.file("RESULT"),
+            self.output(),
+            page,
+            None,
+            self.feedback,
+            self.files("EXTRAS"),
+            self._contents(),
         )
         if not written:
             raise Cancelled
         return {"OUTPUT": str(written[0])}
+
+    def _contents(self) -> Contents:
+        title, *lists = (
+            self.parameterAsString(self.values, name, self.context)
+            for name in ("TITLE", "PAGES", "LINES")
+        )
+        pages, lines = ([it.strip() for it in text.split(";") if it.strip()] for text in lists)
+        if pages == ["all"]:
+            return Contents(title, list(parts()), lines or ["saturated"])
+        if unknown := [name for name in pages if name not in parts()]:
+            cause = tr("There is no page {}.").format(some_of(unknown))
+            raise InputError(cause, tr("Choose from {}.").format("; ".join(parts())), where="PAGES")
+        return Contents(title, pages or SHORT, lines or None)
+
+
+class ExportWebMap(Algorithm):
+    ID = "web"
+
+    def displayName(self) -> str:
+        return tr("Export a web map")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes a result or a comparison as one HTML file, which opens with no connection."
+        )
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        self.add_file("RESULT", tr("Result"), GEOPACKAGE)
+        self.addParameter(QgsProcessingParameterString("TITLE", tr("Title"), optional=True))
+        self.add_output(tr("Web map"), "HTML (*.html)")
+
+    def work(self) -> dict[str, Any]:
+        title = self.parameterAsString(self.values, "TITLE", self.context)
+        return {
+            "OUTPUT": str(self.run_engine(["web", self.file("RESULT"), f"--title={title}"]).output)
+        }
 
 
 class ExportTables(Algorithm):
@@ -110,10 +162,14 @@ class ExportTables(Algorithm):
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.add_file("RESULT", tr("Result"), GEOPACKAGE)
+        title = tr("Only these tables, with ; between them")
+        self.addParameter(QgsProcessingParameterString("TABLES", title, optional=True))
         self.add_output(tr("Workbook"), "Excel (*.xlsx)")
 
     def work(self) -> dict[str, Any]:
-        return {"OUTPUT": str(self.run_engine(["export", self.file("RESULT")]).output)}
+        names = self.parameterAsString(self.values, "TABLES", self.context).split(";")
+        chosen = [f"--tables={name.strip()}" for name in names if name.strip()]
+        return {"OUTPUT": str(self.run_engine(["export", self.file("RESULT"), *chosen]).output)}
 
 
 class SetUp(Algorithm):

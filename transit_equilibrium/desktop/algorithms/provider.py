@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.task import Supervisor
 from ..resources import NAME, plugin_icon
 from .from_feed import Assign, EstimateDemand, MapService
-from .from_files import CompareResults, ExportReport, ExportTables, RunStudy, SetUp
+from .from_files import CompareResults, ExportReport, ExportTables, ExportWebMap, RunStudy, SetUp
 
 ALGORITHMS = (
     RunStudy,
@@ -19,6 +19,7 @@ ALGORITHMS = (
     CompareResults,
     ExportReport,
     ExportTables,
+    ExportWebMap,
     SetUp,
 )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -19,8 +20,6 @@ from ...settings.demand import (
 )
 from ..editors import ChoiceEditor
 from ..engine.command import Reply
-from ..estimate import gravity_arguments
-from ..forms import Form
 from ..i18n import tr
 from ..report import words
 from ..widgets import button, column, fold, label, show_text
@@ -31,6 +30,7 @@ from .parts import Warnings, study_form
 from .zone_picker import ZonePicker
 
 LAND_USE_KEYS = ("population_field", "jobs_field")
+ESTIMATE_KEYS = list(dict.fromkeys(["trips", "mean_clock_min", *declared(EstimateSettings)]))
 
 
 class DemandPage(QWidget):
@@ -64,8 +64,8 @@ class DemandPage(QWidget):
             "Demand (*.csv *.txt *.tsv *.xlsx *.omx *.mtx *.parquet *.dbf *.gz *.zip)"
         )
         fields = {key: ChoiceEditor(declared(EstimateSettings)[key]) for key in LAND_USE_KEYS}
-        self.estimate_form = Form(EstimateSettings, fold_title=None, editors=fields)
-        for key in ("trips", "mean_trip_min", "cell_size_m"):
+        self.estimate_form = study_form(workspace, "estimate", ESTIMATE_KEYS, editors=fields)
+        for key in ("trips", "mean_clock_min", "cell_size_m"):
             self.estimate_form.editors[key].line.setPlaceholderText(tr("Automatic"))
         self.estimate_hint, self.estimate_outcome, self.warnings = label(), label(), Warnings()
         self.estimate_button = button(tr("Estimate the demand"), self._estimate)
@@ -107,7 +107,6 @@ class DemandPage(QWidget):
         self._forget_estimate()
 
     def _forget_estimate(self) -> None:
-        self.estimate_form.set_value(EstimateSettings(), force=True)
         show_text(self.estimate_outcome, "")
         show_text(self.coverage_outcome, "")
         self.warnings.set_warnings(())
@@ -130,6 +129,10 @@ class DemandPage(QWidget):
                 "vehicles call. Zones with population and jobs give a better estimate."
             )
         )
+
+    @property
+    def _spread(self) -> dict[str, Any]:
+        return {key: getattr(self.workspace.study.demand, key) for key in declared(SpreadSettings)}
 
     def _show_coverage(self) -> None:
         workspace = self.workspace
@@ -157,15 +160,17 @@ class DemandPage(QWidget):
             plain = demand.decimal == "auto" and demand.encoding is None
             name, suffix = ("estimated demand", ".csv") if plain else ("estimated matrix", ".omx")
             out = workspace.new_output(name, suffix)
-            arguments = gravity_arguments(replace(study, demand=demand), estimate)
+            arguments = [
+                "gravity",
+                replace(study, demand=replace(demand, **self._spread), estimate=estimate),
+            ]
             take = partial(self._take_estimate, demand)
             workspace.run(tr("Estimating the demand"), arguments, take, out)
 
     def _take_estimate(self, demand: DemandSettings, reply: Reply) -> None:
         data = reply.data
-        kept = {key: getattr(self.workspace.study.demand, key) for key in declared(SpreadSettings)}
         demand = replace(
-            demand, **kept, path=reply.output, zones=demand.zones or Path(data["zones"])
+            demand, **self._spread, path=reply.output, zones=demand.zones or Path(data["zones"])
         )
         self.workspace.set_study(replace(self.workspace.study, demand=demand))
         text = tr(

@@ -1,23 +1,28 @@
-"""The buttons that turn a result or an analysis into a report or into tables."""
+"""The buttons that turn a result or an analysis into a report, a web map or tables."""
 
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from qgis.core import Qgis, QgsFeedback
-from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtWidgets import QMenu, QProgressDialog, QPushButton, QWidget
+from qgis.core import Qgis
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..dialogs import ask_folder, ask_save
 from ..engine.command import unused_path
 from ..i18n import tr
-from ..report import export_report
+from ..report import new_document
+from ..report.contents import Contents
+from ..report.exporting import check_output
 from ..resources import NAME
-from ..widgets import row
+from ..widgets import button, row
 from ..workspace import Workspace
+from .export_dialogs import ReportDialog, TablesDialog
+from .report_job import ReportJob
 
 MESSAGE_SECONDS = 15
 
@@ -28,59 +33,69 @@ class Exports(QWidget):
         super().__init__()
         self.subject = subject
         self.workspace = workspace
-        self.report_menu, self.tables_menu = QMenu(self), QMenu(self)
-        for page in ("A4", "A3"):
-            text = tr("{} pages, as PDF, PNG or SVG…").format(page)
-            self.report_menu.addAction(text, partial(self._ask_report, page))
-        self.tables_menu.addAction(tr("As an Excel workbook…"), self._ask_workbook)
-        self.tables_menu.addAction(tr("As CSV files…"), self._ask_csv_folder)
-        report, tables = QPushButton(tr("Report")), QPushButton(tr("Tables"))
-        report.setMenu(self.report_menu)
-        tables.setMenu(self.tables_menu)
-        row(report, tables, parent=self)
-
-    def write_report(self, result: Path, path: Path, page: str) -> None:
-        """Print layouts live in the main thread; the modal dialog keeps QGIS painting meanwhile."""
-        workspace, feedback = self.workspace, QgsFeedback()
-        dialog = QProgressDialog(tr("Laying out the report…"), tr("Cancel"), 0, 100, self)
-        dialog.setWindowTitle(NAME)
-        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
-        dialog.setMinimumDuration(0)
-        dialog.setAutoReset(False)
-        dialog.canceled.connect(feedback.cancel)
-        feedback.progressChanged.connect(lambda percent: dialog.setValue(round(percent)))
-        dialog.show()
-        dialog.setValue(1)
-        try:
-            with workspace.reporting_errors():
-                extras = workspace.extras if result == workspace.result else ()
-                written = export_report(result, path, page, workspace.project, feedback, extras)
-                if written:
-                    self._announce(written[0], tr("To edit it, see Project > Layouts."))
-        finally:
-            dialog.hide()
-            dialog.deleteLater()
-
-    def write_tables(self, result: Path, path: Path) -> None:
-        title = tr("Writing the tables")
-        self.workspace.run(
-            title, ["export", result], lambda done: self._announce(done.output or path), path
+        help = tr("One HTML file, for people without QGIS")
+        self.report = button(
+            tr("Report…"), partial(self._ask, self._ask_report), help=tr("PDF, PNG or SVG")
         )
+        self.web = button(tr("Web map…"), partial(self._ask, self._ask_web_map), help=help)
+        self.tables = button(tr("Tables…"), partial(self._ask, self._ask_tables))
+        row(self.report, self.web, self.tables, parent=self)
 
-    def _ask_report(self, page: str) -> None:
-        result, kinds = self.subject(), "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
-        if result and (path := ask_save(self, tr("Report"), result.with_suffix(".pdf"), kinds)):
-            self.write_report(result, path, page)
+    def write_report(
+        self, result: Path, path: Path, page: str, contents: Contents | None = None
+    ) -> None:
+        workspace = self.workspace
+        with workspace.reporting_errors():
+            check_output(path)
+            paths = [result, *(workspace.extras if result == workspace.result else ())]
+            document = new_document(workspace.project, page, contents or Contents())
+            done = partial(self._announce, more=tr("To edit it, see Project > Layouts."))
+            ReportJob(workspace, document, paths, path, done).start()
 
-    def _ask_workbook(self) -> None:
-        result, kinds = self.subject(), "Excel (*.xlsx)"
-        if result and (path := ask_save(self, tr("Tables"), result.with_suffix(".xlsx"), kinds)):
-            self.write_tables(result, path)
+    def write_tables(self, result: Path, path: Path, tables: Sequence[str] = ()) -> None:
+        chosen = [f"--tables={name}" for name in ("about", *tables) if tables]
+        self._run(tr("Writing the tables"), ["export", result, *chosen], path)
 
-    def _ask_csv_folder(self) -> None:
-        result = self.subject()
-        if result and (folder := ask_folder(self, tr("Folder for the tables"))):
-            self.write_tables(result, unused_path(folder / f"{result.stem}-tables"))
+    def _run(self, title: str, arguments: Sequence[object], path: Path) -> None:
+        self.workspace.run(title, arguments, lambda done: self._announce(done.output or path), path)
+
+    def _ask(self, ask: Callable[[Path], None]) -> None:
+        with self.workspace.reporting_errors():
+            if result := self.subject():
+                ask(result)
+
+    def _ask_report(self, result: Path) -> None:
+        dialog = ReportDialog(self, result, self.workspace.study.results.title)
+
+        def write() -> None:
+            contents, page = dialog.contents(), dialog.size_name.currentData()
+            self.workspace.update("results", title=contents.title)
+            kinds = "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
+            if path := ask_save(self, tr("Report"), result.with_suffix(".pdf"), kinds):
+                self.write_report(result, path, page, contents)
+
+        dialog.accepted.connect(write)
+        dialog.open()
+
+    def _ask_web_map(self, result: Path) -> None:
+        if path := ask_save(self, tr("Web map"), result.with_suffix(".html"), "HTML (*.html)"):
+            title = f"--title={self.workspace.study.results.title}"
+            self._run(tr("Writing the web map"), ["web", result, title], path)
+
+    def _ask_tables(self, result: Path) -> None:
+        dialog = TablesDialog(self, result)
+
+        def write() -> None:
+            tables = dialog.tables.checked() or ["about"]
+            if dialog.as_workbook.currentData():
+                path = ask_save(self, tr("Tables"), result.with_suffix(".xlsx"), "Excel (*.xlsx)")
+            elif path := ask_folder(self, tr("Folder for the tables")):
+                path = unused_path(path / f"{result.stem}-tables")
+            if path:
+                self.write_tables(result, path, tables)
+
+        dialog.accepted.connect(write)
+        dialog.open()
 
     def _announce(self, path: Path, more: str = "") -> None:
         """The message bar reads HTML, so the name is escaped."""

@@ -10,16 +10,18 @@ from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from ...settings.declare import declared
 from ...settings.supply import FeedSettings, WalkingSettings
+from ...settings.values import window_minutes
 from ..dialogs import ask_file, ask_folder
 from ..editors import ChoiceEditor
 from ..i18n import tr
 from ..labels import in_labels
 from ..report import words
+from ..report.charts import hours_chart
 from ..widgets import button, column, fold, label, row, show_text, tip
 from ..workspace import Workspace
 from .by_route import places_tables
 from .layer_editor import layer_editors
-from .parts import Warnings, notice, study_form
+from .parts import ChartView, Warnings, notice, study_form
 from .readers import FeedReader
 
 MOST_FEED_ROWS = 4
@@ -40,6 +42,7 @@ class NetworkPage(QWidget):
         self.dates = ChoiceEditor(declared(FeedSettings)["date"])
         self.form = study_form(workspace, "feed", ["date", "window"], editors={"date": self.dates})
         self.summary, self.problem, self.warnings = label(), notice(), Warnings()
+        self.hours = ChartView(9)
         self.vehicles = places_tables(workspace)
         self.preview_button = button(
             tr("Show the service on the map"), self._preview, "mActionAddMap.svg"
@@ -65,6 +68,7 @@ class NetworkPage(QWidget):
             self.feeds,
             adding,
             self.form,
+            self.hours,
             self.summary,
             self.problem,
             self.warnings,
@@ -146,6 +150,9 @@ class NetworkPage(QWidget):
         else:
             summary = tr("Reading the feed…") if reader.reading else ""
         show_text(self.summary, summary)
+        by_hour = feed.get("vehicles_by_hour", ())
+        window = window_minutes(self.workspace.study.feed.window)
+        self.hours.set_chart(hours_chart(by_hour, window) if any(by_hour) else None)
         self.warnings.set_warnings(feed["warnings"] if current else ())
         self.vehicles.setEnabled(current)
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QFontInfo, QPainter, QPaintEvent
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QColor, QFontInfo, QPainter, QPaintEvent
 from qgis.PyQt.QtWidgets import QLabel, QPlainTextEdit, QWidget
 
+from ...settings import palette
 from ..events import pass_text
 from ..forms import Form
 from ..i18n import tr
 from ..labels import in_labels
-from ..widgets import column, fold, label
+from ..widgets import column, fold, is_dark, label
 from ..workspace import Workspace
 
 LOG_LINES = 2000
+DARK_PAPER = "#2b2f33"
 
 
 def study_form(workspace: Workspace, section: str, *arguments: Any, **options: Any) -> Form:
@@ -100,5 +102,6 @@ class ChartView(QWidget):
         if self._chart is not None:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.fillRect(self.rect(), Qt.GlobalColor.white)
+                painter.setBackground(QColor(DARK_PAPER if is_dark() else palette.WHITE))
+                painter.eraseRect(self.rect())
                 self._chart(painter, QRectF(self.rect()).adjusted(4, 4, -4, -4), self._font_px)

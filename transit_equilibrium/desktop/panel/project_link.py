@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject
 from ...errors import InputError
 from ...settings.study import from_dict, made_absolute, to_dict
 from ...settings.values import plain_value
+from ..belongings import brought_along
 from ..i18n import tr
 from ..workspace import NEW_STUDY, Workspace
 
@@ -53,6 +54,9 @@ class ProjectLink(QObject):
             if self.project.readEntry(SCOPE, KEY)[1]:
                 self.project.removeEntry(SCOPE, KEY)
             return
+        if folder is not None and workspace.study_path is None:
+            with workspace.reporting_errors():
+                workspace.set_study(brought_along(workspace.study, folder))
         state = {
             "study": to_dict(workspace.study, folder),
             "is_saved": workspace.study == workspace.saved_study,

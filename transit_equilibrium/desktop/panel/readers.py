@@ -7,6 +7,8 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ...settings.declare import declared
+from ...settings.demand import DemandSettings, ZoneSettings
 from ...settings.study import Study
 from ..engine.environment import State
 from ..engine.preferences import engine_python, engine_state, notice_failure
@@ -89,7 +91,11 @@ class FeedReader(InputReader):
         super().__init__(workspace, "inspect", tr("Reading the feed"))
 
     def wanted(self) -> Study | None:
-        return Study(self.workspace.study.feed) if self.workspace.study.feed.paths else None
+        feed, demand = self.workspace.study.feed, self.workspace.study.demand
+        zones = {
+            key: getattr(demand, key) for key in declared(ZoneSettings) if feed.area_from_zones
+        }
+        return Study(feed, DemandSettings(**zones)) if feed.paths else None
 
     def take(self, data: dict[str, Any]) -> None:
         self.workspace.set_feed(data)

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
-from ..canvas import zoom_to_line
 from ..dialogs import ask_file
 from ..i18n import tr
 from ..report import words
-from ..report.profile import load_profile, paint_profile
-from ..results_file import read_metadata, read_table
+from ..results_file import ranked_lines, read_metadata
 from ..table import TableView, ViewColumn
-from ..widgets import button, column, label, row, show_text, tip
+from ..widgets import button, column, fold, label, line_edit, row, show_text, tip
 from ..workspace import Workspace
 from .exports import Exports
-from .parts import ChartView, Warnings, notice
+from .line_details import LineDetails
+from .parts import Warnings, notice
+from .studies.features import result_features
+from .studies.picking import PickButton
 
 FIGURES_IN_A_ROW = 3
+LEAST_LINES = 8  # with the heading
 
 
 class ResultsPage(QWidget):
@@ -28,15 +31,29 @@ class ResultsPage(QWidget):
         self.workspace = workspace
         self.title, self.period, self.caveats = label(bold=True), label(), notice()
         self.figures, self.remarks, self.warnings = _Figures(), label(), Warnings()
+        lost = tr("Hours of extra waiting, because its vehicles come too full to board")
         self.lines = TableView(
             [
                 ViewColumn("name", tr("Line")),
                 ViewColumn("max_load_factor", tr("Full"), 0, tr("On its fullest stretch"), True),
-                ViewColumn("boardings_per_hour", tr("Board/h"), 0, tr("Boardings per hour")),
+                ViewColumn("lost_hours", tr("Lost h"), 0, lost),
             ]
         )
+        self.lines.setMinimumHeight(LEAST_LINES * self.lines.verticalHeader().defaultSectionSize())
         self.lines.chosen.connect(self._choose_line)
-        self.profile_title, self.profile = label(bold=True), ChartView(22)
+        self.search, self.details = line_edit(tr("Find a line")), LineDetails(workspace)
+        self.search.textChanged.connect(self.lines.set_filter)
+        choices = partial(result_features, workspace, "lines")
+        self.pick = PickButton(workspace, "", tr("Click a line on the map."), choices)
+        self.pick.setAccessibleName(tr("Pick a line on the map"))
+        self.pick.picked.connect(lambda line: self._select(line["line_id"]))
+        self.totals = fold(
+            tr("The whole network"),
+            self.figures,
+            fold(tr("More"), self.period, self.remarks),
+            self.warnings,
+            folded=False,
+        )
         self.exports = Exports(workspace, lambda: workspace.result)
         go_on = tr("Run the study again, from this result's flows")
         self.continue_button = button(
@@ -44,23 +61,21 @@ class ResultsPage(QWidget):
         )
         self.content = QWidget()
         column(
-            self.title,
-            self.period,
             self.caveats,
             self.continue_button,
-            self.figures,
-            self.remarks,
-            self.warnings,
+            self.totals,
+            row(self.search, self.pick),
             self.lines,
-            self.profile_title,
-            self.profile,
+            self.details,
             parent=self.content,
         ).setStretchFactor(self.lines, 1)
         self.empty = label(tr("Run the study, or open an earlier result."))
         opening = button(
             tr("Open…"), self._ask_result, "mActionFileOpen.svg", tr("Any earlier output")
         )
-        layout = column(row(self.exports, opening), self.empty, self.content, None, parent=self)
+        heading = row(self.title, opening)
+        heading.setStretchFactor(self.title, 1)
+        layout = column(heading, self.exports, self.empty, self.content, None, parent=self)
         layout.setStretchFactor(self.content, 1)
         workspace.result_changed.connect(self._show)
         self._show()
@@ -74,6 +89,8 @@ class ResultsPage(QWidget):
     def _show(self) -> None:
         path = self.workspace.result
         self.content.hide()
+        self.title.clear()
+        self.details.forget()
         if path is not None:
             with self.workspace.reporting_errors():
                 self._fill(path)
@@ -92,24 +109,25 @@ class ResultsPage(QWidget):
         self.figures.set_summary(metadata["summary"])
         show_text(self.remarks, _remarks(metadata["summary"]))
         self.warnings.set_warnings(metadata["warnings"])
-        lines = sorted(read_table(path, "lines"), key=lambda line: -line["max_load_factor"])
+        lines = ranked_lines(path)
         for line in lines:
-            line["name"] = f"{line['route_name']} → {line['headsign'] or line['to_stop_name']}"
             line["bold"] = ["max_load_factor"] if line["saturated"] else []
+        self.search.clear()
         self.lines.set_rows(lines)
-        self._show_profile(path, lines[0])
+        self.totals.setCollapsed(False)
+        self.details.show_line(path, lines[0])
+
+    def _select(self, line_id: str) -> None:
+        self.search.clear()
+        self.lines.selectRow([line["line_id"] for line in self.lines.rows].index(line_id))
 
     def _choose_line(self, line: dict[str, Any]) -> None:
         path = self.workspace.result
         with self.workspace.reporting_errors():
             if path is not None:
-                self._show_profile(path, line)
-                zoom_to_line(self.workspace.iface.mapCanvas(), path, line["line_id"])
-
-    def _show_profile(self, path: Path, line: dict[str, Any]) -> None:
-        profile = load_profile(path, line["line_id"])
-        self.profile_title.setText(tr("{name}, from {from_stop_name}").format(**line))
-        self.profile.set_chart(lambda painter, area, px: paint_profile(painter, area, profile, px))
+                self.totals.setCollapsed(True)  # to make room for the answer
+                self.workspace.line_chosen.emit(line)
+                self.details.follow(path, line)
 
 
 class _Figures(QWidget):

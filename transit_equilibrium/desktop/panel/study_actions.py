@@ -9,6 +9,7 @@ from pathlib import Path
 from qgis.PyQt.QtWidgets import QMessageBox, QWidget
 
 from ...settings.study import Study
+from ..belongings import brought_along
 from ..dialogs import ask_file, ask_save
 from ..engine.command import run_command, unused_path
 from ..engine.preferences import engine_python, profile_folder
@@ -54,6 +55,7 @@ class StudyActions:
         workspace = self.workspace
         with workspace.reporting_errors():
             workspace.check()
+            workspace.set_study(brought_along(workspace.study, path.parent))
             write_study(workspace.study, path)
             workspace.study_path, workspace.saved_study = path, workspace.study
             workspace.folder_changed.emit()

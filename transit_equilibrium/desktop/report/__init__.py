@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
 
 from ...errors import InputError
+from ...settings.results import title_of
 from ..i18n import tr
 from . import (
     analysis_pages,
@@ -17,6 +18,7 @@ from . import (
     study_pages,
     summary_pages,
 )
+from .contents import Contents
 from .document import PAGE_SIZES_MM, Document
 from .exporting import check_output, export_layout
 from .source import Source
@@ -36,6 +38,7 @@ _PAGES = {
     "districts": geography_pages.district_pages,
     "access": geography_pages.access_pages,
     "bands": geography_pages.band_pages,
+    "line": result_pages.line_pages,
     "sweep": study_pages.sweep_pages,
     "relief": study_pages.relief_pages,
 }
@@ -48,6 +51,7 @@ def export_report(
     project: QgsProject | None = None,
     feedback: QgsFeedback | None = None,
     extras: Sequence[str | Path] = (),
+    contents: Contents | None = None,
 ) -> list[Path]:
     """Lay out the report of a GeoPackage, then of any `extras`, and export it by the name's ending.
 
@@ -55,29 +59,46 @@ def export_report(
     SVG for each page, or none if cancelled. Call it on the main thread.
     """
     check_output(Path(output))
+    project = QgsProject() if project is None else project
+    feedback = QgsFeedback() if feedback is None else feedback
+    document = new_document(project, page, contents or Contents())
+    for _ in lay_out(document, [gpkg_path, *extras]):
+        if feedback.isCanceled():
+            return []
+    return export_layout(document.layout, Path(output), feedback)
+
+
+def new_document(project: QgsProject, page: str, contents: Contents) -> Document:
     if page not in PAGE_SIZES_MM:
         raise InputError(
             tr("The page size {page} is not known.").format(page=page), tr("Choose A4 or A3.")
         )
-    project = QgsProject() if project is None else project
-    feedback = QgsFeedback() if feedback is None else feedback
-    main = Source(gpkg_path, project)
-    sources = [main, *(Source(path, project) for path in extras)]
-    document = Document(project, page)
+    return Document(project, page, contents)
+
+
+def lay_out(document: Document, paths: Sequence[str | Path]) -> Iterator[None]:
+    """Fill the document with these files' pages, in steps that each take a moment."""
+    main, *extras = sources = [Source(path, document.layout.project()) for path in paths]
+    document.title = document.contents.title or title_of(main.metadata)
+    main.extras = extras
     for source in sources:
         if source.metadata["kind"] not in _PAGES:
             raise InputError(
                 tr("This kind of file has no report."), tr("Upgrade the plugin."), source.path
             )
         document.metadata = source.metadata
-        for _ in _PAGES[source.metadata["kind"]](document, source):
-            if feedback.isCanceled():
-                return []
+        source.layers("network")  # which puts its layers into the project, if they are not there
+        yield
+        yield from _PAGES[source.metadata["kind"]](document, source)
         geography_pages.sums_pages(document, source)
+        yield
     document.metadata = main.metadata
-    summary_pages.add_warnings(document, sources)
+    if document.wants("method"):
+        if main.metadata["kind"] == "result":
+            summary_pages.add_method(document, main)
+            yield
+        summary_pages.add_warnings(document, sources)
     _register(document.layout, main.metadata.get("title") or main.path.stem)
-    return export_layout(document.layout, Path(output), feedback)
 
 
 def _register(layout: QgsPrintLayout, title: str) -> None:

@@ -121,6 +121,24 @@ def bar_chart(bars: Sequence[tuple[str, float, str]], decimals: int | None = Non
     return paint
 
 
+def hours_chart(vehicles: Sequence[float], window_min: tuple[int, int]) -> Chart:
+    """A bar for each hour of the day. Those of the window stand out."""
+    hours = max(24, len(vehicles) + -len(vehicles) % 3)
+    axes = Axis(tuple(range(0, hours + 1, 3))), Axis.covering(0, max(vehicles), 3, least_step=1)
+
+    def paint(painter: QPainter, area: QRectF, font_px: float) -> None:
+        canvas = Canvas(painter, font_px)
+        area = area.adjusted(0, 0, 1.2 * font_px, 1.4 * font_px)  # it needs no title beneath
+        plot = _framed(canvas, area, (), axes, ("", tr("Vehicles by hour, and the window")))
+        for hour, count in enumerate(vehicles):
+            start, end = max(hour, window_min[0] / 60), min(hour + 1, window_min[1] / 60)
+            canvas.box(*plot.at(hour + 0.06, count), *plot.at(hour + 0.94, 0), palette.LOAD[0])
+            if start < end:
+                canvas.box(*plot.at(start + 0.06, count), *plot.at(end - 0.06, 0), palette.ORANGE)
+
+    return paint
+
+
 def north_arrow(painter: QPainter, area: QRectF, font_px: float) -> None:
     canvas, x = Canvas(painter, font_px), area.center().x()
     tip, foot, half = area.top() + 1.4 * font_px, area.bottom(), 0.3 * area.width()

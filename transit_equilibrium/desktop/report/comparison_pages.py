@@ -41,7 +41,7 @@ def comparison_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_bars(document, tr("Routes that gain or lose the most boardings per hour"), bars, 0)
     yield
-    _add_differences(document, source)
+    yield from _add_differences(document, source)
 
 
 def _real(source: Source, table: str) -> list[Row]:
@@ -60,26 +60,30 @@ def _change_ranking(
     return Ranking(heading, [*names, *columns], rows)
 
 
-def _add_differences(document: Document, source: Source) -> None:
+def _add_differences(document: Document, source: Source) -> Iterator[None]:
     note = tr("The scenario less the base. Changes within the solver's noise are grey.")
     document.new_page(tr("Change in loads"), note)
     key, heading = "load_change_per_hour", tr("The largest changes, in passengers per hour")
     ranking = _change_ranking(
         heading, hop_columns(), "load_per_hour", key, largest(_real(source, "corridors"), key)
     )
-    source.add_map(document, ["load change"], grey=False, ranking=ranking)
-    if ranking.rows and (area := source.busiest_area("load change", key)):
+    source.add_map(document, ["load change"], grey=False, ranking=ranking, named=True)
+    if (
+        document.wants("waits")
+        and ranking.rows
+        and (area := source.busiest_area("load change", key))
+    ):
         document.new_page(tr("Change in loads: a closer look"), note)
-        source.add_map(document, ["load change"], grey=False, subject=area)
+        source.add_map(document, ["load change"], grey=False, subject=area, named=True)
 
-    document.new_page(tr("Change in waits"), note)
-    key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
-    rows = largest(_real(source, "stops"), key, "other_boardings_per_hour")
-    source.add_map(
-        document,
-        ["wait change"],
-        ranking=_change_ranking(heading, [stop_column()], "wait_min", key, rows),
-    )
+    yield
+    if document.wants("waits"):
+        document.new_page(tr("Change in waits"), note)
+        key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
+        rows = largest(_real(source, "stops"), key, "other_boardings_per_hour")
+        ranking = _change_ranking(heading, [stop_column()], "wait_min", key, rows)
+        source.add_map(document, ["wait change"], ranking=ranking)
+    yield
 
     note = tr("The mean generalised cost of the trips that start in each zone.")
     document.new_page(tr("Winners and losers"), note)
@@ -89,4 +93,4 @@ def _add_differences(document: Document, source: Source) -> None:
         largest(_real(source, "zones"), key, "trips"),
     )
     ranking = _change_ranking(heading, names, "cost_min", key, rows)
-    source.add_map(document, ["winners"], ranking=ranking)
+    source.add_map(document, ["winners"], ranking=ranking, named=True)

@@ -27,6 +27,7 @@ from ...settings import palette
 from .. import enums
 from ..i18n import tr
 from . import words
+from .contents import Contents
 from .drawing import Chart, embedded_svg
 from .typography import BODY, CAVEAT, FIGURE, HEADING, NOTE, SMALL, TITLE, Type, literal
 
@@ -41,12 +42,14 @@ LABEL_SLACK = 2.0  # lest QGIS wrap a line again that only just fits
 class Document:
     """The layout, and the place `y` on its last page where the next item goes."""
 
-    def __init__(self, project: QgsProject, page: str) -> None:
+    def __init__(self, project: QgsProject, page: str, contents: Contents = Contents()) -> None:  # noqa: B008 (frozen)
         self.layout = QgsPrintLayout(project)
         self.layout.undoStack().blockCommands(True)
         self._size_mm = PAGE_SIZES_MM[page]
         self.zoom = self._size_mm[0] / PAGE_SIZES_MM["A4"][0]
         self.metadata: Mapping[str, Any] = {}  # of the file that the pages are about
+        self.contents = contents
+        self.title = ""  # of the whole report
         self.y = TOP
         self._title = ""
 
@@ -64,9 +67,16 @@ class Document:
         page.setPageSize(QgsLayoutSize(*self._size_mm))
         self.layout.pageCollection().addPage(page)
         self.y, self._title = TOP, title
-        running = (words.text(self.metadata.get("title")), words.period(self.metadata))
+        running = (
+            words.text(self.title),
+            words.text(self.metadata.get("title")),
+            words.period(self.metadata),
+        )
         self.paragraph(
-            " · ".join(each for each in running if each and each != title), SMALL, 1.2, most_lines=2
+            " · ".join(each for each in dict.fromkeys(running) if each and each != title),
+            SMALL,
+            1.2,
+            most_lines=2,
         )
         self.paragraph(title, TITLE, 1.5, most_lines=3)
         if note:
@@ -77,6 +87,9 @@ class Document:
             self.y += 6.2
         self.y += 1.5
         self._footer()
+
+    def wants(self, part: str) -> bool:
+        return part in self.contents.pages
 
     def need(self, height: float) -> None:
         """Go on to another page unless this one has the room."""
@@ -153,6 +166,9 @@ class Document:
         self.box(QRectF(MARGIN, BOTTOM + 3, WIDTH, 0.2), palette.GRID)
         credit = words.text(self.metadata.get("credit"))
         credit = tr("Timetable: {credit}").format(credit=credit) if credit else ""
+        streets = self.metadata.get("settings", {}).get("walking", {}).get("streets") or ""
+        if streets.endswith((".pbf", ".osm")):
+            credit += f" · {tr('Streets © OpenStreetMap contributors')}"
         lines = SMALL.wrapped(credit, WIDTH - 50, most_lines=3)
         self.label(QRectF(MARGIN, BOTTOM + 4.5, WIDTH - 48, 9), "\n".join(lines), SMALL)
         folio = self.label(QRectF(MARGIN + WIDTH - 48, BOTTOM + 4.5, 48, 4), "", SMALL)

@@ -19,6 +19,14 @@ SVG_UNITS_PER_MM = 10
 SVG_FONT_UNITS = 25  # about 7 points
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+ON_DARK = {
+    palette.INK: "#f0f2f4",
+    palette.MUTED: "#b9c0c7",
+    palette.GRID: "#4a5057",
+    palette.RED: "#ff6b6b",
+    palette.SERIES[0]: palette.SERIES[5],
+    palette.WAIT[4]: palette.WAIT[2],
+}
 
 # A chart is a function of the painter, the rectangle to fill and the font's size in pixels.
 Chart = Callable[[QPainter, QRectF, float], None]
@@ -45,6 +53,7 @@ class Canvas:
 
     def __init__(self, painter: QPainter, font_px: float) -> None:
         self.painter, self.em = painter, font_px
+        self._colours = ON_DARK if painter.background().color().lightness() < 128 else {}
         font = QFont()
         font.setPixelSize(max(1, round(font_px)))
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
@@ -56,7 +65,7 @@ class Canvas:
         return self._metrics.horizontalAdvance(text)
 
     def elided(self, text: str, width: float) -> str:
-        return self._metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width + 1)
+        return self._metrics.elidedText(text, Qt.TextElideMode.ElideRight, width + 1)
 
     def text(
         self,
@@ -69,7 +78,7 @@ class Canvas:
     ) -> None:
         """Plain text whose middle is at height y."""
         self.painter.save()
-        self.painter.setPen(QColor(colour))
+        self.painter.setPen(self._colour(colour))
         self.painter.translate(x, y)
         self.painter.rotate(degrees)
         self.painter.drawText(QPointF(-align * self.width(text), 0.35 * self.em), text)
@@ -83,7 +92,9 @@ class Canvas:
         style: Qt.PenStyle = SOLID,
     ) -> None:
         self.painter.setBrush(Qt.BrushStyle.NoBrush)
-        self.painter.setPen(QPen(QColor(colour), width_em * self.em, style, Qt.PenCapStyle.FlatCap))
+        self.painter.setPen(
+            QPen(self._colour(colour), width_em * self.em, style, Qt.PenCapStyle.FlatCap)
+        )
         self.painter.drawPolyline(QPolygonF([QPointF(*point) for point in points]))
 
     def polygon(self, points: Sequence[tuple[float, float]], colour: str) -> None:
@@ -111,7 +122,10 @@ class Canvas:
 
     def _fill_with(self, colour: str) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(QColor(colour))
+        self.painter.setBrush(self._colour(colour))
+
+    def _colour(self, name: str) -> QColor:
+        return QColor(self._colours.get(name, name))
 
 
 @dataclass(frozen=True)

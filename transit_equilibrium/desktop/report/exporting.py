@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import count, takewhile
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout
 
 from ...errors import InputError
 from ...files.atomic import check_outputs, replacing
 from .. import enums
+from ..engine.process import Cancelled
 from ..i18n import tr
 
 FORMATS = (".pdf", ".png", ".svg")
 PNG_DOTS_PER_INCH = 200
 AS_TEXT = enums.ALWAYS_TEXT  # so that it can be searched
-
-
-class _Cancelled(Exception):
-    pass
 
 
 def check_output(output: Path) -> None:
@@ -29,21 +28,38 @@ def check_output(output: Path) -> None:
 
 
 def export_layout(layout: QgsPrintLayout, output: Path, feedback: QgsFeedback) -> list[Path]:
-    """The files written. Pages after the first of a PNG or SVG are NAME_2, NAME_3 and so on."""
-    with suppress(_Cancelled), replacing(output) as first:
-        if _export(layout, first) != QgsLayoutExporter.ExportResult.Success:
+    """The files written, or none if cancelled."""
+
+    def write(first: Path) -> None:
+        if write_layout(layout, first) != QgsLayoutExporter.ExportResult.Success:
             remedy = tr("Check that the disk has room, or choose PDF.")
             raise InputError(tr("QGIS could not export the report."), remedy, output)
         if feedback.isCanceled():
-            raise _Cancelled
-        pages = range(2, layout.pageCollection().pageCount() + 1)
-        later = [first.with_name(f"{first.stem}_{page}{first.suffix}") for page in pages]
-        moved = [path.replace(output.with_name(path.name)) for path in later if path.exists()]
-        return [output, *moved]
+            raise Cancelled
+
+    with suppress(Cancelled):
+        return put_in_place(output, write)
     return []
 
 
-def _export(layout: QgsPrintLayout, path: Path) -> int:
+def put_in_place(output: Path, write: Callable[[Path], None]) -> list[Path]:
+    """Pages after the first of a PNG or SVG are NAME_2 and so on. Stale ones are removed."""
+    earlier = _later_pages(output) if output.exists() else []
+    with replacing(output) as first:
+        write(first)
+        moved = [path.replace(output.with_name(path.name)) for path in _later_pages(first)]
+    for stale in earlier[len(moved) :]:
+        with suppress(OSError):
+            stale.unlink()
+    return [output, *moved]
+
+
+def _later_pages(first: Path) -> list[Path]:
+    pages = (first.with_name(f"{first.stem}_{page}{first.suffix}") for page in count(2))
+    return [] if first.suffix.lower() == ".pdf" else list(takewhile(Path.is_file, pages))
+
+
+def write_layout(layout: QgsPrintLayout, path: Path) -> int:
     exporter = QgsLayoutExporter(layout)
     if path.suffix.lower() == ".png":
         image = QgsLayoutExporter.ImageExportSettings()

@@ -47,7 +47,7 @@ def load_profile(gpkg_path: str | Path, line_id: str) -> Profile:
 
 
 def paint_profile(painter: QPainter, area: QRectF, profile: Profile, font_px: float) -> None:
-    """Fill the area, which should have a white background."""
+    """Fill the area, which has the painter's background."""
     canvas, em, segments = Canvas(painter, font_px), font_px, profile.segments
     stops = Axis((0, len(segments)))
     most = max(max(each["load_per_hour"], each["capacity_per_hour"]) for each in segments)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 from qgis.core import QgsRectangle
 
 from ..i18n import tr
@@ -24,13 +27,20 @@ def stop_column() -> PrintedColumn:
     return PrintedColumn(tr("Stop"), "stop_name", weight=3.5)
 
 
-def add_result_maps(document: Document, source: Source) -> None:
+def add_result_maps(document: Document, source: Source) -> Iterator[None]:
     area = source.busiest_area("loads", "load_per_hour")
-    _add_loads(document, source, area)
-    _add_waits(document, source, area)
-    _add_saturated(document, source)
-    _add_unserved(document, source)
-    _add_splits(document, source)
+    pages = (
+        ("loads", partial(_add_loads, area=area)),
+        ("crowding", _add_saturated),
+        ("crowding", _add_delays),
+        ("crowding", _add_unserved),
+        ("waits", partial(_add_waits, area=area)),
+        ("splits", _add_splits),
+    )
+    for part, add in pages:
+        yield
+        if document.wants(part):
+            add(document, source)
 
 
 def _load_columns() -> list[PrintedColumn]:
@@ -42,27 +52,30 @@ def _load_columns() -> list[PrintedColumn]:
 
 def _add_loads(document: Document, source: Source, area: QgsRectangle | None) -> None:
     note = tr(
-        "All lines between two stops together, with each direction on the side where it runs."
+        "All lines together, each direction on its own side. The figures are passengers an hour."
     )
-    document.new_page(tr("Line loads"), note)
+    document.new_page(tr("Where people ride"), note)
     columns = [*hop_columns(), PrintedColumn(tr("Routes"), "routes", weight=1.5), *_load_columns()]
     ranking = Ranking(
         tr("The heaviest loads"), columns, largest(source.rows("corridors"), "load_per_hour")
     )
-    source.add_map(document, ["loads"], grey=False, ranking=ranking)
+    source.add_map(document, ["loads"], grey=False, ranking=ranking, named=True)
     if area is not None:
-        document.new_page(tr("Line loads: the busiest area"), note)
-        source.add_map(document, ["loads"], grey=False, subject=area)
+        document.new_page(tr("Where people ride: the busiest area"), note)
+        source.add_map(document, ["loads"], grey=False, subject=area, named=True)
 
 
-def _add_waits(document: Document, source: Source, area: QgsRectangle | None) -> None:
-    stops = source.rows("stops")
-    columns = [
+def _wait_columns() -> list[PrintedColumn]:
+    return [
         stop_column(),
         PrintedColumn(tr("Boardings per hour"), "boardings_per_hour", words.whole, 1.3),
         PrintedColumn(tr("Mean wait (min)"), "wait_min", words.tenths, 1.2),
         PrintedColumn(tr("Of it, crowding (min)"), "extra_wait_min", words.tenths, 1.4),
     ]
+
+
+def _add_waits(document: Document, source: Source, area: QgsRectangle | None) -> None:
+    stops, columns = source.rows("stops"), _wait_columns()
     document.new_page(
         tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
     )
@@ -73,11 +86,14 @@ def _add_waits(document: Document, source: Source, area: QgsRectangle | None) ->
     if area is not None:
         document.new_page(tr("Waits at stops: the busiest area"))
         source.add_map(document, ["waits"], subject=area)
-    if rows := largest(stops, "extra_wait_min", "boardings_per_hour"):
+
+
+def _add_delays(document: Document, source: Source) -> None:
+    if rows := largest(source.rows("stops"), "extra_wait_min", "boardings_per_hour"):
         note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
         document.new_page(tr("Wait added by crowding"), note)
         delayed = source.extent_where("added wait", f'"extra_wait_min" >= {NOTABLE_WAIT_MIN}')
-        ranking = Ranking(tr("Where most time is lost"), columns, rows)
+        ranking = Ranking(tr("Where most time is lost"), _wait_columns(), rows)
         source.add_map(document, ["added wait"], subject=delayed, ranking=ranking)
 
 
@@ -86,7 +102,8 @@ def _add_saturated(document: Document, source: Source) -> None:
     if not summary["saturated_lines"]:
         return
     note = tr(
-        "{count} of {lines} lines reach {threshold} of their capacity. Labels name their routes."
+        "{count} of {lines} lines reach {threshold} of their capacity. Labels name those that "
+        "lose most time."
     ).format(
         count=words.whole(summary["saturated_lines"]),
         lines=words.whole(summary["lines"]),
@@ -97,7 +114,9 @@ def _add_saturated(document: Document, source: Source) -> None:
     rows = largest(source.rows("segments", saturated=True), "load_factor")
     ranking = Ranking(tr("The fullest segments"), columns, rows)
     subject = source.extent_where("saturated routes", '"saturated"')
-    source.add_map(document, ["saturated", "saturated routes"], subject=subject, ranking=ranking)
+    source.add_map(
+        document, ["saturated", "saturated routes"], subject=subject, ranking=ranking, named=True
+    )
 
 
 def _add_unserved(document: Document, source: Source) -> None:

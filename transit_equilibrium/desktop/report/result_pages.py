@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -10,36 +10,72 @@ from qgis.core import (
     QgsExpressionContextUtils,
 )
 
+from ...errors import InputError
+from ...notices import some_of
 from ..i18n import tr
+from ..results_file import ranked_lines
 from . import words
+from .analysis_pages import open_with_headlines
+from .contents import USUAL_LINES
 from .document import Document
 from .maps import add_legend, add_map
-from .profile import Profile, paint_profile
+from .profile import Profile, load_profile, paint_profile
 from .result_maps import add_result_maps
 from .source import Source
-from .summary_pages import add_edits, add_summary
-from .tables import PrintedColumn, add_table
+from .summary_pages import add_edits, add_findings
+from .tables import PrintedColumn, Row, add_table
 from .typography import SMALL
 
-LISTED_LINES = 25  # or all the saturated ones, if they are more
-PROFILE_HEIGHT = 112.0
+LISTED_LINES = 25
+PROFILE_HEIGHT = 105.0
 LINE_LEGEND_WIDTH = 46.0
 
 
 def result_pages(document: Document, source: Source) -> Iterator[None]:
-    add_summary(document, source)
-    yield
-    add_result_maps(document, source)
-    lines = sorted(source.rows("lines"), key=lambda line: -line["max_load_factor"])
-    saturated = [line for line in lines if line["saturated"]]
-    _add_fullest(document, lines[: max(LISTED_LINES, len(saturated))])
-    segments: dict[str, list[dict[str, Any]]] = {}
-    for segment in source.rows("segments"):
-        segments.setdefault(segment["line_id"], []).append(segment)
-    for line in saturated:
+    lines = ranked_lines(source.path)
+    chosen = _chosen_lines(lines, document.contents.lines)
+    add_findings(document, source)
+    if document.wants("lines"):
+        _add_ranking(document, lines[:LISTED_LINES])
+    yield from add_result_maps(document, source)
+    for line in chosen:
         yield
-        profile = Profile(segments[line["line_id"]], source.summary["saturated_load_factor"])
-        _add_line(document, source, line, profile)
+        _add_line(document, source, line, load_profile(source.path, line["line_id"]))
+
+
+def usual_lines(ranked: Sequence[Row]) -> list[Row]:
+    return [line for line in ranked if line["saturated"]][:USUAL_LINES]
+
+
+def _chosen_lines(ranked: Sequence[Row], names: Sequence[str] | None) -> list[Row]:
+    if names is None:
+        return usual_lines(ranked)
+
+    def called(line: Row) -> set[str]:
+        return {
+            line["line_id"],
+            line["route_id"],
+            line["route_name"],
+            *["saturated"] * line["saturated"],
+        }
+
+    if unknown := sorted(set(names).difference(["saturated"], *map(called, ranked))):
+        cause = tr("The result has no line or route {}.").format(some_of(unknown))
+        raise InputError(
+            cause, tr("Give a route's name or id, a line's id, or the word saturated.")
+        )
+    return [line for line in ranked if called(line) & set(names)]
+
+
+def line_pages(document: Document, source: Source) -> Iterator[None]:
+    """Of one line that was explained."""
+    open_with_headlines(document, source, tr("Why this line is full"))
+    profile = Profile(source.rows("segments"), source.summary["saturated_load_factor"])
+    document.chart(
+        document.take(70), lambda painter, area, px: paint_profile(painter, area, profile, px)
+    )
+    yield
+    source.add_map(document, ["the line", "diverted"], subject=source.extent("the line"))
 
 
 def _line_columns() -> list[PrintedColumn]:
@@ -52,18 +88,17 @@ def _line_columns() -> list[PrintedColumn]:
     ]
 
 
-def _add_fullest(document: Document, lines: list[dict[str, Any]]) -> None:
-    note = tr(
-        "A line is a route with one sequence of stops. Loads are those of its fullest segment."
-    )
-    document.new_page(tr("The fullest lines"), note)
+def _add_ranking(document: Document, lines: Sequence[Row]) -> None:
+    """As many as the page has room for."""
+    document.heading(tr("The lines that lose most time to crowding"), keep=25)
     columns = [
-        *_line_columns(),
+        PrintedColumn(tr("Line"), "name", weight=4.2),
+        PrintedColumn(tr("Hours lost"), "lost_hours", words.tenths, 0.8),
+        *_line_columns()[3:],
         PrintedColumn(tr("Load per hour"), "max_load_per_hour", words.whole),
         PrintedColumn(tr("Load factor"), "max_load_factor", words.percent, 0.8),
-        PrintedColumn(tr("Boardings per hour"), "boardings_per_hour", words.whole, 1.15),
     ]
-    add_table(document, columns, lines)
+    add_table(document, columns, lines, cut=True)
 
 
 def _add_line(
@@ -79,12 +114,14 @@ def _add_line(
         next=names[peak + 1],
     )
     document.new_page(title, note)
+    if line["finding"]:
+        document.paragraph(line["finding"], gap=3, most_lines=8)
     longest = max((segment["wait_min"] or 0) for segment in profile.segments)
     service = tr("minutes between vehicles of {places} places")
     document.tiles(
         [
             (words.percent(line["max_load_factor"]), tr("highest load factor")),
-            (words.whole(line["boardings_per_hour"]), tr("boardings per hour")),
+            (words.number(line["lost_hours"]), tr("hours lost to crowding")),
             (
                 words.tenths(line["headway_min"]),
                 service.format(places=words.whole(line["vehicle_capacity"])),
@@ -106,7 +143,7 @@ def _add_line_map(document: Document, source: Source, line_id: str, profile: Pro
     item = add_map(
         document,
         area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0),
-        [*layers, *source.layers("network")],
+        [*layers, *source.layers("network", "streets")],
         extent,
     )
     sequence = [segment["sequence"] for segment in profile.segments]

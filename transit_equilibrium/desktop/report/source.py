@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -17,6 +20,11 @@ from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
 from .tables import Ranking, add_table
 
+LEFT_OFF = 0.005  # of the passenger-km, beyond each edge of a map
+_LOADS = {
+    "result": ("loads", "load_per_hour"),
+    "comparison": ("load change", "other_load_per_hour"),
+}
 LEGEND_HEIGHT = 36.0
 LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
@@ -33,6 +41,7 @@ class Source:
         self.path, self._project = Path(path), project
         self.metadata = read_metadata(path)
         self.summary: dict[str, Any] = self.metadata.get("summary", {})
+        self.extras: Sequence[Source] = ()  # the files whose pages follow
         styles = self.rows("layer_styles")
         self._views = {style["styleName"] for style in styles}
         self._tables = {style["f_table_name"] for style in styles}
@@ -58,14 +67,16 @@ class Source:
         grey: bool = True,
         subject: QgsRectangle | None = None,
         ranking: Ranking | None = None,
+        named: bool = False,
     ) -> None:
         """Fill the rest of the page with a map of the views and their legend.
 
         With `grey` the network lies beneath. Without a `subject` the map shows all of it. Where
         the subject is wide, the first rows of a `ranking` take the room that it leaves.
+        With `named`, busy stops name the places.
         """
         layers = self.layers(*views)
-        subject = self.extent(*views, "network") if subject is None else subject
+        subject = self.whole(*views) if subject is None else subject
         if not layers or subject.isNull():
             return
         document.need(LEAST_MAP_HEIGHT + LEGEND_HEIGHT)
@@ -78,7 +89,7 @@ class Source:
         area = document.take(fitted if ranked else height, GAP / 2)
         drawn = [*layers, *(self.layers("network") if grey else [])]
         drawn = [
-            *self.layers("study area"),
+            *self.layers("study area", *["places"] * named),
             *sorted(drawn, key=_fills_areas),
             *self.layers("streets"),
         ]
@@ -87,6 +98,27 @@ class Source:
         if ranking is not None and ranked:
             document.heading(ranking.heading)
             add_table(document, ranking.columns, ranking.rows, cut=True)
+
+    def whole(self, *views: str) -> QgsRectangle:
+        """Where nearly all the passengers are, or else all of the views and the network."""
+        return QgsRectangle(self._travelled or self.extent(*views, "network"))
+
+    @cached_property
+    def _travelled(self) -> QgsRectangle | None:
+        kind = self.metadata["kind"]
+        if kind not in _LOADS:
+            return None
+        view, column = _LOADS[kind]
+        hops = [(it.geometry(), it[column] or 0) for it in self.layers(view)[0].getFeatures()]
+        hops = [(shape.boundingBox(), load * shape.length()) for shape, load in hops]
+        total, edges = sum(weight for _, weight in hops), []
+        if not total:
+            return None
+        for edge, inward in (("xMinimum", 1), ("yMinimum", 1), ("xMaximum", -1), ("yMaximum", -1)):
+            ordered = sorted((inward * getattr(box, edge)(), weight) for box, weight in hops)
+            passed = list(accumulate(weight for _, weight in ordered))
+            edges.append(inward * ordered[bisect_right(passed, LEFT_OFF * total)][0])
+        return QgsRectangle(*edges)
 
     def extent(self, *views: str) -> QgsRectangle:
         extents = [layer.extent() for layer in self.layers(*views) if layer.featureCount()]

@@ -1,4 +1,4 @@
-"""A result's first page, and the warnings that end every report."""
+"""A result's findings and its method, and the warnings that end every report."""
 
 from __future__ import annotations
 
@@ -20,12 +20,11 @@ from .document import Document
 from .edit_words import describe
 from .source import Source
 from .tables import PrintedColumn, add_table
-from .typography import CELL, HEADING, NOTE
+from .typography import CELL, FINDING, HEADING
 
-TERMS_HEIGHT = 40.0
 ASSUMED = {
-    "feed": ("paths",),
-    "demand": ("path", "zones", "scale"),
+    "feed": ("paths", "area"),
+    "demand": ("path", "zones", "population", "scale"),
     "scenario": ("demand_factor",),
     "model": (
         "congestion",
@@ -36,56 +35,65 @@ ASSUMED = {
         "station_change_min",
         "give_up_min",
         "standing_weight",
+        "zone_part_m",
     ),
-    "walking": ("speed_kmh", "detour", "transfer_radius_m", "access_radius_m"),
+    "walking": ("speed_kmh", "detour", "transfer_radius_m", "access_radius_m", "streets"),
 }
 
 
-def add_summary(document: Document, source: Source) -> None:
+def add_findings(document: Document, source: Source) -> None:
+    summary = source.summary
+    document.new_page(document.title)
+    document.tiles(_headlines(summary))
+    # Files of formats 1 and 2 have no findings.
+    for sentence in source.metadata.get("findings") or [_trips_accounted_for(summary)]:
+        document.paragraph(sentence, FINDING, 2.5)
+    for extra in source.extras:
+        if extra.metadata["kind"] == "comparison":
+            document.heading(extra.metadata["title"], keep=10)
+            document.paragraph(extra.metadata["headlines"][0], FINDING, 2.5)
+    add_edits(document, source)
+
+
+def add_method(document: Document, source: Source) -> None:
     summary = source.summary
     size = tr("{routes} routes, run as {lines} lines, serve {stops} stops.").format(
         **{key: words.whole(summary[key]) for key in ("routes", "lines", "stops")}
     )
-    document.new_page(source.metadata.get("title") or tr("Crowding in the network"), size)
-    document.tiles(_headlines(summary))
+    document.new_page(tr("Appendix: the method"), size)
+    _add_terms(document)
     document.paragraph(" ".join([_trips_accounted_for(summary), *words.riding(summary)]), gap=3)
     if summary["estimated_demand"]:
-        document.paragraph(summary["estimated_demand"], NOTE, 3)
+        document.paragraph(summary["estimated_demand"], gap=3)
     _add_charts(document, source)
     document.heading(tr("Assumptions"))
     _add_pairs(document, _assumptions(source))
-    add_edits(document, source)
-    if document.room >= TERMS_HEIGHT:
-        _add_terms(document)
 
 
 def _add_terms(document: Document) -> None:
-    document.heading(tr("How to read this report"))
     for term in (
+        tr("The model is the congested transit equilibrium of Cominetti and Correa (2001)."),
         tr("Passengers take their best way, given how full the others make the vehicles."),
         tr("The load factor is the passengers on board over the places, seated and standing."),
-        tr("Generalised cost adds riding, waiting, walking and boarding, with the weights above."),
+        tr("Generalised cost adds riding, waiting, walking and boarding, with the weights below."),
+        tr("A line's hours lost are the extra waiting of those who board it, in the time window."),
         tr("The gap is the share of their cost that passengers could still save by choosing anew."),
         tr("All figures are means over the time window: its busiest minutes are fuller."),
     ):
-        document.paragraph(term, NOTE, 1)
+        document.paragraph(term, gap=1)
 
 
 def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     threshold = words.percent(summary["saturated_load_factor"])
-    trip, wait, extra = words.mean_minutes(summary).values()
+    trip = words.mean_minutes(summary)["mean_trip_min"]
     return [
         (words.whole(summary["trips"]), tr("trips in the window")),
-        (words.whole(summary["boardings_per_hour"]), tr("boardings per hour")),
+        (words.tenths(trip), tr("minutes for the mean trip")),
         (
             words.whole(summary["saturated_lines"]),
             tr("saturated lines: {threshold} full or more").format(threshold=threshold),
         ),
-        (words.whole(summary["unserved"]), tr("trips given up because of crowding")),
-        (words.tenths(trip), tr("minutes for the mean trip")),
-        (words.tenths(wait), tr("minutes of it spent waiting")),
-        (words.tenths(extra), tr("minutes of that wait added by crowding")),
-        (words.percent(summary["max_load_factor"]), tr("load factor of the fullest line")),
+        (words.number(summary["extra_waiting_hours"]), tr("hours of waiting for a place")),
     ]
 
 

@@ -72,6 +72,7 @@ class Type:
 TITLE = Type(16, bold=True)
 HEADING = Type(10, bold=True)
 FIGURE = Type(15, bold=True)
+FINDING = Type(10)
 BODY = Type(8.5)
 NOTE = Type(8, palette.MUTED)
 SMALL = Type(6.5, palette.MUTED)

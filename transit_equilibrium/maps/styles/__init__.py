@@ -63,6 +63,7 @@ def _views(kind: str, layers: Layers, saturation: float) -> Views:
         "coverage": geography_views.coverage_views,
         "access": geography_views.access_views,
         "bands": geography_views.band_views,
+        "line": analysis_views.line_views,
         "sweep": study_views.sweep_views,
         "relief": study_views.relief_views,
     }

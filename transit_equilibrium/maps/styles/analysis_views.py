@@ -9,7 +9,16 @@ import pandas as pd
 from ...settings import palette
 from . import scales
 from .labels import LINE_MIDDLE
-from .result_views import NAMED_STOPS, Layers, Views, costs, dot_mm, stop_labels, zone_dot_mm
+from .result_views import (
+    NAMED_STOPS,
+    Layers,
+    Views,
+    costs,
+    dot_mm,
+    places,
+    stop_labels,
+    zone_dot_mm,
+)
 from .view import Class, Colouring, Label, Shape, View
 
 # A change is never drawn wider than if the largest were this share of the heaviest load.
@@ -27,9 +36,19 @@ def _load_changes(corridors: pd.DataFrame) -> View:
     least_top = LEAST_CHANGE_SHARE * float(corridors["base_load_per_hour"].max())
     title = "Passengers per hour, each way"
     size = scales.widths(corridors, "band_change_per_hour", title, least_top=least_top)
-    return View(
-        "load change", "band", Colouring("Change in load", classes), size, f"-abs({change})"
+    text = f"if({change} > 0, '+', '−') || format_number(abs({change}), 0)"
+    real = corridors.assign(
+        size=corridors["band_change_per_hour"].where(~corridors["band_within_noise"].astype(bool))
     )
+    labels = scales.thinned(
+        Label(text, at=LINE_MIDDLE, badge=palette.MUTED),
+        real,
+        "size",
+        "from_stop_name",
+        NAMED_STOPS,
+    )
+    colouring = Colouring("Change in load", classes)
+    return View("load change", "band", colouring, size, f"-abs({change})", labels)
 
 
 def _wait_changes(stops: pd.DataFrame) -> View:
@@ -48,6 +67,7 @@ def comparison_views(layers: Layers) -> Views:
     zones = layers["zones"]
     yield "corridors", _load_changes(layers["corridors"])
     yield "stops", _wait_changes(layers["stops"])
+    yield "stops", places(layers["stops"], "other_boardings_per_hour")
     title = "Change in the cost of a trip, by origin"
     colouring = scales.diverging(zones, "cost_change_min", title, ("better", "worse"))
     yield "zones", View("winners", "area", colouring, zone_dot_mm(zones), 'abs("cost_change_min")')
@@ -140,6 +160,19 @@ def trip_views(layers: Layers) -> Views:
     )
     labels = (Label('"name"', badge=palette.INK),)
     yield "ends", View("ends", "circle", Colouring("", ends), 4.0, labels=labels)
+
+
+def line_views(layers: Layers) -> Views:
+    corridors, change = layers["corridors"], '"diverted_per_hour"'
+    least = float(corridors["diverted_per_hour"].abs().max()) / 100
+    classes = (
+        Class("where they go instead", palette.ORANGE, f"{change} > {least!r}"),
+        Class("where they would have gone", palette.BLUE, f"{change} < -{least!r}"),
+    )
+    size = scales.widths(corridors, "diverted_per_hour", "Passengers per hour", least_top=10)
+    colouring = Colouring("Those whom crowding drives off", classes)
+    yield "corridors", View("diverted", "band", colouring, size, f"-abs({change})")
+    yield "segments", View("the line", "line", scales.single("The line", palette.INK), 0.3)
 
 
 def stop_views(layers: Layers) -> Views:

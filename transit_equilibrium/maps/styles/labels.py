@@ -23,10 +23,12 @@ def add_labels(root: Element, labels: Sequence[Label], geometry: str) -> None:
         if where := _filter(label):
             rule.set("filter", where)
         # A layer's close-up labels take over from its chosen ones, rather than repeat them.
-        if label.close_up:
-            rule.set("scalemaxdenom", str(CLOSE_UP_SCALE))
-        elif any(other.close_up for other in labels):
-            rule.set("scalemindenom", str(CLOSE_UP_SCALE))
+        least, most = (0, CLOSE_UP_SCALE) if label.close_up else label.scales
+        if not label.close_up and any(other.close_up for other in labels):
+            least = max(least, CLOSE_UP_SCALE)
+        for key, denominator in (("scalemindenom", least), ("scalemaxdenom", most)):
+            if denominator:
+                rule.set(key, str(round(denominator)))
         settings = child(rule, "settings", calloutType="simple")
         _add_text_style(settings, label)
         placed = replace(label, at=ZONE_MIDDLE) if geometry == "fill" else label

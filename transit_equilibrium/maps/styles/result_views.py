@@ -16,7 +16,9 @@ Layers = Mapping[str, pd.DataFrame]
 Views = Iterator[tuple[str, View]]  # each with its layer's name; a layer's first is its default
 
 NAMED_STOPS = 10
+NAMED_PLACES = 20
 NAMED_ROUTES = 40
+BADGES, VOLUMES = 5, 10  # with the whole city in view
 ADDED_WAIT_BREAKS_MIN = (0.5, 2, 5, 10)
 UNSERVED_BREAKS = (0.05, 0.2, 0.5)
 LEAST_TRIPS = 0.05  # fewer unserved trips than this are the solver's rounding
@@ -35,8 +37,16 @@ def dot_mm(points: pd.DataFrame) -> float:
 
 def stop_labels(stops: pd.DataFrame, column: str) -> tuple[Label, ...]:
     """The leading stops by name, and all of them at street scale."""
-    rows = scales.spread_rows(stops, column, "stop_name", NAMED_STOPS)
-    return Label('"stop_name"', rows), Label('"stop_name"', close_up=True)
+    leading = scales.thinned(Label('"stop_name"'), stops, column, "stop_name", NAMED_STOPS)
+    return *leading, Label('"stop_name"', close_up=True)
+
+
+def places(stops: pd.DataFrame, busy: str) -> View:
+    """Names alone, by which a reader finds the way on other maps."""
+    labels = scales.thinned(Label('"stop_name"'), stops, busy, "stop_name", NAMED_PLACES)
+    rows = sorted({row + 1 for label in labels for row in label.rows or ()})
+    named = scales.single("Busy stop", palette.INK, f"$id IN ({', '.join(map(str, [0, *rows]))})")
+    return View("places", "circle", named, 0.05, labels=labels)
 
 
 def _load_factors(column: str, saturation: float, where: str, *others: Class) -> Colouring:
@@ -47,6 +57,7 @@ def _load_factors(column: str, saturation: float, where: str, *others: Class) ->
 
 
 def loads(corridors: pd.DataFrame, saturation: float) -> View:
+    volume = Label('format_number("band_load_per_hour", 0)', at=LINE_MIDDLE, badge=palette.BLUE)
     unused = Class("no passengers", palette.BACKDROP, '"band_load_per_hour" <= 0', fixed_mm=0.15)
     return View(
         "loads",
@@ -54,6 +65,7 @@ def loads(corridors: pd.DataFrame, saturation: float) -> View:
         _load_factors("band_load_factor", saturation, '"band_load_per_hour" > 0', unused),
         scales.widths(corridors, "band_load_per_hour", "Passengers per hour, each way"),
         on_top='"band_load_factor"',
+        labels=scales.thinned(volume, corridors, "band_load_per_hour", "from_stop_name", VOLUMES),
     )
 
 
@@ -112,6 +124,8 @@ def full_stretches(segments: pd.DataFrame, saturation: float) -> tuple[int, ...]
 def _saturated(segments: pd.DataFrame, saturation: float) -> View:
     full = f'"load_factor" >= {saturation!r}'
     label = f"Full stretch: load factor {scales.percent(saturation)} or more"
+    lost = (segments["extra_wait_min"] * segments["boardings_per_hour"]).fillna(0) + 1e-9
+    ranked = segments.assign(lost=lost.where(segments["load_factor"] >= saturation))
     name, badge = '"route_name"', palette.DARK_RED
     return View(
         "saturated",
@@ -119,7 +133,9 @@ def _saturated(segments: pd.DataFrame, saturation: float) -> View:
         scales.single(label, palette.DARK_RED, full),
         scales.by_density(len(segments), (1.2, 0.6)),
         labels=(
-            Label(name, full_stretches(segments, saturation), at=LINE_MIDDLE, badge=badge),
+            *scales.thinned(
+                Label(name, at=LINE_MIDDLE, badge=badge), ranked, "lost", "route_id", BADGES
+            ),
             Label(name, where=full, badge=badge, close_up=True),
         ),
     )
@@ -176,6 +192,7 @@ def result_views(layers: Layers, saturation: float) -> Views:
     yield "stops", waits(stops)
     yield "stops", _added_waits(stops)
     yield "stops", _splits(stops)
+    yield "stops", places(stops, "boardings_per_hour")
     yield "segments", _saturated(layers["segments"], saturation)
     yield "segments", _one_line(saturation)
     whole = scales.single("Rest of a saturated line", palette.PALE_RED, '"saturated"')

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import geopandas as gpd
@@ -12,7 +13,7 @@ import pandas as pd
 import shapely
 
 from ...settings import palette
-from .view import Class, Colouring, Size
+from .view import Class, Colouring, Label, Size
 
 # Symbols shrink from a town's size to a metropolis's between these numbers of features.
 FEW, MANY = 100, 10_000
@@ -23,10 +24,11 @@ LEAST_CIRCLE_MM = (1.3, 0.55)
 # Bands that are wider than their hops are long turn into blots. With the whole network on a page,
 # the widest band runs between these widths as the typical hop runs between these lengths.
 PAGE_MM = 180
-HOP_MM, BAND_MM = (1.5, 9.0), (2.2, 4.5)
+HOP_MM, BAND_MM = (1.5, 9.0), (3.6, 4.5)
 
 LABEL_ROOM_MM = (30.0, 9.0)  # across and up that page
-CANDIDATES_PER_LABEL = 4
+CANDIDATES_PER_LABEL = 20
+ZOOMS = (1, 2.5, 6)
 
 # A few fixed sets of breaks, rather than quantiles, so that scenarios mostly share a legend.
 MINUTE_BREAKS = (
@@ -193,13 +195,34 @@ def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tupl
     return tuple(rows[rows["size"] > 0].drop_duplicates("name").index[:most])
 
 
-def spread_rows(layer: gpd.GeoDataFrame, column: str, name: str, most: int) -> tuple[int, ...]:
+def thinned(
+    label: Label, layer: gpd.GeoDataFrame, column: str, name: str, most: int
+) -> tuple[Label, ...]:
+    """The label on about so many leading rows with all in view, and on more as one zooms in."""
+    west, south, east, north = np.nan_to_num(layer.total_bounds)
+    span_m = max((east - west) * math.cos(math.radians(south)), north - south) * 111_000
+    page_scale = 1000 * span_m / PAGE_MM
+    # Each step serves from half way to it, and the first also for a little farther out.
+    limits = [4 * page_scale, *(page_scale / zoom * 1.6 for zoom in ZOOMS[1:]), 0]
+    return tuple(
+        replace(
+            label,
+            rows=spread_rows(layer, column, name, round(most * zoom**1.5), zoom),
+            scales=(low, high),
+        )
+        for zoom, (high, low) in zip(ZOOMS, pairwise(limits), strict=True)
+    )
+
+
+def spread_rows(
+    layer: gpd.GeoDataFrame, column: str, name: str, most: int, zoom: float = 1
+) -> tuple[int, ...]:
     """The leading rows, leaving out those whose names would crowd a greater one's."""
     rows = leading_rows(layer, column, name, CANDIDATES_PER_LABEL * most)
     if not rows:
         return ()
     west, south, east, north = layer.total_bounds
-    apart = max(east - west, north - south) * np.array(LABEL_ROOM_MM) / PAGE_MM
+    apart = max(east - west, north - south) * np.array(LABEL_ROOM_MM) / PAGE_MM / zoom
     corners = shapely.bounds(layer.geometry.to_numpy()[list(rows)])[:, :2]
     kept: list[int] = []
     for index, corner in enumerate(corners):

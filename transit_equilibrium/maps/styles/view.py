@@ -64,6 +64,7 @@ class Label:
     at: str = ""  # an expression for the point to label; otherwise the feature itself
     badge: str = ""  # the colour of a box behind white text
     close_up: bool = False  # shown only at street scale
+    scales: tuple[float, float] = (0, 0)  # shown between these denominators; 0 is no limit
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ class AnalyseTab(QWidget):
             self._compare,
             questions.explain_trip(workspace),
             questions.explain_stop(workspace),
+            questions.LineQuestion(workspace),
             questions.Select(workspace),
             geography.DistrictsQuestion(workspace),
             geography.AccessQuestion(workspace),
@@ -48,10 +49,11 @@ class AnalyseTab(QWidget):
         self.choice, self.findings = narrow(QComboBox()), Findings(workspace)
         fill_combo(self.choice, {question.name: question.title for question in asked}, None)
         self.choice.currentIndexChanged.connect(self._show)
+        self.subject = label()
         self.outputs = study_form(workspace, "outputs", fold_title=None)
         note = label(tr("These are saved in the study, and written beside each result."))
         always = fold(tr("With every run"), note, self.outputs)
-        layout = column(self.choice, *asked, self.findings, always, None, parent=self)
+        layout = column(self.subject, self.choice, *asked, self.findings, always, None, parent=self)
         layout.setStretchFactor(self.findings, 1)
         workspace.result_changed.connect(self._take_outputs)
         self._show()
@@ -67,7 +69,9 @@ class AnalyseTab(QWidget):
         self._compare.ask()
 
     def _show(self) -> None:
-        chosen = self.choice.currentData()
+        chosen, result = self.choice.currentData(), self.workspace.result
+        named = tr("The current result: {}").format(result.name) if result else ""
+        self.subject.setText(named or tr("There is no result yet."))
         for name, question in self.questions.items():
             question.setVisible(name == chosen)
         with self.workspace.reporting_errors():

@@ -37,6 +37,7 @@ def shown_tables(kind: str) -> list[Shown]:
         "districts": _districts,
         "access": _access,
         "bands": _bands,
+        "line": _instead,
         "sweep": _sweep,
         "relief": _relief,
     }
@@ -137,6 +138,14 @@ def _access() -> list[Shown]:
         Shown("people", tr("Means"), [ViewColumn("name", tr("Over")), *figures]),
         Shown("zones", tr("By zone"), [ViewColumn("name", tr("Zone")), *figures]),
     ]
+
+
+def _instead() -> list[Shown]:
+    columns = [
+        ViewColumn("route_name", tr("Route")),
+        ViewColumn("boardings_per_hour", tr("Board/h"), 1),
+    ]
+    return [Shown("instead", tr("What they board instead"), columns)]
 
 
 def _bands() -> list[Shown]:

@@ -14,7 +14,7 @@ from ...editors import ChoiceEditor
 from ...forms import Form
 from ...i18n import tr
 from ...report import words
-from ...widgets import column, label, show_text
+from ...widgets import column, label, searchable, show_text
 from ...workspace import Workspace
 from .features import stops_to_pick
 from .picking import PickButton
@@ -54,6 +54,7 @@ class EditForm(QWidget):
 
 def route_editor(kind: str) -> ChoiceEditor:
     routes = ChoiceEditor(replace(declared(Edit)[kind], default=""))
+    searchable(routes)
     routes.offer({"": tr("Choose a route")})
     return routes
 

@@ -55,6 +55,7 @@ class Findings(QWidget):
         if path is None:
             return
         metadata = read_metadata(path)
+        self.exports.web.setVisible(metadata["kind"] == "comparison")
         self.title.setText(metadata["title"])
         self.title.setToolTip(tip(str(path)))
         show_text(self.caveats, "\n".join(words.caveats(metadata)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,8 @@ from ....settings.outputs import OutputSettings
 from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
-from ...results_file import read_table
-from ...widgets import button, column, fill_combo, fold, label, narrow, row
+from ...results_file import ranked_lines, read_table
+from ...widgets import button, column, fill_combo, fold, label, narrow, row, searchable
 from ...workspace import Workspace
 from ..layer_editor import layer_editors
 from ..parts import study_form
@@ -154,7 +155,7 @@ class Select(Question):
         help = tr("Who rides a route, a line or a segment, from where to where.")
         title = tr("Select a line or segment")
         super().__init__(workspace, "selection", title, help, tr("Follow the passengers"))
-        self.service, self.segment = narrow(QComboBox()), label()
+        self.service, self.segment = searchable(narrow(QComboBox())), label()
         self._ends: list[str] = []
         self.pick = PickButton(
             workspace,
@@ -167,7 +168,11 @@ class Select(Question):
         entries = _labelled((tr("On"), self.service), (tr("Along"), self.segment))
         self.add(entries, row(self.pick, self.clear))
         workspace.result_changed.connect(self._offer)
+        workspace.line_chosen.connect(self._follow)
         self._offer()
+
+    def _follow(self, line: dict[str, Any]) -> None:
+        self.service.setCurrentIndex(max(self.service.findData(f"--line={line['line_id']}"), 0))
 
     def arguments(self) -> Sequence[object]:
         result, flag = required_result(self.workspace), self.service.currentData()
@@ -194,6 +199,26 @@ class Select(Question):
         else:
             self._ends = [f"--{end}-stop={corridor[f'{end}_stop_id']}" for end in ("from", "to")]
             self.segment.setText(f"{corridor['from_stop_name']} → {corridor['to_stop_name']}")
+
+
+class LineQuestion(Question):
+    def __init__(self, workspace: Workspace) -> None:
+        help = tr("Why it is full, who is left waiting, and a map of where others go instead.")
+        super().__init__(workspace, "line", tr("Explain a line"), help, tr("Explain"))
+        self.lines = searchable(narrow(QComboBox(maxVisibleItems=20)))
+        self.add(_labelled((tr("Line"), self.lines)))
+        workspace.result_changed.connect(self._offer)
+        workspace.line_chosen.connect(
+            lambda line: self.lines.setCurrentIndex(self.lines.findData(line["line_id"]))
+        )
+
+    def arguments(self) -> Sequence[object]:
+        return ["explain", required_result(self.workspace), f"--line={self.lines.currentData()}"]
+
+    def _offer(self) -> None:
+        with suppress(InputError):  # the Results page says why
+            lines = ranked_lines(required_result(self.workspace))
+            fill_combo(self.lines, {line["line_id"]: line["name"] for line in lines}, None)
 
 
 class Transfers(Question):
@@ -236,7 +261,7 @@ class Explain(Question):
         self._table, self._id, self._name = (
             ("stops", "stop_id", "stop_name") if name == "stop" else ("zones", "zone_id", "name")
         )
-        self.places = {role: narrow(QComboBox(maxVisibleItems=20)) for role in roles}
+        self.places = {role: searchable(narrow(QComboBox(maxVisibleItems=20))) for role in roles}
         choices = partial(result_features, workspace, self._table)
         self.pick = PickButton(workspace, tr("Pick on the map"), help, choices)
         self.pick.picked.connect(self._picked)

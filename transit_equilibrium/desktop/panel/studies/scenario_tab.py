@@ -39,6 +39,9 @@ class ScenarioTab(QWidget):
         """`compare` sets the current result against the one it is given."""
         super().__init__()
         self.workspace, self._compare = workspace, compare
+        self._route = ""  # that of the line chosen under Results, with which new edits begin
+        workspace.line_chosen.connect(lambda line: setattr(self, "_route", line["route_id"]))
+        workspace.study_replaced.connect(lambda: setattr(self, "_route", ""))
         self.form = study_form(workspace, "scenario")
         self.list = QListWidget(wordWrap=True, alternatingRowColors=True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -90,7 +93,7 @@ class ScenarioTab(QWidget):
         """Append an edit of one kind, and open its form."""
         taken = route_names(self.workspace)
         name = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in taken)
-        blank: dict[str, Any] = {kind: ""}
+        blank: dict[str, Any] = {kind: "" if kind == "close_stop" else self._route}
         edit = (
             Edit(new_route=name, headway_min=NEW_HEADWAY_MIN)
             if kind == "new_route"

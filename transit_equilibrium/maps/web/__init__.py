@@ -1,0 +1,1 @@
+"""A result or a comparison as one HTML file, which needs no connection and no server."""

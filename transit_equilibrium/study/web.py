@@ -1,0 +1,93 @@
+"""A result or a comparison, with its findings, as a web map."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ..analyses.explain_line import diversions
+from ..errors import InputError
+from ..maps.web.content import web_content
+from ..maps.web.page import write_page
+from ..notices import Notices
+from ..results.geopackage import opened
+from ..results.result import Result, read_result
+from ..settings import palette
+from ..settings.results import ResultSettings, title_of
+
+FOLLOWED_LINES = 25  # whose diverted passengers are traced, which takes a while for each
+
+
+def write_web_map(
+    source: str | os.PathLike[str], out: str | os.PathLike[str], notices: Notices, title: str = ""
+) -> None:
+    with opened(source) as file:
+        metadata, kind = file.metadata, file.metadata.get("kind")
+        if kind not in ("result", "comparison"):
+            remedy = "Give a file that `run` or `compare` wrote."
+            raise InputError(f"This file holds a {kind}, which has no web map.", remedy, source)
+        layers: Mapping[str, Any] = file.layers() if kind == "comparison" else {}
+    if kind == "result":
+        notices.stage("Explaining the lines")
+        result = read_result(source)
+        names = ("corridors", "stops", "segments", "lines", "zones")
+        layers = {name: getattr(result, name) for name in names} | result.supply.surroundings
+        findings, sentences = result.metadata["findings"], _explained(result)
+    else:
+        findings, sentences = metadata["headlines"], _most_changed(layers)
+    notices.stage("Writing the web map")
+    settings, summary = (
+        ResultSettings(**metadata["settings"].get("results", {})),
+        metadata["summary"],
+    )
+    day = datetime.date.fromisoformat(summary["date"])
+    period = f"{day:%A} {day.day} {day:%B %Y}, {summary['window'].replace('-', '–')}"
+    caveats = [summary["estimated_demand"]] if summary["estimated_demand"] else []
+    if not summary["converged"]:
+        caveats.append("A run stopped before it converged, so these figures are approximate.")
+    credit = [f"Timetable: {metadata['credit']}."] * bool(metadata["credit"])
+    if (
+        metadata["settings"]["walking"].get("streets", "").endswith((".pbf", ".osm"))
+        and "streets" in layers
+    ):
+        credit.append("Streets © OpenStreetMap contributors.")
+    page = {
+        "title": title or title_of(metadata),
+        "period": " · ".join(filter(None, (metadata["title"], period))),
+        "caveats": [text.partition(". ")[0].rstrip(".") + "." for text in caveats],
+        "findings": findings,
+        "linesTitle": "Lines that lose most time" if kind == "result" else "Lines that change most",
+        "credit": " ".join([*credit, "Modelled with Transit Equilibrium. Drawn with Leaflet."]),
+        "side": -1 if settings.left_hand_traffic else 1,
+        "loadBreaks": palette.load_breaks(settings.saturated_load_factor),
+        "loadColours": palette.LOAD,
+    }
+    write_page(out, page | web_content(kind, layers, settings.saturated_load_factor, sentences))
+
+
+def _explained(result: Result) -> dict[str, str]:
+    lines = result.lines.sort_values(["lost_hours", "max_load_factor"], ascending=False)
+    texts = lines["finding"].to_dict()
+    for diversion in diversions(result, lines.index[lines["saturated"]][:FOLLOWED_LINES].tolist()):
+        texts[diversion.line] += f" {diversion.sentence(result)}"
+    return {lines["line_id"][row]: text for row, text in texts.items()}
+
+
+def _most_changed(layers: Mapping[str, Any]) -> dict[str, str]:
+    if "profiles" not in layers:  # as files of formats 1 and 2 are
+        return {}
+    peaks = (
+        layers["profiles"]
+        .groupby("line_id")[["base_load_per_hour", "load_per_hour"]]
+        .max()
+        .fillna(0)
+    )
+    order = (
+        (peaks["load_per_hour"] - peaks["base_load_per_hour"]).abs().sort_values(ascending=False)
+    )
+    return {
+        line_id: f"Its heaviest load goes from {before:,.0f} to {after:,.0f} passengers an hour."
+        for line_id, before, after in peaks.loc[order.index].itertuples()
+    }
