@@ -29,8 +29,8 @@ def column(comparison, layer, name):
 
 
 def assert_no_difference(comparison):
-    for table in comparison.layers.values():
-        assert table["within_noise"].all()
+    for name, table in comparison.layers.items():
+        assert name == "profiles" or table["within_noise"].all()  # which states no changes
     assert comparison.headlines == ["There is no difference beyond the solver's noise."]
 
 

@@ -116,7 +116,7 @@ def test_a_new_stop_does_not_cut_a_zone_off_and_useless_routes_are_told_of(tmp_p
         # 700 m by 1.3 at 80 m a minute, weighing 2; then 5 waiting, 1 boarding and 10 riding.
         assert costs(result) == pytest.approx(700 * 1.3 / 80 * 2 + 16, abs=1e-3)
         assert told in " ".join(result.warnings)
-    assert 'these zones is served any more: "z"' in " ".join(
+    assert 'part of them, is served any more: "z"' in " ".join(
         run(
             {"new_route": "N", "stops": ["C", "Y"], "headway_min": 30},
             {"route": "1", "remove": True},

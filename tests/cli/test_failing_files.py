@@ -89,7 +89,7 @@ def test_a_run_says_what_it_took_and_doubts_a_daily_matrix(command, tmp_path):
     study = write_study(tmp_path, [Line("1", "-Z B", [5], 10)], {"-Z B": 1000})
     reply = command("run", study, "--out", tmp_path / "r.gpkg")
     assert "feed.zip: 12 vehicle trips on Wednesday 2025-03-12, 07:00-09:00." in reply.out
-    assert 'od.csv: 1 of 1 rows, with origins from "origin"' in reply.out
+    assert 'od.csv: 1 row, with origins from "origin"' in reply.out
     assert "whole day, set `scale`" in reply.err
     assert len(te.read_result(tmp_path / "r.gpkg").inputs) == 2
     command("skims", tmp_path / "r.gpkg", "--out", tmp_path / "s.csv", "--verbatim")

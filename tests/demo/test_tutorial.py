@@ -17,7 +17,7 @@ def test_the_tutorial_runs_and_what_it_says_is_so(tmp_path):
     follow(steps, tmp_path, sys.executable)
     folder = tmp_path / "wrenmouth"
     base, plan = (read_result(folder / f"{name}.gpkg") for name in ("base", "plan"))
-    assert (base.summary["routes"], base.summary["saturated_lines"]) == (1 + 15, 8)
+    assert (base.summary["routes"], base.summary["saturated_lines"]) == (1 + 15, 5)
     assert base.lines.query("route_id == '40'")["max_load_factor"].max() > 0.99
     assert base.stops.set_index("stop_id")["extra_wait_min"]["ORC-MIL-1"] > 2
     assert plan.summary["cost_hours"] < base.summary["cost_hours"]

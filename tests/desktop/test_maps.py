@@ -1,5 +1,6 @@
 """The styles as QGIS reads them, and the reports of every kind of file."""
 
+import hashlib
 import json
 import shutil
 import sqlite3
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsPointXY,
     QgsProject,
+    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRenderContext,
     QgsVectorLayer,
@@ -27,7 +29,9 @@ from qgis.PyQt.QtGui import QImage
 from support.awkward import FORMULA, MARKUP, write_awkward_study
 
 from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
+from transit_equilibrium.desktop.panel.exports import Exports
 from transit_equilibrium.desktop.report import export_report
+from transit_equilibrium.desktop.report.contents import Contents
 from transit_equilibrium.desktop.report.drawing import Axis
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
@@ -44,6 +48,7 @@ TITLES = {
     "validation": ["The model against the counts", "Where the model misses"],
     "trip": ["How passengers make this trip"],
     "stop": ["The lines at this stop"],
+    "line": ["Why this line is full"],
     "sweep": ["Runs side by side", "Growth at which lines saturate"],
     "relief": ["Where extra vehicles help most", "Routes with extra vehicles"],
 }
@@ -60,6 +65,8 @@ def files(engine_python, tmp_path_factory):
     counts = folder / "counts.csv"
     counts.write_text("stop_id,boardings\nA,100\n")
     result = paths["result"]
+    pattern = repr((["A", "B"], [True], [True])).encode()
+    variant = hashlib.blake2b(pattern, digest_size=4).hexdigest()
     commands = {
         "result": ["run", study],
         "left": ["run", study, "--left-hand-traffic", "--demand-factor", 0.5],
@@ -70,6 +77,7 @@ def files(engine_python, tmp_path_factory):
         "validation": ["validate", result, counts],
         "trip": ["explain", result, "--origin", "A", "--destination", "B"],
         "stop": ["explain", result, "--stop", "A"],
+        "line": ["explain", result, "--line", f"1:{variant}"],
         "sweep": ["sweep", study, "--demand-factors", 0.5, 1],
         "relief": ["relieve", study, "--vehicles", 1],
     }
@@ -189,12 +197,49 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
         for n, page in enumerate(pages, 1)
     )
     assert all(MARKUP in page and "Not converged" not in page for page in pages)
+    assert (
+        "Crowding on the network of Test Transit" in pages[0]
+        and "Convergence" in pages[-1] + pages[-2]
+    )
     assert "456 trips in the window" in pages[0]
     assert "Load factor (load ÷ capacity)" in pages[1]
-    table = next(page for page in pages if "The fullest lines" in page)
-    assert "5.0 240 228 95% 228" in table
-    assert MARKUP in table.partition("Boardings")[2]
+    table = next(page for page in pages if "lose most time to" in page)
+    assert "5.0 240 228 95%" in table
+    assert f"lost at {MARKUP}" in table
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
+
+
+def test_the_user_chooses_title_pages_and_lines(files, tmp_path):
+    export_report(files["result"], tmp_path / "r.png")
+    assert len(list(tmp_path.iterdir())) > 4
+    written = export_report(files["result"], tmp_path / "r.png", contents=Contents("T", (), ["1"]))
+    assert sorted(tmp_path.iterdir()) == written and len(written) == 2  # no page is stale
+    export_report(files["result"], tmp_path / "r.pdf", contents=Contents("Our town", ["waits"], []))
+    first, second = pages_of(tmp_path / "r.pdf")
+    assert "Our town" in first and "Our town" in second and "Waits at stops" in second
+    with pytest.raises(InputError, match='no line or route "7"'):
+        export_report(files["result"], tmp_path / "r.pdf", contents=Contents(lines=["7"]))
+
+
+def test_a_report_in_the_background_can_be_cancelled(files, workspace, wait_until, tmp_path):
+    exports, pdf = Exports(workspace, lambda: None), tmp_path / "out" / "r.pdf"
+    stages = []
+    workspace.told.connect(lambda event: stages.append(event.get("text")))
+    exports.write_report(files["result"], pdf, "A4")
+    wait_until(lambda: "Drawing the pages" in stages)
+    workspace.cancel()
+    wait_until(lambda: not workspace.busy)
+    assert list(pdf.parent.iterdir()) == []
+    exports.write_report(files["result"], pdf, "A4")
+    wait_until(lambda: not workspace.busy)
+    assert "456 trips in the window" in pages_of(pdf)[0] and not workspace.failures
+    assert not any("draws it itself" in (text or "") for text in stages)
+
+
+def test_without_the_plugin_every_listed_layer_opens(files):
+    layers = QgsProviderRegistry.instance().querySublayers(str(files["result"]))
+    assert not [it.name() for it in layers if "state" in it.name()]
+    assert all(QgsVectorLayer(it.uri()).isValid() for it in layers)
 
 
 def test_every_kind_has_its_pages(files, project, tmp_path):
@@ -214,7 +259,7 @@ def test_every_page_owns_up_to_a_short_run_and_estimated_demand(files, tmp_path)
         )
     export_report(copy, tmp_path / "short.pdf")
     pages = pages_of(tmp_path / "short.pdf")
-    assert "By gravity." in pages[0]
+    assert "By gravity." in next(page for page in pages if "Appendix" in page)
     assert all("Not converged:" in page and "Estimated demand:" in page for page in pages)
 
 

@@ -15,6 +15,8 @@ from support.feeds import DATE, lon_lat
 from support.studies import EXAMPLE_1, write_study
 
 from transit_equilibrium.desktop.panel.dock import Dock
+from transit_equilibrium.desktop.panel.studies.questions import LineQuestion
+from transit_equilibrium.desktop.panel.studies.scenario_tab import ScenarioTab
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
 from transit_equilibrium.desktop.workspace import NEW_STUDY
 
@@ -93,7 +95,12 @@ def test_from_the_feed_to_a_lines_profile(dock, qgis_iface):
         QgsVectorLayer("Point?crs=EPSG:4326", "", "memory").crs()
     )
     results.lines.selectRow(0)
-    assert results.profile_title.text().startswith("2 →")
+    assert results.details.title.text().startswith("2 →")
+    assert dock.pages.findChild(LineQuestion).lines.currentText().startswith("2 →")
+    scenario = dock.pages.findChild(ScenarioTab)
+    scenario.add("route")
+    assert scenario.edits[-1].route == "2"
+    scenario.remove.click()
     assert qgis_iface.mapCanvas().center().x() == pytest.approx(lon_lat(2500, 0)[0], abs=1e-4)
 
     first = dock.workspace.result

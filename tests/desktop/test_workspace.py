@@ -120,3 +120,38 @@ def test_the_engine_does_not_inherit_qgiss_libraries(tmp_path, monkeypatch):
     assert theirs.isdisjoint(seen)
     assert "PATH" in seen
     assert seen["first"] == "-I"
+
+
+def test_an_estimate_from_before_the_first_save_moves_in_with_the_study(workspace, tmp_path):
+    from transit_equilibrium.desktop.panel.study_actions import StudyActions
+
+    stray = workspace.new_output("estimated demand", ".csv")
+    stray.parent.mkdir(parents=True, exist_ok=True)
+    stray.write_text("origin,destination,trips\n")
+    workspace.update("demand", path=stray)
+    workspace.update("estimate", trips=900.0)
+    assert StudyActions(workspace, None).save_to(tmp_path / "city" / "study.toml")
+    text = (tmp_path / "city" / "study.toml").read_text()
+    assert f'path = "inputs/{stray.name}"' in text and "trips = 900" in text
+    assert workspace.study.demand.path.read_text() == stray.read_text()
+
+
+def test_another_city_gets_its_own_projection_unless_the_user_chose_one(workspace, wait_until):
+    from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
+    from qgis.PyQt.QtCore import QCoreApplication
+
+    from transit_equilibrium.desktop.canvas import zoom_to_group
+
+    def show(point, is_first=False):
+        layer, feature = QgsVectorLayer("Point?crs=EPSG:4326", "", "memory"), QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(f"POINT ({point})"))
+        layer.dataProvider().addFeatures([feature])
+        group = workspace.project.layerTreeRoot().addGroup("")
+        group.addLayer(workspace.project.addMapLayer(layer, False))
+        zoom_to_group(workspace.iface.mapCanvas(), group, is_first)
+        QCoreApplication.processEvents()
+        return workspace.project.crs().authid()
+
+    assert (show("-20 45", True), show("-51 -30")) == ("EPSG:32627", "EPSG:32722")
+    workspace.project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    assert show("-20 45") == "EPSG:3857"

@@ -1,5 +1,6 @@
 import dataclasses
 import lzma
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -96,7 +97,7 @@ def test_the_summary_adds_up(result):
     text = describe_result(result)
     assert "Wednesday 2025-03-12, 07:00-09:00: 2 routes as 2 lines, 3 stops" in text
     assert "280  96.6%  served" in text
-    assert "92%  9" in text
+    assert re.search(r"h  9 to .*, 92% full", text)
 
 
 def test_a_file_gives_everything_back(result, tmp_path, monkeypatch):
@@ -125,9 +126,9 @@ def test_a_file_gives_everything_back(result, tmp_path, monkeypatch):
             "model.congestion: This file has a setting from a later version.*Upgrade",
         ),
         ("DROP TABLE metadata", "not a file that Transit Equilibrium wrote"),
-        ("DROP TABLE state", "missing or damaged"),
-        ("DELETE FROM state WHERE item = 3", "missing or damaged"),
-        ("UPDATE state SET data = substr(data, 1, 9) WHERE item = 3", "missing or damaged"),
+        ("DROP TABLE vgpkg_state", "missing or damaged"),
+        ("DELETE FROM vgpkg_state WHERE item = 3", "missing or damaged"),
+        ("UPDATE vgpkg_state SET data = substr(data, 1, 9) WHERE item = 3", "missing or damaged"),
     ],
 )
 def test_a_file_that_cannot_be_used_says_why(file, sql, told):
@@ -173,6 +174,10 @@ def test_no_field_or_column_is_left_out_of_the_file(result):
     timetable = result.network.timetable
     parts = vars(result.network) | vars(timetable) | vars(timetable.linkage) | vars(result.demand)
     tables = {name: set(it) for name, it in parts.items() if isinstance(it, pd.DataFrame)}
+    tables["lines"].add("through_per_hour")  # only with a study area
+    tables["parts"] = set(result.demand.ends) - {"geometry"}  # only where zones are spread
+    for cached in ("assigned", "ends"):
+        tables.pop(cached, None)
     assert tables == {name: set(columns.values()) for name, columns in state.COLUMNS.items()}
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from transit_equilibrium.demand.load import load_demand
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.demand import DemandSettings
+from transit_equilibrium.timetable.types import no_area
 
 LON, LAT = -51.2, -30.03
 
@@ -16,6 +17,7 @@ class Town:
     """As much of a timetable as reading demand needs: stops in a row, about 100 m apart."""
 
     date, window_min = datetime.date(2025, 3, 12), (420, 540)  # a Wednesday
+    area = no_area()
 
     def __init__(self, ids=("A", "B", "C")):
         self.stops = self.known_stops = pd.DataFrame(

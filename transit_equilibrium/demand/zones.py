@@ -92,8 +92,9 @@ def open_zones(
     settings: ZoneSettings,
     notices: Notices,
     fields: Sequence[Column] = (),
-    most: int = MAX_ZONES,
+    most: int | None = None,
 ) -> ZoneFile:
+    most = most or MAX_ZONES
     chosen = settings.zone_id_field  # without one, several fields may fit by name
     id_column = replace(_ID, chosen=chosen, setting=_ID.setting if chosen else "")
     columns = [id_column, _NAME, *fields]

@@ -77,7 +77,7 @@ def _of_line(hops: pd.DataFrame) -> str:
     text = (
         f"It is fullest from {top['from_stop_name']} to {top['to_stop_name']}, with "
         f"{amount(top['load_per_hour'])} passengers an hour for {amount(top['capacity_per_hour'])} "
-        f"places: a vehicle every {top['headway_min']:.3g} minutes."
+        f"places: a vehicle every {amount(top['headway_min'])} minutes."
     )
     if top["saturated"]:
         gain = hops["boardings_per_hour"] - hops["alightings_per_hour"].shift(fill_value=0.0)

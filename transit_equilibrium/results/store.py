@@ -34,9 +34,9 @@ class Record:
 
 
 def write(database: sqlite3.Connection, value: Any) -> None:
-    """Store `value` in a table that GIS programs do not list."""
+    """Store `value` in a table that GDAL, and so QGIS, does not list: it skips that prefix."""
     database.execute(
-        "CREATE TABLE state (item INTEGER, part INTEGER, data BLOB, PRIMARY KEY (item, part))"
+        "CREATE TABLE vgpkg_state (item INTEGER, part INTEGER, data BLOB, PRIMARY KEY (item, part))"
     )
     writer = _Writer(database)
     writer.store(_TREE, np.frombuffer(json.dumps(writer.encode(value)).encode(), np.uint8))
@@ -72,7 +72,7 @@ class _Writer:
         data = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
         for part, start in enumerate(range(0, len(data), _PART_BYTES)):
             packed = zlib.compress(data[start : start + _PART_BYTES].data, 1)
-            self._database.execute("INSERT INTO state VALUES (?, ?, ?)", (item, part, packed))
+            self._database.execute("INSERT INTO vgpkg_state VALUES (?, ?, ?)", (item, part, packed))
 
     def _item(self, array: NDArray[Any]) -> int:
         if id(array) not in self._arrays:
@@ -116,7 +116,7 @@ class _Reader:
         return datetime.date.fromisoformat(value["date"])
 
     def parts(self, item: int) -> Any:
-        query = "SELECT data FROM state WHERE item = ? ORDER BY part"
+        query = "SELECT data FROM vgpkg_state WHERE item = ? ORDER BY part"
         return (zlib.decompress(data) for (data,) in self._database.execute(query, (item,)))
 
     def _each(self, parts: dict[str, Any]) -> dict[str, Any]:
@@ -139,10 +139,12 @@ def amend(
     database: sqlite3.Connection, change: Callable[[Any, Callable[[Any], Any]], None]
 ) -> None:
     """Let `change` edit the stored JSON in place. Its second argument encodes what it adds."""
+    if database.execute("SELECT 1 FROM sqlite_master WHERE name = 'state'").fetchone():
+        database.execute("ALTER TABLE state RENAME TO vgpkg_state")  # as formats 1 and 2 call it
     tree = json.loads(b"".join(_Reader(database, "").parts(_TREE)))
-    (last_item,) = database.execute("SELECT max(item) FROM state").fetchone()
+    (last_item,) = database.execute("SELECT max(item) FROM vgpkg_state").fetchone()
     # Empty arrays have numbers but no rows, so new numbers start beyond all that the JSON can hold.
     writer = _Writer(database, first_item=last_item + len(json.dumps(tree)))
     change(tree, writer.encode)
-    database.execute("DELETE FROM state WHERE item = ?", (_TREE,))
+    database.execute("DELETE FROM vgpkg_state WHERE item = ?", (_TREE,))
     writer.store(_TREE, np.frombuffer(json.dumps(tree).encode(), np.uint8))

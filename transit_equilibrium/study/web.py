@@ -17,6 +17,9 @@ from ..results.result import Result, read_result
 from ..settings import palette
 from ..settings.results import ResultSettings, title_of
 
+GENERALISED = (
+    "Generalised hours are time as people feel it: waiting, walking and changing count extra."
+)
 FOLLOWED_LINES = 25  # whose diverted passengers are traced, which takes a while for each
 
 
@@ -36,7 +39,7 @@ def write_web_map(
         layers = {name: getattr(result, name) for name in names} | result.supply.surroundings
         findings, sentences = result.metadata["findings"], _explained(result)
     else:
-        findings, sentences = metadata["headlines"], _most_changed(layers)
+        findings, sentences = [*metadata["headlines"], GENERALISED], _most_changed(layers)
     notices.stage("Writing the web map")
     settings, summary = (
         ResultSettings(**metadata["settings"].get("results", {})),

@@ -20,7 +20,7 @@ from .document import Document
 from .edit_words import describe
 from .source import Source
 from .tables import PrintedColumn, add_table
-from .typography import CELL, FINDING, HEADING
+from .typography import CELL, FINDING, HEADING, NOTE
 
 ASSUMED = {
     "feed": ("paths", "area"),
@@ -51,7 +51,9 @@ def add_findings(document: Document, source: Source) -> None:
     for extra in source.extras:
         if extra.metadata["kind"] == "comparison":
             document.heading(extra.metadata["title"], keep=10)
-            document.paragraph(extra.metadata["headlines"][0], FINDING, 2.5)
+            document.paragraph(extra.metadata["headlines"][0], FINDING, 1)
+            felt = tr("Generalised hours are time as people feel it: waits and walks count extra.")
+            document.paragraph(felt, NOTE, 2.5)
     add_edits(document, source)
 
 

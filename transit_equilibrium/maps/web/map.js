@@ -1,6 +1,7 @@
 // The map: its three views with their legends, place names, and clicks.
 const CLICK_PX = 14;
-const NAME_ROOM_PX = [170, 55];
+const NAME_ROOM_PX = [190, 55];
+const LETTER_PX = 8;
 
 function decoded(steps) {
   const points = [];
@@ -83,8 +84,9 @@ function highlight(paths, moveThere) {
   marked.clearLayers();
   if (!paths.length) return;
   const isPoint = paths[0].length === 1;
-  const style = { interactive: false, color: "#00c2a8", weight: isPoint ? 4 : 9, opacity: 0.55, fill: false };
+  const style = { interactive: false, color: "#00c2a8", weight: isPoint ? 4 : 15, opacity: 0.6, fill: false };
   (isPoint ? L.circleMarker(paths[0][0], { ...style, radius: 13 }) : L.polyline(paths, style)).addTo(marked);
+  if (!isPoint && shown.parts[0].on !== "zones") marked.invoke("bringToBack");
   if (moveThere) map.fitBounds(L.latLngBounds(paths.flat()), { padding: [30, 30], maxZoom: 16, animate: false });
 }
 
@@ -97,6 +99,7 @@ function namePlaces() {
     const place = shapes.stops[row][0][0];
     const at = map.latLngToLayerPoint(place);
     if (taken.some((it) => Math.abs(it.x - at.x) < NAME_ROOM_PX[0] && Math.abs(it.y - at.y) < NAME_ROOM_PX[1])) continue;
+    if (map.latLngToContainerPoint(place).x + LETTER_PX * data.stops.names[row].length > map.getSize().x) continue;
     taken.push(at);
     const html = element("span", {}, data.stops.names[row]);
     const icon = L.divIcon({ className: "place", html, iconSize: null, iconAnchor: [-8, 16] });
