@@ -36,8 +36,8 @@ def pdf_text(path):
     return subprocess.check_output(["pdftotext", path, "-"], text=True)
 
 
-def test_the_demo_is_on_the_map_as_three_layers(used):
-    assert sorted(used.layers) == ["Line loads", "Saturated lines", "Stop waiting times"]
+def test_the_demo_is_on_the_map_as_three_layers_over_its_streets(used):
+    assert sorted(used.layers) == ["Line loads", "Saturated lines", "Stop waiting times", "Streets"]
     assert used.passes > 1
     assert used.line_scale < used.city_scale
     image = QImage(str(used.folder / "map.png"))

@@ -135,7 +135,7 @@ def test_a_result_opens_with_three_maps_and_switches_the_earlier_one_off(files, 
     earlier, group = add_result(project, files["left"]), add_result(project, files["result"])
     shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
     assert shown == ["Stop waiting times", "Saturated lines", "Line loads"]
-    assert (group.name(), earlier.isVisible()) == (MARKUP, False)
+    assert (group.name(), earlier.isVisible()) == (f"{MARKUP} (result)", False)
 
 
 @pytest.mark.parametrize(

@@ -125,6 +125,7 @@ def test_the_engine_does_not_inherit_qgiss_libraries(tmp_path, monkeypatch):
 def test_an_estimate_from_before_the_first_save_moves_in_with_the_study(workspace, tmp_path):
     from transit_equilibrium.desktop.panel.study_actions import StudyActions
 
+    workspace.set_folder(None)
     stray = workspace.new_output("estimated demand", ".csv")
     stray.parent.mkdir(parents=True, exist_ok=True)
     stray.write_text("origin,destination,trips\n")

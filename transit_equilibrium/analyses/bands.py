@@ -23,7 +23,7 @@ from ..timetable.projection import distance_m, local_projection, to_degrees, to_
 from .access import quickest_min
 from .analysis import Analysis, backdrop, caveats
 
-CELLS_PER_RADIUS = 8  # of the access radius
+CELLS_PER_RADIUS = 12  # of the access radius
 LEAST_RADIUS_M = 100.0
 ELSEWHERE_M = 50_000.0
 

@@ -25,6 +25,7 @@ from .exporting import put_in_place, write_layout
 
 _START = """
 import importlib, os, sys
+sys.path[:] = filter(None, sys.path)  # the current folder may hold a package of the same name
 from qgis.core import QgsApplication
 application = QgsApplication([], False, sys.argv[1])
 application.initQgis()
@@ -59,7 +60,7 @@ def export_apart(text: str, output: Path, watcher: Watcher) -> list[Path]:
             variables = {
                 **os.environ,  # unlike the engine, it needs QGIS's own
                 **temporary_files_in(scratch),
-                "PYTHONPATH": os.pathsep.join(sys.path),
+                "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 "QGIS_PREFIX_PATH": QgsApplication.prefixPath(),
             }
             words = [QgsApplication.qgisSettingsDirPath(), __name__, file, first, QLocale().name()]

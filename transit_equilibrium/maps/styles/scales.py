@@ -202,8 +202,8 @@ def thinned(
     west, south, east, north = np.nan_to_num(layer.total_bounds)
     span_m = max((east - west) * math.cos(math.radians(south)), north - south) * 111_000
     page_scale = 1000 * span_m / PAGE_MM
-    # Each step serves from half way to it, and the first also for a little farther out.
-    limits = [4 * page_scale, *(page_scale / zoom * 1.6 for zoom in ZOOMS[1:]), 0]
+    # Each step serves from half way to it. From farther out, QGIS drops those that collide.
+    limits = [0, *(page_scale / zoom * 1.6 for zoom in ZOOMS[1:]), 0]
     return tuple(
         replace(
             label,
