@@ -19,7 +19,8 @@ def test_the_tutorial_runs_and_what_it_says_is_so(tmp_path):
     base, plan = (read_result(folder / f"{name}.gpkg") for name in ("base", "plan"))
     assert (base.summary["routes"], base.summary["saturated_lines"]) == (1 + 15, 5)
     assert base.lines.query("route_id == '40'")["max_load_factor"].max() > 0.99
-    assert base.stops.set_index("stop_id")["extra_wait_min"]["ORC-MIL-1"] > 2
+    inward = base.segments.query("from_stop_id == 'ORC-MIL-1' and headsign == 'Central Station'")
+    assert inward["effective_headway_min"].item() > 2 * 10  # most buses go by full
     assert plan.summary["cost_hours"] < base.summary["cost_hours"]
     for name, kind in {"difference": "comparison", "growth": "sweep", "relief": "relief"}.items():
         with opened(folder / f"{name}.gpkg", kind) as file:
