@@ -25,6 +25,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+DARK_THEMES = ("Night Mapping", "Blend of Gray")
+
 
 def label(text: str = "", bold: bool = False) -> QLabel:
     """Plain text that wraps, and never widens the dock."""
@@ -63,9 +65,7 @@ def button(text: str, action: Callable[[], object], icon: str = "", help: str = 
 def is_dark() -> bool:
     """QGIS's dark themes are style sheets, which leave the palette light."""
     window = QgsApplication.palette().color(QPalette.ColorRole.Window)
-    return (
-        QgsApplication.themeName() in ("Night Mapping", "Blend of Gray") or window.lightness() < 128
-    )
+    return QgsApplication.themeName() in DARK_THEMES or window.lightness() < 128
 
 
 def plain(text: str) -> str:
@@ -106,9 +106,10 @@ def line_edit(placeholder: str) -> QLineEdit:
     """Under QGIS's style sheet, a placeholder would be too faint to read."""
     widget = QLineEdit(placeholderText=placeholder)
     colours = widget.palette()
-    colours.setColor(
-        QPalette.ColorRole.PlaceholderText, QColor("#c4c4c4" if is_dark() else "#767676")
-    )
+    colour = "#c4c4c4" if is_dark() else "#767676"
+    if QgsApplication.themeName() in DARK_THEMES:
+        colour = "#2b2b2b"  # their fields are mid-grey
+    colours.setColor(QPalette.ColorRole.PlaceholderText, QColor(colour))
     widget.setPalette(colours)
     return widget
 

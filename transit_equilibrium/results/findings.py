@@ -57,8 +57,8 @@ def city_findings(
         )
     if delayed := _delays(stops, "stop_name"):
         found.append(f"Most time is lost at {delayed}.")
-    if round(summary["unserved"]):
-        found.append(f"{amount(summary['unserved'])} trips are given up because of crowding.")
+    if unserved := round(summary["unserved"]):
+        found.append(f"Crowding makes people give up {counted(unserved, 'trip')}.")
     if round(summary["unreachable"]):
         found.append(f"For {amount(summary['unreachable'])} trips there is no service at all.")
     return found

@@ -14,6 +14,7 @@ from .source import Source
 from .tables import PrintedColumn, Ranking, largest
 
 NOTABLE_WAIT_MIN = 0.5
+NOTABLE_UNSERVED = 0.001  # of all trips; fewer are told in the findings, and get no map
 
 
 def hop_columns() -> list[PrintedColumn]:
@@ -113,7 +114,7 @@ def _add_saturated(document: Document, source: Source) -> None:
     columns = [PrintedColumn(tr("Route"), "route_name"), *hop_columns(), *_load_columns()]
     rows = largest(source.rows("segments", saturated=True), "load_factor")
     ranking = Ranking(tr("The fullest segments"), columns, rows)
-    subject = source.extent_where("saturated routes", '"saturated"')
+    subject = source.extent_where("saturated", '"saturated"')
     source.add_map(
         document, ["saturated", "saturated routes"], subject=subject, ranking=ranking, named=True
     )
@@ -121,7 +122,7 @@ def _add_saturated(document: Document, source: Source) -> None:
 
 def _add_unserved(document: Document, source: Source) -> None:
     trips = round(source.summary["unserved"])
-    if not trips:
+    if trips <= NOTABLE_UNSERVED * source.summary["trips"]:
         return
     note = tr("{trips} trips are given up, because crowding would add too much to their cost.")
     document.new_page(tr("Unserved trips by origin"), note.format(trips=words.whole(trips)))

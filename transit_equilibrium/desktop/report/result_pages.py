@@ -143,7 +143,7 @@ def _add_line_map(document: Document, source: Source, line_id: str, profile: Pro
     item = add_map(
         document,
         area.adjusted(0, 0, -LINE_LEGEND_WIDTH, 0),
-        [*layers, *source.layers("network", "streets")],
+        [*layers, *source.layers("network")],  # at this scale, streets are a grey blur
         extent,
     )
     sequence = [segment["sequence"] for segment in profile.segments]

@@ -207,7 +207,7 @@ def thinned(
     return tuple(
         replace(
             label,
-            rows=spread_rows(layer, column, name, round(most * zoom**1.5), zoom),
+            rows=spread_rows(layer, column, name, round(most * zoom), zoom),
             scales=(low, high),
         )
         for zoom, (high, low) in zip(ZOOMS, pairwise(limits), strict=True)
