@@ -25,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
 
 from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
@@ -149,6 +149,15 @@ def test_without_the_plugin_a_load_lies_on_its_side_in_its_colour(
     image, _ = render(QgsVectorLayer(f"{files[name]}|layername=corridors", "loads", "ogr"))
     assert image.pixelColor(200, own_y).name() == colour
     assert image.pixelColor(200, other_y).name() == palette.WHITE
+
+
+def test_lines_let_stops_through_only_without_the_plugin(files, project):
+    modes = QPainter.CompositionMode
+    alone = QgsVectorLayer(f"{files['result']}|layername=corridors", "loads", "ogr")
+    assert alone.blendMode() == modes.CompositionMode_Darken
+    group = add_result(project, files["result"])
+    used = {node.layer().blendMode() for node in group.findLayers()}
+    assert used == {modes.CompositionMode_SourceOver}
 
 
 def test_names_appear_as_typed_in_labels_and_tips(files, project):

@@ -10,6 +10,8 @@ from support.studies import EXAMPLE_1, write_study
 
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.notices import Notices
+from transit_equilibrium.settings.study import with_changes
+from transit_equilibrium.study.calibrate import calibrate
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.sweep import run_sweep
 
@@ -86,3 +88,12 @@ def test_an_address_with_no_scheduler_is_named(study, tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
         with pytest.raises(InputError, match=f'No Dask scheduler answers at "{address}"'):
             run_sweep(study, tmp_path / "runs", Notices(), scheduler=address)
+
+
+def test_calibration_on_workers_scores_as_it_does_here(study, scheduler, workers, tmp_path):
+    (tmp_path / "counts.csv").write_text("route_id,boardings\n1,340\n2,160\n")
+    changes = {"outputs": {"counts": tmp_path / "counts.csv"}, "fit": {"vary": ["wait_weight=2 4"]}}
+    study = with_changes(study, changes)
+    here, there = (calibrate(study, Notices(), at, 1) for at in (None, scheduler.scheduler_address))
+    assert here[0] == there[0]
+    pd.testing.assert_frame_equal(here[1].layers["trials"], there[1].layers["trials"])

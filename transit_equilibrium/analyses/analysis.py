@@ -16,6 +16,7 @@ from ..files.layers import WGS84, point_layer
 from ..notices import Notices
 from ..results.geopackage import write_geopackage
 from ..results.result import Result
+from ..settings.fit import demand_mark
 
 # What an analysis must repeat of its source, wherever it is shown.
 _INHERITED = ("converged", "estimated_demand", "date", "window", "preset")
@@ -65,7 +66,7 @@ def caveats(result: Result, name: str = "The result") -> list[str]:
             f"{summary['capacity_error']:.1e}), so these figures are rough."
         )
     if summary["estimated_demand"]:
-        found.append(f"The demand is estimated. {summary['estimated_demand']}")
+        found.append(f"The demand is {demand_mark(summary)}. {summary['estimated_demand']}")
     return found
 
 

@@ -45,6 +45,7 @@ _COLUMNS = [
         )
         for role, words in _MEASURE_WORDS.items()
     ),
+    Column("weight", ("reliability",), required=False, numeric=True),
     *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
 ]
 _RIDE_TABLES = ("board_alight.txt", "ridership.txt")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..demand.ids import UNKNOWN, Ids
-from ..results.result import Result
+from ..results.supply import Supply
 
 ROUTE_ROLES = ("route_id", "route_name")
 STOP_ROLES = ("stop_id", "stop_code", "stop_name")  # of which a row's first is used
@@ -17,8 +17,8 @@ STOP_ROLES = ("stop_id", "stop_code", "stop_name")  # of which a row's first is 
 class SegmentIndex:
     """The segments that each label stands for, however a spreadsheet has rewritten it."""
 
-    def __init__(self, result: Result) -> None:
-        self._timetable, self._segments = result.network.timetable, result.segments
+    def __init__(self, supply: Supply) -> None:
+        self._timetable, self._segments = supply.timetable, supply.segments
         self._lookups: dict[tuple[str, str], _Lookup] = {}
 
     @cached_property

@@ -13,7 +13,7 @@ from ..files.filters import telling_apart
 from ..files.periods import Period
 from ..files.tables import Table
 from ..notices import Notices, counted, some_of
-from ..results.result import Result
+from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
 from .count_table import FORMS, LABEL_WORDS, read_cells
 from .count_targets import SegmentIndex
@@ -32,26 +32,26 @@ class Count:
     per_hour: float
     segments: np.ndarray
     arriving: bool = False  # its stop is where the segments end
+    weight: float = 1.0  # its reliability: one of 2 counts as much as two of 1
 
 
-def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> list[Count]:
+def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> list[Count]:
     """The counts that name something in the result. The others are left out, with a warning."""
-    timetable, index = result.network.timetable, SegmentIndex(result)
+    timetable, index = supply.timetable, SegmentIndex(supply)
     table, cells = read_cells(settings, Period(timetable.date, timetable.window_min), notices)
     by_trip = cells["trip_id"] != ""
     if by_trip.any() and timetable.trips.empty:
         remedy = "Run the study again: results of earlier versions lack them."
         raise table.body.error("The counts name trips, and the result has no trip ids.", remedy)
     _check_directions(table, cells[~by_trip], index)
-    sums = [*_plain_sums(table, cells[~by_trip]), *_trip_sums(table, cells[by_trip], result, index)]
-    counts, strays = [], []
+    sums = [*_plain_sums(table, cells[~by_trip]), *_trip_sums(table, cells[by_trip], supply, index)]
+    counts, strays, weights = [], [], _weights(table)
     for row, ids, targets, measure, arriving, passengers in sums:
         named = [{role: it for role, it in own.items() if it} for own in targets]
         found = [index.find(own, arriving) for own in named]
         if len(segments := np.unique(np.concatenate(found))):
-            counts.append(
-                Count(measure, ids, passengers * 60 / timetable.duration_min, segments, arriving)
-            )
+            per_hour = passengers * 60 / timetable.duration_min
+            counts.append(Count(measure, ids, per_hour, segments, arriving, weights[row]))
         # Tables state that nobody alights at a first stop, or boards at a last.
         elif passengers or not any(len(index.find(own, not arriving)) for own in named):
             strays.append(f"{table.body.where(row)}: {' / '.join(filter(None, ids.values()))}")
@@ -69,6 +69,15 @@ def read_counts(result: Result, settings: OutputSettings, notices: Notices) -> l
         f"{some_of(used, 12)}."
     )
     return counts
+
+
+def _weights(table: Table) -> list[float]:
+    if "weight" not in table:
+        return [1.0] * len(table)
+    weights = np.nan_to_num(table.numbers("weight"), nan=1.0)
+    for row in np.flatnonzero(weights < 0).tolist():
+        raise table.error(row, "weight", "A weight is negative.", "Give 0 to ignore a count.")
+    return weights.tolist()
 
 
 def _check_directions(table: Table, cells: pd.DataFrame, index: SegmentIndex) -> None:
@@ -116,13 +125,13 @@ def _plain_sums(table: Table, cells: pd.DataFrame) -> Iterator[_Sum]:
 
 
 def _trip_sums(
-    table: Table, cells: pd.DataFrame, result: Result, index: SegmentIndex
+    table: Table, cells: pd.DataFrame, supply: Supply, index: SegmentIndex
 ) -> Iterator[_Sum]:
     """By route, direction and stop. A line's counted vehicles stand for all its vehicles."""
     if cells.empty:
         return
-    trips = result.network.timetable.trips.drop_duplicates("trip_id").set_index("trip_id")
-    lines = result.lines.set_index("line_id")
+    trips = supply.timetable.trips.drop_duplicates("trip_id").set_index("trip_id")
+    lines = supply.lines.set_index("line_id")
     trips = trips[trips["line_id"].isin(lines.index)]
     known = cells["trip_id"].isin(trips.index)
     if not known.any():
@@ -130,6 +139,11 @@ def _trip_sums(
         raise table.body.error(cause, "Give the feed's trip ids, and counts of the modelled hours.")
     if outside := cells["trip_id"][~known].nunique():
         table.warn(f"counted trips that do not run in the window, and were left out: {outside:,}.")
+    if repeated := cells["trip_id"][cells["trip_id"].map(trips["vehicles"]) > 1].nunique():
+        table.warn(
+            f"counted trips that frequencies.txt repeats: {repeated:,}. Each figure was taken as "
+            "the sum of all the trip's departures in the window."
+        )
     cells = cells[known].assign(line_id=cells["trip_id"].map(trips["line_id"]), route_name="")
     seen = cells.drop_duplicates([*_KIND, "trip_id", "day"])
     seen = (

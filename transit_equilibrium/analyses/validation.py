@@ -39,8 +39,8 @@ def validate(
     notices = Notices()
     keys: dict[str, Any] = {f"counts_{name}": value for name, value in options.items()}
     settings = OutputSettings(counts=Path(counts), **keys)
-    found = read_counts(result, settings, notices)
-    table = _count_table(result, found)
+    found = read_counts(result.supply, settings, notices)
+    table = count_table(result, found)
     mapped = gpd.GeoDataFrame(table, geometry=_geometries(result, found), crs=WGS84)
     at_stops = mapped.geom_type == "Point"
     maps = {"stop_counts": mapped[at_stops], "line_counts": mapped[~at_stops]}
@@ -86,14 +86,25 @@ def fit_statistics(counts: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _count_table(result: Result, counts: Sequence[Count]) -> pd.DataFrame:
-    segments = pd.DataFrame(result.segments)
+def modelled_per_hour(result: Result, counts: Sequence[Count]) -> Floats:
     per_hour = {
-        name: segments[f"{name}_per_hour"].to_numpy()
+        name: result.segments[f"{name}_per_hour"].to_numpy()
         for name in ("boardings", "alightings", "load")
     }
+    return np.array([per_hour[count.measure][count.segments].sum() for count in counts])
+
+
+def scores(counts: Sequence[Count], modelled: Floats, among: np.ndarray) -> dict[str, float]:
+    """The `fit_statistics` of some of the counts."""
+    counted = np.array([count.per_hour for count in counts])[among]
+    columns = {"counted_per_hour": counted, "modelled_per_hour": modelled[among]}
+    return fit_statistics(pd.DataFrame(columns).assign(geh=geh(modelled[among], counted)))
+
+
+def count_table(result: Result, counts: Sequence[Count]) -> pd.DataFrame:
+    segments = pd.DataFrame(result.segments)
     counted = np.array([count.per_hour for count in counts])
-    modelled = np.array([per_hour[count.measure][count.segments].sum() for count in counts])
+    modelled = modelled_per_hour(result, counts)
     misfit = geh(modelled, counted)
     table = pd.DataFrame(
         {

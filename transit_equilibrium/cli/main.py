@@ -35,6 +35,8 @@ COMMANDS = (
     "web",
     "gtfs",
     "gravity",
+    "fit",
+    "calibrate",
     "compare",
     "skims",
     "select",

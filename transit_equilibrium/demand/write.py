@@ -15,6 +15,10 @@ from .trips import ESTIMATED_BY
 from .types import Demand
 
 
+def write_trips(demand: Demand, path: Path) -> None:
+    (_write_matrix if path.suffix.lower() == ".omx" else _write_rows)(demand, path)
+
+
 def write_demand(demand: Demand, path: Path, zones_path: Path) -> None:
     """Write the trips as OMX or long CSV, by the name's ending, and the zones as a GeoPackage."""
     places, pairs = demand.places, demand.pairs
@@ -24,7 +28,7 @@ def write_demand(demand: Demand, path: Path, zones_path: Path) -> None:
     zones[ESTIMATED_BY] = demand.estimated
     # The zones move into place last, so that neither file is replaced if writing one fails.
     with writing_layers(zones_path, {"zones": gpd.GeoDataFrame(zones, crs=WGS84)}):
-        (_write_matrix if path.suffix.lower() == ".omx" else _write_rows)(demand, path)
+        write_trips(demand, path)
 
 
 def _write_matrix(demand: Demand, path: Path) -> None:

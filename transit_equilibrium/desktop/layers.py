@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..errors import InputError
@@ -39,6 +40,8 @@ SHOWN = {
     "trip": ("ends", "boardings", "legs", "network"),
     "line": ("the line", "diverted", "network"),
     "stop": ("stop", "calls", "network"),
+    "fit": ("fitted change", "network"),
+    "calibration": ("network",),
     "sweep": ("saturation", "network"),
     "relief": ("relief", "network"),
 }
@@ -90,6 +93,7 @@ def _titles() -> dict[str, str]:
         "reach": tr("Within reach"),
         "reach lost": tr("Reach lost to crowding"),
         "reach change": tr("Change in reach"),
+        "fitted change": tr("Change from the prior"),
         "zone trips": tr("Trips by zone"),
         "first walk": tr("Walk to the nearest stop"),
         "district trips": tr("Trips by district"),
@@ -178,6 +182,9 @@ def _styled_layer(path: Path, style: dict[str, Any], name: str) -> QgsVectorLaye
     document = QDomDocument()
     document.setContent(style["styleQML"])
     layer.importNamedStyle(document)
+    layer.setBlendMode(
+        QPainter.CompositionMode.CompositionMode_SourceOver
+    )  # we stack them in order
     layer.setReadOnly(True)
     layer.setCustomProperty(VIEW_PROPERTY, style["styleName"])
     return layer

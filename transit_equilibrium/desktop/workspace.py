@@ -50,6 +50,7 @@ class Workspace(QObject):
     told = pyqtSignal(object)  # an event of that work
     failed = pyqtSignal(str, str)  # a message with the way out, and details for the log
     page_wanted = pyqtSignal(object)  # a page of the panel asks to be shown
+    question_wanted = pyqtSignal(str)  # the same for a question of the Analyse page
     closing = pyqtSignal()  # the plugin unloads: release map tools and the like
 
     def __init__(self, iface: QgisInterface) -> None:

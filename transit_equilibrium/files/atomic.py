@@ -99,6 +99,14 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
         _unfinished.discard(folder)
 
 
+def final_folder(path: str | os.PathLike[str]) -> Path:
+    """The folder in which a file will lie, once it is moved out of any scratch folders."""
+    folder = Path(path).resolve().parent
+    while folder.name.startswith(PARTIAL_PREFIX):
+        folder = folder.parent
+    return folder
+
+
 def _try_writing(target: Path) -> None:
     if target.exists():
         target.open("r+b").close()

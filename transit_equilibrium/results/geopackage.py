@@ -20,7 +20,7 @@ import pyogrio
 
 from .. import __version__
 from ..errors import InputError
-from ..files.atomic import PARTIAL_PREFIX, require_file
+from ..files.atomic import final_folder, require_file
 from ..files.json_text import to_json
 from ..files.layers import GEOMETRY_COLUMN, writing_layers
 from ..files.plain_paths import plain_source
@@ -46,9 +46,7 @@ def write_geopackage(
     finish: Callable[[sqlite3.Connection], None] | None = None,
 ) -> None:
     """Write layers and tables, whole or not at all. `finish` may add tables of its own."""
-    home = Path(path).resolve().parent
-    while home.name.startswith(PARTIAL_PREFIX):  # from which the file will be moved up
-        home = home.parent
+    home = final_folder(path)
     metadata = settings_seen_from(metadata, lambda path: plain_value(path, home))
     software = f"transit-equilibrium {__version__}"
     metadata = {**metadata, "format_version": FORMAT_VERSION, "kind": kind, "software": software}

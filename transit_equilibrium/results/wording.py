@@ -6,6 +6,7 @@ import datetime
 from typing import TYPE_CHECKING, Any
 
 from ..notices import counted
+from ..settings.fit import demand_mark
 from ..settings.presets import ABOUT
 from .findings import toward
 
@@ -38,7 +39,7 @@ def describe_result(result: Result) -> str:
     heading = [result.settings.scenario.name, describe_supply(summary)]
     heading.append(f"Preset {summary['preset']}: {ABOUT[summary['preset']]}.")
     if summary["estimated_demand"]:
-        heading.append(f"ESTIMATED DEMAND. {summary['estimated_demand']}")
+        heading.append(f"{demand_mark(summary).upper()} DEMAND. {summary['estimated_demand']}")
     paragraphs = [
         heading,
         list(result.inputs),

@@ -12,6 +12,7 @@ from typing import Any, Callable
 from ..errors import InputError
 from .declare import declared
 from .demand import DemandSettings, EstimateSettings
+from .fit import FitSettings
 from .model import ModelSettings, SolverSettings
 from .operation import OperationSettings
 from .outputs import OutputSettings
@@ -40,6 +41,7 @@ class Study:
     relief: ReliefSettings = field(default_factory=ReliefSettings)
     operation: OperationSettings = field(default_factory=OperationSettings)
     estimate: EstimateSettings = field(default_factory=EstimateSettings)
+    fit: FitSettings = field(default_factory=FitSettings)
 
 
 SECTIONS: dict[str, Any] = {part.name: part.default_factory for part in fields(Study)}

@@ -49,18 +49,23 @@ class DemandEstimate:
 
 
 def estimate_demand(
-    study: Study, settings: GravitySettings, notices: Notices, threads: int | None = None
+    study: Study,
+    settings: GravitySettings,
+    notices: Notices,
+    threads: int | None = None,
+    base: Timetable | None = None,
 ) -> DemandEstimate:
     """A gravity demand on the uncongested costs of the study's service, walks and weights.
 
     The scenario is left out, or its base would be judged on trips that were made for it.
+    `base` is that service, if it has been read.
     """
     if study.scenario.edits:
         notices.warn("The demand is estimated on the service as it is, without the scenario.")
     if study.feed.area_from_zones:
         zone_keys = {key: getattr(settings, key) for key in declared(ZoneSettings)}
         study = replace(study, demand=replace(study.demand, **zone_keys))
-    timetable = load_base(study, notices)
+    timetable = base or load_base(study, notices)
     zones = _zones(timetable, settings, notices)
     require_memory(
         len(zones) ** 2 * _BYTES_PER_PAIR,

@@ -38,7 +38,7 @@ def run_sweep(
     if scheduler and missing:
         solved = solve_on_cluster(missing, scheduler, threads, notices)
     else:
-        solved = _solve_here(missing, threads, notices)
+        solved = solve_here(missing, threads, notices)
     for done, (case, result) in enumerate(solved, start=reused + 1):
         result.save(folder / case.file_name)
         runs[case] = read_run(folder / case.file_name, case.scenario, case.demand_factor)
@@ -80,7 +80,7 @@ def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
         return None
 
 
-def _solve_here(
+def solve_here(
     cases: Sequence[Case], threads: int | None, notices: Notices
 ) -> Iterator[tuple[Case, Result]]:
     for case in cases:

@@ -18,6 +18,8 @@ from transit_equilibrium.desktop.panel.demand_page import DemandPage
 from transit_equilibrium.desktop.panel.layer_editor import LayerEditor
 from transit_equilibrium.desktop.panel.studies.columns import shown_tables
 from transit_equilibrium.desktop.report import export_report
+from transit_equilibrium.desktop.report.words import caveats
+from transit_equilibrium.desktop.results_file import read_metadata
 from transit_equilibrium.settings.scenario import Edit
 from transit_equilibrium.settings.supply import FeedSettings
 
@@ -109,6 +111,40 @@ def test_validation(tabs, workspace, tmp_path):
     QTest.mouseClick(plot, Qt.MouseButton.LeftButton)
     assert plot.findChild(QDialog).findChild(QLabel).pixmap().width() > 0
     assert_delivered(tabs, workspace, "stop misfit", "The RMSE is 20")
+
+
+def test_a_fitted_demand_is_adopted_and_marks_the_next_result(
+    tabs, workspace, tmp_path, wait_until
+):
+    (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,320\n")
+    workspace.question_wanted.emit("fit")
+    fit = tabs.analyse.questions[tabs.analyse.choice.currentData()]
+    fit.counts.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
+    fit.go.click()
+    assert tabs.answer()[0]["prior_rmse_percent"] == pytest.approx(50)  # 160 start at A
+    assert_delivered(tabs, workspace, "fitted change", "What the fit moved")
+    fit.adopt.click()
+    workspace.run_study()
+    wait_until(lambda: not workspace.busy)
+    metadata = read_metadata(workspace.result)
+    assert metadata["summary"]["trips"] == pytest.approx(340, rel=0.05)
+    assert caveats(metadata)[0].startswith("Fitted demand")
+
+
+def test_calibration(tabs, workspace, tmp_path, wait_until):
+    # With so long a reach on foot, those from A to C walk and no longer change at B.
+    (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,120\nB,20\n")
+    workspace.update("walking", transfer_radius_m=3800.0)
+    workspace.update("model", walk_weight=9.0)
+    calibration = tabs.question("calibration")
+    calibration.counts.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
+    calibration.form.editors["vary"].line.setText("walk_weight=0.6 5")
+    calibration.go.click()
+    assert tabs.answer()[0]["settings"] == "walk_weight 0.6"
+    assert_delivered(tabs, workspace, "network", "The best of 3 runs")
+    calibration.adopt.click()
+    wait_until(lambda: not workspace.busy)
+    assert workspace.study.model.walk_weight == 0.6
 
 
 def test_a_sweep(tabs, workspace):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -26,13 +27,17 @@ from .base import Algorithm
 
 
 def add_settings(
-    algorithm: Algorithm, section: type, keys: Iterable[str] | None = None, advanced: bool = False
+    algorithm: Algorithm,
+    section: type,
+    keys: Iterable[str] | None = None,
+    advanced: bool = False,
+    optional: bool = False,
 ) -> None:
-    """One parameter for each of `keys`, or for every key of the section."""
+    """One parameter for each of `keys`, or for every key of the section. `optional`: blank."""
     settings = declared(section)
     for key in settings if keys is None else keys:
         setting = settings[key]
-        parameter = _parameter(key.upper(), setting)
+        parameter = _parameter(key.upper(), replace(setting, default=None) if optional else setting)
         parameter.setHelp(html.escape(tr(setting.help), quote=False))
         algorithm.addParameter(folded(parameter) if advanced or setting.advanced else parameter)
 

@@ -10,12 +10,15 @@ from ..engine.task import Supervisor
 from ..resources import NAME, plugin_icon
 from .from_feed import Assign, EstimateDemand, MapService
 from .from_files import CompareResults, ExportReport, ExportTables, ExportWebMap, RunStudy, SetUp
+from .to_counts import Calibrate, FitDemand
 
 ALGORITHMS = (
     RunStudy,
     Assign,
     MapService,
     EstimateDemand,
+    FitDemand,
+    Calibrate,
     CompareResults,
     ExportReport,
     ExportTables,

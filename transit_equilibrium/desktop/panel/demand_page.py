@@ -98,6 +98,7 @@ class DemandPage(QWidget):
             self.coverage_button,
             self.coverage_outcome,
             self.estimating,
+            button(tr("Fit to counts…"), lambda: workspace.question_wanted.emit("fit")),
             None,
             parent=self,
         )

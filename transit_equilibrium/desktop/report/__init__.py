@@ -13,6 +13,7 @@ from ..i18n import tr
 from . import (
     analysis_pages,
     comparison_pages,
+    fit_pages,
     geography_pages,
     result_pages,
     study_pages,
@@ -39,6 +40,8 @@ _PAGES = {
     "access": geography_pages.access_pages,
     "bands": geography_pages.band_pages,
     "line": result_pages.line_pages,
+    "fit": fit_pages.fit_pages,
+    "calibration": fit_pages.calibration_pages,
     "sweep": study_pages.sweep_pages,
     "relief": study_pages.relief_pages,
 }

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QDate, QLocale, Qt
 
+from ...settings.fit import demand_mark
 from ...settings.presets import PAPER
 from ..i18n import tr
 
@@ -81,7 +82,9 @@ def caveats(metadata: Mapping[str, Any]) -> list[str]:
     summary, found = metadata.get("summary", {}), []
     if not summary.get("converged", True):
         found.append(tr("Not converged: a run stopped short, so these figures are approximate."))
-    if summary.get("estimated_demand"):
+    if demand_mark(summary) == "fitted":
+        found.append(tr("Fitted demand: the trips were adjusted to counts, and were not observed."))
+    elif demand_mark(summary):
         found.append(tr("Estimated demand: the trips come from a model, and were not observed."))
     return found
 

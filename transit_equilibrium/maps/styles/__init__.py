@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
-from xml.etree.ElementTree import Element, tostring  # only writes XML  # nosec B405
+from xml.etree.ElementTree import Element, SubElement, tostring  # only writes XML  # nosec B405
 
 import geopandas as gpd
 import pandas as pd
@@ -20,6 +20,7 @@ from .view import View
 
 OLDEST_QGIS = "3.22.0"
 TABLE_STYLE = "table"
+DARKEN = "5"  # of QGIS's blending modes
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ def _views(kind: str, layers: Layers, saturation: float) -> Views:
         "access": geography_views.access_views,
         "bands": geography_views.band_views,
         "line": analysis_views.line_views,
+        "fit": analysis_views.fit_views,
         "sweep": study_views.sweep_views,
         "relief": study_views.relief_views,
     }
@@ -80,6 +82,9 @@ def _map_qml(view: View, layer: gpd.GeoDataFrame, side: int) -> str:
     root = Element("qgis", version=OLDEST_QGIS, labelsEnabled=str(int(bool(view.labels))))
     geometry = _symbol_type(view, layer)
     add_renderer(root, view, geometry, side)
+    if geometry == "line":
+        # Without the plugin QGIS stacks layers by name, lines over stops. These let them through.
+        SubElement(root, "blendMode").text = DARKEN
     if view.labels:
         add_labels(root, view.labels, geometry)
     add_fields(root, layer)

@@ -137,6 +137,20 @@ def validation_views(layers: Layers) -> Views:
         yield "line_counts", _misfit("line misfit", "band", layers["line_counts"])
 
 
+def fit_views(layers: Layers) -> Views:
+    zones = layers["zones"]
+    labels = ("over 30% fewer", "10 to 30% fewer", "within 10%", "10 to 30% more", "over 30% more")
+    title = "Trips that start, against the prior"
+    colouring = scales.graded(
+        "change_share", title, (-0.3, -0.1, 0.1, 0.3), palette.CHANGE, labels=labels
+    )
+    if zones.geom_type.isin(["MultiPolygon"]).any():
+        yield "zones", View("fitted change", "area", colouring, 1.0)
+    else:
+        size = scales.areas(zones, "trips", "Fitted trips")
+        yield "zones", View("fitted change", "circle", colouring, size, '-"trips"')
+
+
 def trip_views(layers: Layers) -> Views:
     legs = layers["legs"]
     ride = "\"kind\" = 'ride'"

@@ -17,7 +17,7 @@ from ...results_file import read_metadata
 from ...widgets import column, fill_combo, fold, label, narrow
 from ...workspace import Workspace
 from ..parts import study_form
-from . import geography, questions
+from . import geography, questions, to_counts
 from .findings import Findings
 from .many_runs import ReliefQuestion, SweepQuestion
 
@@ -39,6 +39,8 @@ class AnalyseTab(QWidget):
             questions.Transfers(workspace),
             questions.SkimsQuestion(workspace),
             questions.Validate(workspace),
+            to_counts.FitQuestion(workspace),
+            to_counts.CalibrationQuestion(workspace),
             SweepQuestion(workspace),
             ReliefQuestion(workspace),
         ]
@@ -56,15 +58,19 @@ class AnalyseTab(QWidget):
         layout = column(self.subject, self.choice, *asked, self.findings, always, None, parent=self)
         layout.setStretchFactor(self.findings, 1)
         workspace.result_changed.connect(self._take_outputs)
+        workspace.question_wanted.connect(self.come_forward)
         self._show()
 
     def choose(self, name: str) -> None:
         self.choice.setCurrentIndex(self.choice.findData(name))
 
+    def come_forward(self, name: str) -> None:
+        self.choose(name)
+        self.workspace.page_wanted.emit(self)
+
     def compare(self, base: Path | None) -> None:
         """Come forward, and set the current result against `base`."""
-        self.choose(self._compare.name)
-        self.workspace.page_wanted.emit(self)
+        self.come_forward(self._compare.name)
         self._compare.set_base(base)
         self._compare.ask()
 

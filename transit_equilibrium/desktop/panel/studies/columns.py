@@ -38,6 +38,8 @@ def shown_tables(kind: str) -> list[Shown]:
         "access": _access,
         "bands": _bands,
         "line": _instead,
+        "fit": _fit,
+        "calibration": _calibration,
         "sweep": _sweep,
         "relief": _relief,
     }
@@ -146,6 +148,31 @@ def _instead() -> list[Shown]:
         ViewColumn("boardings_per_hour", tr("Board/h"), 1),
     ]
     return [Shown("instead", tr("What they board instead"), columns)]
+
+
+def _fit() -> list[Shown]:
+    scores = [
+        ViewColumn("set", tr("Counts")),
+        ViewColumn("prior_rmse_percent", tr("Prior"), 1, tr("%RMSE")),
+        ViewColumn("rmse_percent", tr("Fitted"), 1, tr("%RMSE")),
+    ]
+    counts = [*_validation()[0].columns[:3], ViewColumn("remark", tr("Remark"))]
+    trips = [ViewColumn("prior_trips", tr("Prior"), 0), ViewColumn("trips", tr("Fitted"), 0)]
+    return [
+        Shown("scores", tr("Scores"), scores),
+        Shown("counts", tr("Counts"), counts),
+        Shown("lengths", tr("Trips by length"), [ViewColumn("length", tr("Length")), *trips]),
+        Shown("zones", tr("Trips by origin"), [ViewColumn("name", tr("Origin")), *trips]),
+    ]
+
+
+def _calibration() -> list[Shown]:
+    columns = [
+        ViewColumn("settings", tr("Settings")),
+        ViewColumn("rmse_percent", tr("%RMSE"), 1),
+        ViewColumn("left_out_rmse_percent", tr("Left out"), 1),
+    ]
+    return [Shown("trials", tr("The runs, the best first"), columns)]
 
 
 def _bands() -> list[Shown]:

@@ -1,0 +1,251 @@
+"""`fit` and `calibrate`, as users run them. The window has two hours, and a bus has 20 places."""
+
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import pytest
+from scipy.optimize import brentq
+from support.feeds import Line, feed_tables, write_tables
+from support.studies import EXAMPLE_1, write_study
+
+import transit_equilibrium as te
+from transit_equilibrium.analyses.adjustment import CountModel
+from transit_equilibrium.analyses.counts import read_counts
+from transit_equilibrium.analyses.validation import modelled_per_hour
+from transit_equilibrium.notices import Notices
+from transit_equilibrium.settings.study import with_changes
+from transit_equilibrium.study.calibrate import _varied
+from transit_equilibrium.study.file import read_study
+
+ROW = [Line("1", "A B C", [10, 10], headway_min=5)]  # 480 places in the window
+STOPS = {"A": (0, 0), "B": (4000, 0), "C": (8000, 0)}
+
+
+@pytest.fixture
+def fit(command, tmp_path):
+    def run(study, counts, *flags):
+        if isinstance(counts, str):
+            (tmp_path / "counts.csv").write_text(counts)
+            counts = tmp_path / "counts.csv"
+        out = tmp_path / "fitted.csv"
+        reply = command("fit", study, "--counts", counts, "--out", out, "--json", *flags)
+        assert reply.status == 0, reply.err
+        rows = pd.read_csv(out, dtype={"origin": str, "destination": str}).itertuples()
+        return {f"{row.origin} {row.destination}": row.trips for row in rows}, reply.json
+
+    return run
+
+
+def row_study(folder, trips):
+    return write_study(folder, ROW, trips, stops=STOPS)
+
+
+def without_demand(study):
+    study.write_text(study.read_text().replace('path = "od.csv"', ""))
+    return study
+
+
+def test_one_count_moves_what_it_sees_as_far_as_the_weights_say(fit, tmp_path):
+    study = row_study(tmp_path, {"A B": 60, "A C": 40, "B C": 30})
+    trips, _ = fit(study, "stop_id,boardings\nA,200\n", "--prior-weight", 1)
+    # The optimum has log(x / 100) = (200 - x) / 200.
+    total = brentq(lambda x: math.log(x / 100) - (200 - x) / 200, 100, 200)
+    assert trips == pytest.approx({"A B": 0.6 * total, "A C": 0.4 * total, "B C": 30}, rel=1e-3)
+
+
+def test_counts_that_contradict_meet_by_their_weights_and_the_loser_is_named(fit, tmp_path):
+    study = row_study(tmp_path, {"A B": 100})
+    counts = "stop_id,boardings,alightings,weight\nA,100,,9\nB,,300,3\n"
+    trips, reply = fit(study, counts)
+    # Each pulls by weight * (count - x) / count / 0.05, up to 3. The second is at that limit.
+    expected = brentq(lambda x: math.log(x / 100) - 3 - 180 * (100 - x) / 100, 100, 300)
+    assert trips["A B"] == pytest.approx(expected, rel=1e-3)
+    (warning,) = (text for text in reply["warnings"] if "could not be met" in text)
+    assert "Stop B" in warning and "Stop A" not in warning
+
+
+def test_a_count_beyond_the_places_is_named_and_taken_as_nearly_full(fit, tmp_path):
+    trips, reply = fit(row_study(tmp_path, {"A B": 400}), "stop_id,load\nA,900\n")
+    assert trips["A B"] == pytest.approx(0.97 * 480, rel=0.01)
+    assert any("exceed the vehicles' places" in it and "Stop A" in it for it in reply["warnings"])
+
+
+@pytest.mark.parametrize(("count", "stays"), [(460, True), (400, False)])
+def test_a_full_vehicles_count_never_lowers_the_demand(fit, tmp_path, count, stays):
+    trips, _ = fit(row_study(tmp_path, {"A B": 600}), f"stop_id,load\nA,{count}\n")
+    assert trips["A B"] == pytest.approx(600 if stays else 400, rel=0.03)
+
+
+ONS_AND_OFFS = "route_id,stop_id,boardings,alightings\n1,A,100,0\n1,B,50,30\n1,C,0,120\n"
+
+
+def test_ons_and_offs_alone_give_a_demand(fit, tmp_path):
+    trips, reply = fit(without_demand(row_study(tmp_path, {})), ONS_AND_OFFS)
+    assert trips == pytest.approx({"A B": 30, "A C": 70, "B C": 50}, rel=1e-3)
+    assert any("Every boarding is taken as a trip" in text for text in reply["warnings"])
+
+
+def test_a_gtfs_ride_feed_is_all_that_it_needs(fit, tmp_path):
+    tables = feed_tables(ROW, STOPS, None)
+    figures = {"A": (120, 0), "B": (48, 24), "C": (0, 144)}
+    tables["board_alight"] = [
+        {key: call[key] for key in ("trip_id", "stop_id", "stop_sequence")}
+        | {"record_use": 0}
+        | dict(zip(("boardings", "alightings"), figures[call["stop_id"]], strict=True))
+        for call in tables["stop_times"]
+    ]
+    study = without_demand(row_study(tmp_path, {}))
+    trips, reply = fit(study, write_tables(tmp_path / "feed.zip", tables))
+    assert any("sum of all the trip's departures" in text for text in reply["warnings"])
+    assert trips == pytest.approx({"A B": 24, "A C": 96, "B C": 48}, rel=1e-3)
+
+
+def test_with_loads_alone_it_starts_from_gravity(fit, command, tmp_path):
+    study = without_demand(row_study(tmp_path, {}))
+    _, reply = fit(study, "stop_id,load\nA,200\nB,100\n")
+    assert "a gravity model" in reply["estimated_demand"]
+    files = ["--demand", reply["demand"], "--zones", reply["zones"]]
+    assert command("run", study, *files, "--out", tmp_path / "r.gpkg").status == 0
+    loads = te.read_result(tmp_path / "r.gpkg").segments["load_per_hour"]
+    assert loads.tolist() == pytest.approx([100, 50], rel=0.05)
+
+
+@pytest.mark.parametrize("ending", ["csv", "omx"])
+def test_a_run_on_a_fitted_demand_is_marked(command, tmp_path, ending):
+    study, out = row_study(tmp_path, {"A B": 60}), tmp_path / f"fitted.{ending}"
+    (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
+    assert command("fit", study, "--counts", tmp_path / "c.csv", "--out", out).status == 0
+    said = command("run", study, "--demand", out, "--out", tmp_path / "r.gpkg").out
+    assert "FITTED DEMAND. The trips were fitted to 1 count in c.csv" in " ".join(said.split())
+
+
+def grid_city(folder, trips):
+    """Four by four stops, with a route both ways along every row and column."""
+    stops = {f"S{x}{y}": (2000 * x, 2000 * y) for x in range(4) for y in range(4)}
+    ways = [[f"S{x}{y}" for y in range(4)] for x in range(4)]
+    ways += [list(way) for way in zip(*ways, strict=True)]
+    lines = [
+        Line(f"r{number}", " ".join(way[::step]), [4 + number / 3] * 3, headway_min=4)
+        for number, way in enumerate(ways)
+        for step in (1, -1)
+    ]
+    pairs = [" ".join(pair) for pair in itertools.permutations(stops, 2)]
+    return write_study(folder, lines, dict(zip(pairs, trips, strict=True)), stops=stops), pairs
+
+
+@pytest.fixture(params=[1, 2])
+def grid(request, tmp_path):
+    """A known demand, its counts, and a study whose demand is wrong by origin and destination."""
+    random = np.random.default_rng(request.param)
+    known = 16 * random.lognormal(0, 0.3, 240)
+    result = te.run(grid_city(tmp_path / "true", known)[0])
+    counts = 2 * result.segments[["load_per_hour", "boardings_per_hour"]]
+    counts.columns = ["load", "boardings"]
+    ids = result.segments[["route_id", "from_stop_id", "to_stop_id"]]
+    counts.join(ids).to_csv(tmp_path / "counts.csv", index=False)
+    wrong = np.outer(*random.lognormal(-0.3, 0.5, (2, 16)))[~np.eye(16, dtype=bool)] * known
+    study, pairs = grid_city(tmp_path / "wrong", wrong)
+    return study, tmp_path / "counts.csv", dict(zip(pairs, known, strict=True)), wrong
+
+
+def test_a_known_demand_is_recovered_better_than_its_prior(fit, grid, tmp_path):
+    study, counts, known, prior = grid
+    trips, reply = fit(study, counts)
+    true, fitted = np.array([(known[pair], trips[pair]) for pair in known]).T
+    assert np.abs(fitted - true).sum() < np.abs(prior - true).sum()
+    assert reply["left_out_rmse_percent"] < reply["left_out_prior_rmse_percent"] / 2
+    assert (reply["prior_trips"], reply["trips"]) == pytest.approx(
+        (prior.sum(), fitted.sum()), 1e-3
+    )
+    for table in ("zones", "lengths"):
+        moved = pyogrio.read_dataframe(reply["analysis"], layer=table)
+        assert moved["trips"].sum() == pytest.approx(reply["trips"])
+
+
+def test_many_small_and_noisy_counts_keep_their_total(fit, tmp_path):
+    study, _ = grid_city(tmp_path, np.full(240, 0.3))
+    true = te.run(study).segments
+    counts = true[["route_id", "from_stop_id", "to_stop_id"]].loc[true.index.repeat(4)]
+    counts["load"] = np.random.default_rng(1).poisson(2 * true["load_per_hour"].repeat(4))
+    _, reply = fit(study, counts.to_csv(index=False), "--left-out-share", 0, "--prior-weight", 0.5)
+    table = pyogrio.read_dataframe(reply["analysis"], layer="counts")
+    assert table["modelled_per_hour"].sum() == pytest.approx(counts["load"].sum() / 2, rel=0.02)
+
+
+def test_counts_left_out_do_not_reach_the_fit_that_they_score(fit, grid):
+    study, counts, *_ = grid
+
+    def scores_of_the_rest():
+        analysis = fit(study, counts)[1]["analysis"]
+        marks, table = (pyogrio.read_dataframe(analysis, layer=it) for it in ("scores", "counts"))
+        return marks["rmse_percent"].tolist(), table
+
+    before, table = scores_of_the_rest()
+    hidden = table.query("left_out and measure == 'load'")["counted_per_hour"].round(6)
+    rows = pd.read_csv(counts)
+    rows.loc[(rows["load"] / 2).round(6).isin(hidden), "load"] = 600
+    rows.to_csv(counts, index=False)
+    after, _ = scores_of_the_rest()
+    assert after[0] == pytest.approx(before[0]) and after[1] > 1.5 * before[1]
+
+
+def test_the_linear_model_gives_the_equilibriums_counts_and_has_its_transpose(grid):
+    study, path, *_ = grid
+    result = te.run(study)
+    outputs = with_changes(read_study(study), {"outputs": {"counts": path}}).outputs
+    counts = read_counts(result.supply, outputs, Notices())
+    model, trips = CountModel(result, counts), result.demand.pairs["trips"].to_numpy()
+    assert model.counted(trips) == pytest.approx(modelled_per_hour(result, counts), abs=1e-6)
+    pulls = np.random.default_rng(0).normal(size=len(counts))
+    assert model.seen(pulls) @ trips == pytest.approx(pulls @ model.counted(trips))
+
+
+def test_calibration_finds_the_weight_that_made_the_counts(command, tmp_path):
+    # The slow line is worth taking once 5 minutes' weighted wait exceeds its 15 more on board.
+    study = write_study(tmp_path, EXAMPLE_1, {"A B": 300}, congestion="none")
+    (tmp_path / "c.csv").write_text("route_id,boardings\n1,200\n2,100\n")
+    best = tmp_path / "elsewhere" / "best.toml"
+    best.parent.mkdir()
+    words = ["--counts", tmp_path / "c.csv", "--vary", "wait_weight=2 4", "--out", best, "--json"]
+    reply = command("calibrate", study, *words).json
+    assert (reply["best"], reply["rmse_percent"]) == (
+        {"wait_weight": 4},
+        pytest.approx(0, abs=1e-6),
+    )
+    assert any("at the end of those tried" in text for text in reply["warnings"])
+    assert te.run(best).lines["boardings_per_hour"].tolist() == pytest.approx([100, 50])
+
+
+def test_a_setting_by_mode_keeps_the_other_modes(tmp_path):
+    more = "[model.mode_boarding_penalty_min]\ntram = 7\n"
+    study = write_study(tmp_path, [Line("1", "A B", [10], 5)], {"A B": 30}, more)
+
+    varied = _varied(read_study(study), {"mode_boarding_penalty_min.bus": 3.0})
+    assert dict(varied.model.mode_boarding_penalty_min) == {"tram": 7, "bus": 3}
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ("wait_wieght=1 2", 'Did you mean "wait_weight"'),
+        ("wait_weight=1,5", "decimal point"),
+        ("wait_weight=-1", "wait_weight"),
+        ("wait_weight=", "no list of numbers"),
+    ],
+)
+def test_bad_settings_to_try(command, tmp_path, vary, words):
+    (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
+    flags = ["--counts", tmp_path / "c.csv", "--vary", vary, "--out", tmp_path / "best.toml"]
+    reply = command("calibrate", row_study(tmp_path, {"A B": 1}), *flags)
+    assert reply.status == 2 and words in reply.err
+
+
+def test_it_needs_counts_and_does_not_replace_its_prior(command, tmp_path):
+    study = row_study(tmp_path, {"A B": 1})
+    assert "no counts" in command("fit", study, "--out", tmp_path / "new.csv").err
+    (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
+    reply = command("fit", study, "--counts", tmp_path / "c.csv", "--out", tmp_path / "od.csv")
+    assert reply.status == 2 and (tmp_path / "od.csv").read_text().endswith("A,B,1\n")
