@@ -111,13 +111,13 @@ def test_gravity_from_a_layer_feeds_the_assignment(process, demo_study, tmp_path
 
 
 def test_fit_and_calibrate(process, tmp_path):
-    study = write_study(tmp_path, EXAMPLE_1, {"A B": 150}, congestion="none")
+    study = write_study(tmp_path, EXAMPLE_1, {"A B": 240}, congestion="none")
     counts = tmp_path / "counts.csv"
     counts.write_text("route_id,boardings\n1,200\n2,100\n")
     given = {"COUNTS": counts, "OUTPUT": tmp_path / "best.toml"}
     best = process("calibrate", STUDY=study, VARY="wait_weight=2 4", **given)
-    # With both lines in use they board 100 and 50.
-    assert best["RMSE_PERCENT"] == pytest.approx(100 * 6250**0.5 / 150)
+    # With both lines in use they board 160 and 80.
+    assert best["RMSE_PERCENT"] == pytest.approx(100 * 1000**0.5 / 150)
     fitted = process("fit", STUDY=best["OUTPUT"], PRIOR_WEIGHT=0.001, OUTPUT=tmp_path / "fit.csv")
     assert read_metadata(fitted["OUTPUT_SCORES"])["summary"]["trips"] == pytest.approx(300, abs=1)
 

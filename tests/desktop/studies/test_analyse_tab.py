@@ -122,7 +122,7 @@ def test_a_fitted_demand_is_adopted_and_marks_the_next_result(
     fit.counts.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
     fit.go.click()
     assert tabs.answer()[0]["prior_rmse_percent"] == pytest.approx(50)  # 160 start at A
-    assert_delivered(tabs, workspace, "fitted change", "What the fit moved")
+    assert_delivered(tabs, workspace, "fitted change", "The demand against the counts")
     fit.adopt.click()
     workspace.run_study()
     wait_until(lambda: not workspace.busy)
