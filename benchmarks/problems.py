@@ -40,8 +40,9 @@ class Problem:
 def problem_of(name: str, study: Study) -> Problem:
     notices = Notices()
     timetable, demand = prepare(study, notices)
+    places = demand.parts if len(demand.parts) else demand.places
     network = build_network(
-        timetable, demand.places, demand.zoned, study.walking, study.model, notices, study.vehicles
+        timetable, places, demand.zoned, study.walking, study.model, notices, study.vehicles
     )
     return Problem(name, study, network.graph, od_rates(network, demand), network.seating)
 

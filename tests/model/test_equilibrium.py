@@ -10,7 +10,7 @@ from transit_equilibrium.model import equilibrium
 from transit_equilibrium.model.equilibrium import solve_equilibrium
 from transit_equilibrium.model.graph import Graph, OdRates, Seating
 from transit_equilibrium.model.search.assignment import assign_uncongested
-from transit_equilibrium.model.solver import pacing
+from transit_equilibrium.model.solver import anchors, pacing, steps
 from transit_equilibrium.model.solver.cycles import without_cycles
 from transit_equilibrium.model.solver.steps import ALL_AT_ONCE
 from transit_equilibrium.model.solver.visits import Visits
@@ -130,12 +130,12 @@ def test_a_run_that_stops_short_says_so_and_reports_its_true_figures():
 
 def test_a_run_that_stops_short_returns_its_best_state(monkeypatch):
     graph, demand = random_city(1, 30)
-    passes, usual = [], pacing.USUAL
+    passes, usual = [], steps.USUAL
 
     def turn_wild(one):
         """The last pass sends everyone to their best strategy at once, which swamps it."""
         passes.append(one)
-        monkeypatch.setattr(pacing, "USUAL", ALL_AT_ONCE if one.iteration == 29 else usual)
+        monkeypatch.setattr(steps, "USUAL", ALL_AT_ONCE if one.iteration == 29 else usual)
 
     limits = replace(TIGHT, max_iterations=30)
     found = solve_equilibrium(graph, demand, solver=limits, progress=turn_wild)
@@ -152,8 +152,23 @@ def test_a_stopped_run_keeps_a_true_state_that_can_be_continued():
     assert solve_equilibrium(graph, demand, start=kept).converged
 
 
+def test_a_swamped_lines_anchor_does_not_dive_past_the_wait_of_giving_up(monkeypatch):
+    graph, _ = line_graph([([0, 1], [10], 6, 20)])
+    lowest, move = [], anchors.Anchors.move
+
+    def watched(self, *arguments):
+        move(self, *arguments)
+        lowest.append(self._response.boardings.log_anchor.min())
+
+    monkeypatch.setattr(anchors.Anchors, "move", watched)
+    found = solve_equilibrium(graph, OdRates.build([0], [1], [10 * 120 / 60]))
+    assert found.converged
+    # People give up once the wait of 10 minutes has grown by 60.
+    assert min(lowest[:5]) >= np.log(10 / 70) - 5 * anchors.SINKING
+
+
 def test_a_run_that_circles_ends_by_itself(monkeypatch):
-    monkeypatch.setattr(pacing, "USUAL", ALL_AT_ONCE)
+    monkeypatch.setattr(steps, "USUAL", ALL_AT_ONCE)
     found = solve_equilibrium(*random_city(1, 30), solver=SolverSettings(max_iterations=1_000_000))
     assert not found.converged
     assert pacing.STALLED < found.iterations < 10 * pacing.STALLED

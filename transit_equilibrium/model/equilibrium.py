@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -74,8 +74,11 @@ def solve_equilibrium(
             state = SolverState(response, trips, flows, workers, side_by_side)
             del flows  # or the first flows would stay in memory to the end
             pacing = Pacing(state, Anchors(response, log_anchor), solver, progress)
-            settled = pacing.check_start() if _same_problem(start, graph, demand) else None
-            found = settled or pacing.converge(start is None, stop or (lambda: False))
+            adds_up = _same_ways(start, graph, demand)
+            if start is not None and adds_up and _same(start.graph, graph, vars(graph)):
+                response.respond(state.total, unfold=True)  # another service promises other places
+            settled = pacing.check_start() if adds_up else None
+            found = settled or pacing.converge(start is None, adds_up, stop or (lambda: False))
             history = pacing.history
             del state, pacing  # and with them the best state so far
     anchor = response.uncrowded.copy()
@@ -128,13 +131,17 @@ def _by_pair(
     return result
 
 
-def _same_problem(start: Equilibrium | None, graph: Graph, demand: OdRates) -> bool:
+def _same_ways(start: Equilibrium | None, graph: Graph, demand: OdRates) -> bool:
     """Whether the flows of `start` add up as they are."""
-    return start is not None and all(
-        np.array_equal(array, vars(old)[name])
-        for old, new in ((start.graph, graph), (start.demand, demand))
-        for name, array in vars(new).items()
+    return (
+        start is not None
+        and _same(start.demand, demand, vars(demand))
+        and _same(start.graph, graph, ("tail", "head", "node_key", "arc_key"))
     )
+
+
+def _same(old: object, new: object, names: Iterable[str]) -> bool:
+    return all(np.array_equal(vars(old)[name], vars(new)[name]) for name in names)
 
 
 def _compressed(
@@ -146,6 +153,6 @@ def _compressed(
     return DestinationFlows(
         np.array([trips[row].destination for row in reached], np.int32),
         np.cumsum([0, *(len(one.arc) for one in flows)], dtype=np.int64),
-        original[np.concatenate([np.empty(0, np.uint32), *(one.arc for one in flows)])],
+        np.concatenate([np.empty(0, np.int32), *(original.take(one.arc) for one in flows)]),
         np.concatenate([np.empty(0), *(one.flow for one in flows)]),
     )

@@ -34,13 +34,17 @@ def assign_uncongested(
 
     def assign(best: Strategies, group: Iterable[int]) -> Floats:
         flow, present = np.zeros(graph.arc_count), np.zeros(graph.node_count)
+        arcs, loads = np.empty(graph.arc_count, np.uint32), np.empty(graph.arc_count)
         for index in group:
             solved = search.solve(best, destinations[index])
             origins = demand.origin[pairs[index]]
             cost[pairs[index]] = best.time[origins]
             rate = demand.rate[pairs[index]] * np.isfinite(best.time[origins])
             np.add.at(present, origins, rate)
-            load_strategies(search.adjacency, search.frequency, best, solved, present, flow)
+            count = load_strategies(
+                search.adjacency, search.frequency, best, solved, present, arcs, loads
+            )
+            flow[arcs[:count]] += loads[:count]
         return flow
 
     total = np.zeros(graph.arc_count)

@@ -142,9 +142,14 @@ def load_strategies(
     best: Strategies,
     solved: int,
     present: Floats,
-    flow: Floats,
-) -> None:
-    """Send the passengers `present` at each node to the destination, adding them to `flow`."""
+    arcs: Unsigned,
+    flows: Floats,
+) -> np.int64:
+    """Send the passengers `present` at each node to the destination.
+
+    Lists their `arcs` and `flows` in travel order, and returns how many there are.
+    """
+    count = np.uint64(0)
     for rank in range(solved - 1, 0, -1):
         node = best.order[np.uint64(rank)]
         leaving = present[node]
@@ -153,16 +158,19 @@ def load_strategies(
         present[node] = 0.0
         arc = best.direct_arc[node]
         if arc != NONE:
-            flow[arc] += leaving
+            arcs[count], flows[count] = arc, leaving
             present[graph.head[arc]] += leaving
+            count += np.uint64(1)
             continue
         arc = best.slowest_line[node]
         while arc != NONE:
-            boarding = leaving * frequency[arc] / best.combined_frequency[node]
-            flow[arc] += boarding
+            boarding = leaving * (frequency[arc] / best.combined_frequency[node])
+            arcs[count], flows[count] = arc, boarding
             present[graph.head[arc]] += boarding
+            count += np.uint64(boarding > 0)
             arc = best.next_line[arc]
     present[best.order[0]] = 0.0
+    return np.int64(count)
 
 
 @hot_kernel

@@ -16,11 +16,16 @@ from .response import Response
 Mask = NDArray[np.bool_]
 
 FIRST_STIFFNESS = 10.0
+RESTART_STIFFNESS = 20.0  # the first floor of a warm start, whose flows have less far to go
 PORTABLE_STIFFNESS = 6.0  # at which result files keep their anchors
 SOFTEST_RANGE = 1.5, 40.0  # for the floor under all arcs' stiffness
 STIFFEST = 100.0
 PULL = 0.5  # the part of the way to log f that an anchor moves in a round
 LOWEST_LOG_ANCHOR = -12.0  # a lower anchor changes nobody's choice, and is slower to recover
+# An overloaded arc is softened until f is within this log of its anchor. Stiffer, its wait would be
+# astronomical, which moves nobody sooner and drags the anchor far below where it will end.
+WIDEST_OFFSET = 2.0
+SINKING = 0.1  # a round, for a log anchor at which people would wait longer than they ever do
 IDLE_BOARDERS = 0.01  # for each vehicle: so few that their arc's anchor upsets nobody
 STEADY_ROUNDS = 5  # before this, errors say little about an arc
 WORTH_ACTING_ON = 0.4  # of the tolerance
@@ -46,7 +51,7 @@ class Anchors:
         """Start from portable anchors, or from none."""
         self._response = response
         count = len(response.boardings.arc)
-        self._softest = FIRST_STIFFNESS
+        self._softest = FIRST_STIFFNESS if log_anchor is None else RESTART_STIFFNESS
         self._error, self._pull, self._moves = np.zeros(count), np.ones(count), 0
         if log_anchor is None:
             response.set_anchors(np.zeros(count), np.full(count, FIRST_STIFFNESS))
@@ -67,9 +72,21 @@ class Anchors:
         if self._moves > STEADY_ROUNDS:
             stiffness = self._adapt(error, WORTH_ACTING_ON * tolerance, lag)
         self._error = error
+        stiffness = np.clip(stiffness, self._softest, STIFFEST)
         self._response.set_anchors(
-            np.clip(log_anchor, LOWEST_LOG_ANCHOR, 0), np.clip(stiffness, self._softest, STIFFEST)
+            np.clip(log_anchor, self._lowest_next(), 0),
+            np.minimum(stiffness, WIDEST_OFFSET / np.maximum(abs(error), 1e-300)),
         )
+
+    def _lowest_next(self) -> Floats:
+        """A line's f is its part of its stop's boarders over their wait, which has a limit."""
+        response, boardings = self._response, self._response.boardings
+        boarders = response.queues.boarders * boardings.nominal + 1e-300
+        part = boarders / np.bincount(response.stop, boarders)[response.stop]
+        likely = np.log(part) - np.log1p(response.longest_wait_min * boardings.uncrowded)
+        now = boardings.log_anchor
+        lowest = np.clip(likely, now - PULL * WIDEST_OFFSET, now - SINKING)
+        return np.maximum(lowest, LOWEST_LOG_ANCHOR)
 
     def _adapt(self, error: Floats, notable: float, lag: float) -> Floats:
         """Stiffen arcs whose error stays; soften those whose error swings, and pull them less."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..compiling import hot_kernel, kernel
 from ..graph import Floats, OdRates
 from ..search.adjacency import NONE, Adjacency, Unsigned
-from ..search.dijkstra import Strategies, find_strategies, new_strategies
+from ..search.dijkstra import Strategies, find_strategies, load_strategies, new_strategies
 from .costs import Costs
 from .cycles import without_cycles
 from .outlook import Outlook, find_excess, find_growth, forecast, new_outlook
@@ -122,14 +122,14 @@ def _load_best(
     solved = find_strategies(
         graph, costs.time, costs.frequency, costs.wait_scale, trips.destination, best
     )
-    rank_nodes(best, solved, plan)
     cost = best.time[trips.origin]
     for pair in range(len(cost)):
         if cost[pair] < np.inf:
-            arrive(plan, trips.origin[pair], trips.rate[pair])
-    follow_plan(graph, costs.frequency, best, solved, plan, 1e-300)
-    arcs, loads = take_flows(plan)  # in travel order, for best strategies only lead downhill
-    flows = SparseFlows(arcs, loads, np.zeros(len(cost)))
+            plan.present[trips.origin[pair]] += trips.rate[pair]
+    count = load_strategies(
+        graph, costs.frequency, best, solved, plan.present, plan.arc, plan.share
+    )
+    flows = SparseFlows(plan.arc[:count].copy(), plan.share[:count].copy(), np.zeros(len(cost)))
     billed = Travellers(
         trips.destination, trips.origin, trips.rate, np.where(cost < np.inf, cost, 0)
     )

@@ -11,7 +11,7 @@ from ...settings.model import SolverSettings
 from ..solution import Pass
 from .anchors import Anchors
 from .passes import Measurement, Snapshot, SolverState
-from .steps import ALL_AT_ONCE, USUAL
+from .steps import ALL_AT_ONCE, step_at
 from .visits import Visits
 
 # A visit finds its destination as it was left some time ago, and so overstates the gap. This is
@@ -44,24 +44,25 @@ class Pacing:
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
-        self._state.response.respond(self._state.total, unfold=True)
         found = self._recorded(0, self._state.measure())
         return found if self._meets_limits(found) else None
 
-    def converge(self, cold: bool, stop: Callable[[], bool]) -> Measurement:
-        """The first state that meets the tolerances, or else the best one."""
-        optimism, limits = FIRST_OPTIMISM, self._limits
-        for number, order, ends_pass in self._rounds():
-            step = ALL_AT_ONCE if cold and number == 1 else USUAL
-            estimate, error = self._state.improve(
-                step._replace(least=step.least * self._calm), order
-            )
+    def converge(self, cold: bool, checked: bool, stop: Callable[[], bool]) -> Measurement:
+        """The first state that meets the tolerances, or else the best one.
+
+        Unless the start was `checked`, a first pass visits everyone, to make the flows add up.
+        """
+        optimism, limits, estimate = FIRST_OPTIMISM, self._limits, np.inf
+        for number, order, ends_pass in self._rounds(checked):
+            is_first = number == 1 and not checked
+            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, self._calm)
+            estimate, error = self._state.improve(step, order)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
-            if number == 1 or limits.excess(gap, error) <= 1:  # the first has no flows to judge
+            if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
                 found = self._state.measure()
                 if self._meets_limits(found):
                     return self._recorded(number, found)
-                if number > 1 and estimate > 0:
+                if not is_first and estimate > 0:
                     optimism = MARGIN * found.gap / estimate
                 figures = Pass(number, found.gap, error, measured=True)
                 gap, estimate = found.gap, max(estimate, found.gap)
@@ -75,11 +76,12 @@ class Pacing:
             self._anchors.move(limits.capacity_error, lag if error < ROUGH else 1.0, self._calm)
         return self._recorded(number, self._best_state())
 
-    def _rounds(self) -> Iterator[tuple[int, NDArray[np.intp], bool]]:
+    def _rounds(self, checked: bool) -> Iterator[tuple[int, NDArray[np.intp], bool]]:
         """The pass's number, the destinations to visit, and whether the round ends its pass."""
         visits = self._visits
-        yield 1, visits.everyone(), True
-        for number in range(2, self._limits.max_iterations + 1):
+        if not checked:
+            yield 1, visits.everyone(), True
+        for number in range(1 if checked else 2, self._limits.max_iterations + 1):
             for turn in range(1, visits.rounds + 1):
                 yield number, visits.next_round(self._state.overpaid), turn == visits.rounds
 

@@ -43,6 +43,8 @@ class Response:
             log_anchor=np.zeros(count),
             stiffness=np.ones(count),  # both are the anchors' to set
         )
+        self.stop = adjacency.tail[arc].astype(np.intp)  # of each of the boardings
+        self.longest_wait_min = model.give_up_min / model.wait_scale  # that crowding can add
         self.queues = Queues(
             np.zeros(count),
             np.zeros(count),

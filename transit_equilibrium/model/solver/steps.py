@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from ..compiling import inlined
@@ -20,7 +20,15 @@ class Step(NamedTuple):
 
 
 ALL_AT_ONCE = Step(1e12, most=1.0, newton=inf, least=1.0, closing=inf)
-USUAL = Step(per_min=0.4, most=0.3, newton=0.3, least=0.02, closing=0.5)
+USUAL = Step(per_min=0.4, most=0.5, newton=0.3, least=0.04, closing=0.5)
+# Gains shrink as the root of the gap. Below this gap `per_min` grows to match, up to this factor.
+FINE_GAP, KEENEST = 1e-3, 20.0
+
+
+def step_at(gap: float, calm: float) -> Step:
+    """The usual step. Its least part, which overrides Newton's, does not grow with it."""
+    keen = min(max(sqrt(FINE_GAP / gap), 1.0), KEENEST) if gap > 0 else 1.0
+    return USUAL._replace(per_min=USUAL.per_min * keen, least=USUAL.least * calm / keen)
 
 
 @inlined
