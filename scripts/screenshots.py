@@ -32,6 +32,8 @@ def steps(desktop: Any) -> None:
 
     dock.demand.estimating.setCollapsed(False)
     # The pictures should not show where this temporary profile happens to be.
+    desktop.click("Demand")
+    desktop.pause(8)  # for its first rows
     dock.demand.path_form.editors["path"].line.setText("demand.csv")
     dock.run.folder.setText("results")
     for page in ("Network", "Demand", "Model", "Run"):
@@ -62,7 +64,7 @@ def main() -> None:
         variables = {"PLUGIN_ZIP": build(folder, {}), "ENGINE_PYTHON": sys.executable}
         drive(Path(__file__).resolve(), folder / "profiles", 900, PICTURES=folder, **variables)
         taken = {path.stem: Image.open(path) for path in folder.glob("*.png")}
-        save("set-up", taken["set-up"].crop((0, 0, taken["set-up"].width, 200)))
+        save("set-up", taken["set-up"].crop((0, 0, taken["set-up"].width, 215)))
         save("results", taken["results"])
         save("inputs", taken["network"], taken["demand"])
         save("run", taken["model"], taken["run"])

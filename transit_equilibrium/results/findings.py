@@ -94,6 +94,7 @@ def _delays(rows: pd.DataFrame, name: str) -> str:
     if rows.empty:
         return ""
     lost = (rows["extra_wait_min"] * rows["boardings_per_hour"]).sort_values(ascending=False)
+    lost = lost[lost >= lost.iloc[0] / 100]  # a stop where next to nobody boards is no finding
     worst = rows.loc[lost.index].drop_duplicates(name)[:NAMED].to_dict("records")
     return listed(
         f"{row[name]} ({amount(row['boardings_per_hour'])} an hour wait "
