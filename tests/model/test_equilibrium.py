@@ -218,7 +218,7 @@ def test_visits_go_by_need_and_leave_nobody_out():
     visits = Visits(trips)
     rounds = [visits.next_round(trips) for _ in range(100 * visits.rounds)]
     counts = np.bincount(np.concatenate(rounds))
-    assert counts[0] == pytest.approx(4 * 100, abs=1)
+    assert counts[0] == pytest.approx(32 * 100, abs=1)
     assert 100 / 4 - 1 <= counts[-1] < counts[1]
     assert counts.sum() <= 100 * len(trips) + len(trips)
 

@@ -14,7 +14,9 @@ from ..graph import Floats
 SEED = 0
 MOST_ROUNDS = 4  # in a pass
 FEWEST_IN_A_ROUND = 10  # with fewer visits, the anchors would outrun the flows
-RATE_RANGE = 0.25, 4.0  # visits in a pass: none is forgotten, and none takes over
+# Visits in a pass. None is forgotten, and one that fills a line by itself can settle while the
+# anchors stand still.
+RATE_RANGE = 0.25, 32.0
 
 
 class Visits:
