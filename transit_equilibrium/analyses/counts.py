@@ -163,7 +163,7 @@ def _trip_sums(
             "stand for the rest."
         )
     cells["route_id"] = cells["line_id"].map(lines["route_id"])
-    cells["direction_id"] = cells["line_id"].map(index.directions).fillna("")
+    cells["direction_id"] = cells["line_id"].map(index.directions).astype(object).fillna("")
     keys = [*_KIND, *(role for role in LABELS if role != "line_id")]
     sums = cells.groupby(keys, sort=False).agg(
         row=("row", "first"), passengers=("passengers", "sum"), lines=("line_id", "unique")

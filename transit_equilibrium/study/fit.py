@@ -20,6 +20,7 @@ from ..demand.types import Demand
 from ..errors import InputError
 from ..model.graph import Floats
 from ..notices import Notices, counted
+from ..results.loads import ratio
 from ..results.result import Result
 from ..results.supply import Supply
 from ..settings.declare import declared
@@ -155,7 +156,10 @@ class _Fitter:
             held = self._uncrowded(self._prior) if is_first and number == 1 else self.result
             model = CountModel(held, counts)
             through = modelled_per_hour(held, counts) - model.counted(_trips(held.demand))
-            own = np.maximum(wanted - through, 0)
+            # A lower bound is on all who want to ride, and more of them would fill no more places.
+            gave_up = np.nan_to_num(ratio(held.od["unserved"], held.od["served"]))
+            turned_away = is_floor * model.counted(_trips(held.demand) * gave_up)
+            own = np.maximum(wanted - through - turned_away, 0)
             trips, pulls = adjusted(
                 model, _trips(self._prior), own, variance, is_floor, pulls, hours
             )
