@@ -46,7 +46,7 @@ NAMES = (*STUDIES, *GRIDS, *(f"{feed}-sketch" for feed in DATES))
 # No constant of the solver may be chosen by looking at these.
 HELD_OUT = (
     *("guadalajara", "bart", "london-evening", "sao-paulo-hexagons", "guadalajara-sketch"),
-    *("wmata-rail-sketch"),
+    "wmata-rail-sketch",
     "caltrain-nested-sketch",
 )
 
