@@ -88,12 +88,8 @@ def test_standing_drives_riders_to_a_slower_walk():
 def test_any_demand_ends_in_a_verified_state(seed, load):
     graph, demand = random_city(seed, load)
     found = solve_equilibrium(graph, demand, MODELS[seed % 3])
-    # At ten times what it holds, a city may stop short. In this one the anchors circle: its best
-    # state has a capacity error of 0.043.
-    most_error = 0.05 if (seed, load) == (8, 100) else 0.03
-    assert found.converged or (
-        load == 100 and found.gap < 2e-3 and found.capacity_error < most_error
-    )
+    # At ten times what it holds, a city may stop short.
+    assert found.converged or (load == 100 and found.gap < 2e-3 and found.capacity_error < 0.03)
     verify(found, MODELS[seed % 3])
     board = graph.ride_arc >= 0
     capacity = graph.frequency[board] * graph.vehicle_capacity[board]
@@ -199,6 +195,20 @@ def test_a_long_row_of_full_stops_does_not_swing():
     found = solve_equilibrium(graph, demand)
     assert found.converged
     assert 0.9 * 16 < (demand.rate - found.unserved).sum() < 1.005 * 16  # 12 * 80 an hour
+    verify(found)
+
+
+@pytest.mark.parametrize("vehicles_per_hour", [0.5, 1, 2])
+def test_a_crowd_for_one_place_settles_on_a_rare_regular_bus(vehicles_per_hour):
+    stops = list(range(13))
+    walks = [(a, b, 5) for stop in stops[:11] for a, b in ((stop, stop + 1), (stop + 1, stop))]
+    graph, _ = line_graph([(stops, [1] * 12, vehicles_per_hour, 80)], walks=walks)
+    graph = replace(graph, headway_cv=np.where(np.isfinite(graph.frequency), 0.2, 1.0))
+    places = 80 * vehicles_per_hour / 60
+    demand = OdRates.build(stops[:12], [12] * 12, [1.5 * places / 12] * 12)
+    found = solve_equilibrium(graph, demand, solver=SolverSettings(max_iterations=60))
+    assert found.converged
+    assert 0.9 * places < (demand.rate - found.unserved).sum() < 1.005 * places
     verify(found)
 
 

@@ -15,11 +15,13 @@ from .response import Response
 
 Mask = NDArray[np.bool_]
 
-FIRST_STIFFNESS = 10.0
-RESTART_STIFFNESS = 20.0  # the first floor of a warm start, whose flows have less far to go
+FIRST_STIFFNESS = 20.0
 PORTABLE_STIFFNESS = 6.0  # at which result files keep their anchors
 SOFTEST_RANGE = 1.5, 40.0  # for the floor under all arcs' stiffness
 STIFFEST = 100.0
+# Passengers answer minutes, not logs of f. A vehicle's load of boarders who wait this long halves
+# their arc's floor, or a few more of them would add enough minutes to send them all elsewhere.
+HALVING_WAIT_MIN = 2.0
 PULL = 0.5  # the part of the way to log f that an anchor moves in a round
 LOWEST_LOG_ANCHOR = -12.0  # a lower anchor changes nobody's choice, and is slower to recover
 # An overloaded arc is softened until f is within this log of its anchor. Stiffer, its wait would be
@@ -51,7 +53,7 @@ class Anchors:
         """Start from portable anchors, or from none."""
         self._response = response
         count = len(response.boardings.arc)
-        self._softest = FIRST_STIFFNESS if log_anchor is None else RESTART_STIFFNESS
+        self._softest = FIRST_STIFFNESS
         self._error, self._pull, self._moves = np.zeros(count), np.ones(count), 0
         if log_anchor is None:
             response.set_anchors(np.zeros(count), np.full(count, FIRST_STIFFNESS))
@@ -72,11 +74,18 @@ class Anchors:
         if self._moves > STEADY_ROUNDS:
             stiffness = self._adapt(error, WORTH_ACTING_ON * tolerance, lag)
         self._error = error
-        stiffness = np.clip(stiffness, self._softest, STIFFEST)
+        stiffness = np.clip(stiffness, self._floors(log_anchor), STIFFEST)
         self._response.set_anchors(
             np.clip(log_anchor, self._lowest_next(), 0),
             np.minimum(stiffness, WIDEST_OFFSET / np.maximum(abs(error), 1e-300)),
         )
+
+    def _floors(self, log_anchor: Floats) -> Floats:
+        """Each arc's least stiffness: lower where it has swung, and where a crowd waits long."""
+        boardings, queues = self._response.boardings, self._response.queues
+        wait_min = np.exp(-log_anchor) / boardings.uncrowded
+        crowd = queues.boarders / boardings.capacity
+        return self._softest * self._pull / (1 + crowd * wait_min / HALVING_WAIT_MIN)
 
     def _lowest_next(self) -> Floats:
         """A line's f is its part of its stop's boarders over their wait, which has a limit."""
@@ -93,7 +102,10 @@ class Anchors:
         softest = self._softest * FLOOR_STEP ** (int(lag < 0.5) - int(lag > 2))
         self._softest = float(np.clip(softest, *SOFTEST_RANGE))
         swings = error * self._error < 0
-        stays = ~swings & (abs(error) > np.maximum(STAYS * abs(self._error), notable))
+        # Along a row of full stops, errors too small to act on add up.
+        row = error - self._response.queues.promised / self._response.boardings.capacity
+        size = np.maximum(abs(error), np.sign(error) * row)
+        stays = ~swings & (abs(error) > STAYS * abs(self._error)) & (size > notable)
         widely = swings & (abs(error - self._error) > notable)
         self._pull = np.clip(self._pull * _factor(PULL_IF, stays, widely), WEAKEST_PULL, 1)
         return self._response.boardings.stiffness * _factor(STIFFNESS_IF, stays, swings)

@@ -14,6 +14,7 @@ from ..graph import Floats
 SEED = 0
 MOST_ROUNDS = 4  # in a pass
 FEWEST_IN_A_ROUND = 10  # with fewer visits, the anchors would outrun the flows
+FEWEST_IN_A_PASS = 40  # a handful of destinations each carry much, and settle only by many visits
 # Visits in a pass. None is forgotten, and one that fills a line by itself can settle while the
 # anchors stand still.
 RATE_RANGE = 0.25, 32.0
@@ -34,7 +35,7 @@ class Visits:
         rate = self._by_size + _of_mean_one(np.sqrt(overpaid))
         for _ in range(4):  # clipping shifts the mean, by less each time
             rate = np.clip(_of_mean_one(rate), *RATE_RANGE)
-        self._credit += rate / self.rounds
+        self._credit += rate / self.rounds * max(1, FEWEST_IN_A_PASS / len(rate))
         counts = self._credit.astype(int)
         self._credit -= counts
         index = np.repeat(np.arange(len(rate)), counts)
