@@ -52,8 +52,8 @@ def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
 
 
 def table_names(path: str | os.PathLike[str]) -> list[str]:
-    """Every table in the file, with or without geometry."""
-    rows = _query(path, "SELECT name FROM sqlite_master WHERE type = 'table'")
+    """Every table and view in the file, with or without geometry."""
+    rows = _query(path, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
     return [row["name"] for row in rows]
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import sqlite3
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -15,7 +16,7 @@ from ..demand.types import Demand
 from ..model.solution import Equilibrium
 from ..network.types import Network
 from ..settings.study import Study, from_saved
-from . import loads, riders, state, trips
+from . import loads, od_view, riders, state, trips
 from .findings import city_findings
 from .geopackage import opened, write_geopackage
 from .splits import split_rates
@@ -106,10 +107,17 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a styled GeoPackage, which `read_result` reads back whole."""
-        keep = partial(
-            state.write, network=self.network, demand=self.demand, equilibrium=self.equilibrium
-        )
-        write_geopackage(path, self.layers, "result", self.metadata, keep)
+        layers, solved = self.layers, (self.network, self.demand, self.equilibrium)
+        if is_large := od_view.suits(self.demand):
+            layers["od"] = self.od.head(1)  # holds the view's place
+
+        def keep(database: sqlite3.Connection) -> None:
+            if is_large:
+                state.write_large(database, *solved, self.od, self.settings.model.give_up_min)
+            else:
+                state.write(database, *solved)
+
+        write_geopackage(path, layers, "result", self.metadata, keep)
 
     @property
     def layers(self) -> dict[str, pd.DataFrame]:

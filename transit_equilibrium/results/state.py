@@ -18,7 +18,8 @@ from ..model.graph import Graph, OdRates, Seating
 from ..model.solution import DestinationFlows, Equilibrium, Pass
 from ..network.types import Network
 from ..timetable.types import Linkage, Timetable
-from . import store
+from . import od_view, residuals, store
+from .residuals import Residuals
 from .store import Record
 
 
@@ -48,6 +49,7 @@ RECORDS: dict[str, tuple[type, dict[str, str]]] = {
     ),
     "OdRates": (OdRates, _names("origin destination rate")),
     "Pass": (Pass, _names("iteration gap capacity_error measured")),
+    "Residuals": (Residuals, _names("window_min give_up_min checksum")),
     "Seating": (Seating, _names("seats places")),
     "Timetable": (
         Timetable,
@@ -93,12 +95,30 @@ def write(
     store.write(database, _stored("", (network, demand, equilibrium)))
 
 
+def write_large(
+    database: sqlite3.Connection,
+    network: Network,
+    demand: Demand,
+    equilibrium: Equilibrium,
+    od: pd.DataFrame,
+    give_up_min: float,
+) -> None:
+    """The same with `od` as a view, and without repeating what that holds."""
+    od_view.write(database, demand, od)
+    known, window_min = od_view.usual_columns(database), network.timetable.duration_min
+    rest = residuals.taken(demand, equilibrium, known, window_min, give_up_min)
+    store.write(database, _stored("", (network, *rest)))
+
+
 def read(
     database: sqlite3.Connection, file: str | os.PathLike[str]
 ) -> tuple[Network, Demand, Equilibrium]:
     """What `write` stored."""
     try:
-        network, demand, equilibrium = _restored("", store.read(database, file))
+        network, demand, equilibrium, *note = _restored("", store.read(database, file))
+        if note:
+            known = od_view.usual_columns(database)
+            demand, equilibrium = residuals.undone(demand, equilibrium, known, *note)
     except InputError:
         raise
     except store.DAMAGE as error:
