@@ -16,6 +16,7 @@ from .response import Response
 Mask = NDArray[np.bool_]
 
 FIRST_STIFFNESS = 20.0
+RESTART_STIFFNESS = 40.0  # the first floor of a warm start, whose flows have less far to go
 PORTABLE_STIFFNESS = 6.0  # at which result files keep their anchors
 SOFTEST_RANGE = 1.5, 40.0  # for the floor under all arcs' stiffness
 STIFFEST = 100.0
@@ -53,7 +54,7 @@ class Anchors:
         """Start from portable anchors, or from none."""
         self._response = response
         count = len(response.boardings.arc)
-        self._softest = FIRST_STIFFNESS
+        self._softest = FIRST_STIFFNESS if log_anchor is None else RESTART_STIFFNESS
         self._error, self._pull, self._moves = np.zeros(count), np.ones(count), 0
         if log_anchor is None:
             response.set_anchors(np.zeros(count), np.full(count, FIRST_STIFFNESS))
