@@ -16,7 +16,9 @@ from transit_equilibrium.study.progress import Progress
 
 @pytest.fixture
 def study(tmp_path):
-    return write_study(tmp_path, EXAMPLE_1, {"A B": 500})
+    """Its limits are tight, so that it has passes left when it is stopped."""
+    limits = "[solver]\ngap = 1e-9\ncapacity_error = 1e-8\n"
+    return write_study(tmp_path, EXAMPLE_1, {"A B": 500}, limits)
 
 
 @pytest.mark.parametrize(
