@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from support.audit import assert_verified, gap_and_imbalance
-from support.line_graphs import line_graph, random_city
+from support.line_graphs import line_graph, random_city, with_cv
 
 from transit_equilibrium.model import equilibrium
 from transit_equilibrium.model.equilibrium import solve_equilibrium
@@ -203,7 +203,7 @@ def test_a_crowd_for_one_place_settles_on_a_rare_regular_bus(vehicles_per_hour):
     stops = list(range(13))
     walks = [(a, b, 5) for stop in stops[:11] for a, b in ((stop, stop + 1), (stop + 1, stop))]
     graph, _ = line_graph([(stops, [1] * 12, vehicles_per_hour, 80)], walks=walks)
-    graph = replace(graph, headway_cv=np.where(np.isfinite(graph.frequency), 0.2, 1.0))
+    graph = with_cv(graph, 0.2)
     places = 80 * vehicles_per_hour / 60
     demand = OdRates.build(stops[:12], [12] * 12, [1.5 * places / 12] * 12)
     found = solve_equilibrium(graph, demand, solver=SolverSettings(max_iterations=60))

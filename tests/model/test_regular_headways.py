@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from support.audit import assert_verified, exact_share
 from support.exact_queue import exact_wait
-from support.line_graphs import line_graph, random_city
+from support.line_graphs import line_graph, random_city, with_cv
 
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.model.common_lines import Line, solve_common_lines
@@ -25,10 +25,6 @@ TIGHT = SolverSettings(gap=1e-9, capacity_error=1e-8)
 MODELS = [ModelSettings(), ModelSettings("power", beta=2)]
 quick = settings(derandomize=True, max_examples=200, deadline=None)
 regularities = st.sampled_from([0, 1e-9, 0.999]) | st.floats(0, 0.999)
-
-
-def with_cv(graph, cv):
-    return replace(graph, headway_cv=np.where(np.isfinite(graph.frequency), cv, 1.0))
 
 
 def test_the_exact_queue_has_the_classic_waits():

@@ -1,5 +1,7 @@
 """Stop and line-node graphs on plain arrays."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from transit_equilibrium.model.graph import Graph, OdRates
@@ -19,6 +21,10 @@ def line_graph(lines, walks=(), penalty=0.0, stops=None):
     for one, other, minutes in walks:
         rows += [(one, other, minutes, np.inf, 0, -1), (other, one, minutes, np.inf, 0, -1)]
     return Graph.build(*zip(*rows, strict=True), node_count=node), rides
+
+
+def with_cv(graph, cv):
+    return replace(graph, headway_cv=np.where(np.isfinite(graph.frequency), cv, 1.0))
 
 
 def random_city(seed, load, stops=12, lines=10, pairs=40):

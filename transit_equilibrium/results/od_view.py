@@ -16,7 +16,6 @@ from ..model.graph import Floats
 FEWEST_PAIRS = 100_000  # a smaller table takes under 10 MB, and a table can be edited
 _USUAL = ("trips", "cost_min", "extra_cost_min")
 _RARE = ("unserved", "unreachable", "intrazonal", "walk_only")
-_ROWS_AT_ONCE = 50_000
 
 # GDAL lists no table with this prefix.
 _TABLES = (
@@ -81,6 +80,4 @@ def _fids(demand: Demand) -> NDArray[np.int64]:
 
 
 def _rows(table: pd.DataFrame, *names: str) -> Iterator[tuple[float, ...]]:
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        part = table.iloc[start : start + _ROWS_AT_ONCE]
-        yield from zip(*(part[name].tolist() for name in names), strict=True)
+    return table[list(names)].itertuples(index=False, name=None)

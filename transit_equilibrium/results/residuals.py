@@ -101,16 +101,11 @@ def _shifted_pairs(
 def _shifted_flows(found: Equilibrium, sign: int) -> Floats:
     """A node's last arc carries all who reach the node and leave by no other."""
     flows, demand, graph = found.by_destination, found.demand, found.graph
-    order = np.argsort(demand.destination, kind="stable")
-    served, origin = (demand.rate - found.unserved)[order], demand.origin[order]
-    first, last = (
-        np.searchsorted(demand.destination[order], flows.destination, side)
-        for side in ("left", "right")
-    )
-    shifted = flows.flow.copy()
-    for row, pairs in enumerate(map(slice, first, last)):
-        span = slice(flows.start[row], flows.start[row + 1])
-        present = np.bincount(origin[pairs], served[pairs], graph.node_count).astype(float)
+    pairs_to = dict(zip(*demand.by_destination(), strict=True))
+    served, shifted = demand.rate - found.unserved, flows.flow.copy()
+    for row, destination in enumerate(flows.destination):
+        span, pairs = slice(flows.start[row], flows.start[row + 1]), pairs_to[destination]
+        present = np.bincount(demand.origin[pairs], served[pairs], graph.node_count).astype(float)
         arc = flows.arc[span]
         _shift_row(graph.tail[arc], graph.head[arc], present, shifted[span].view(np.int64), sign)
     return shifted

@@ -105,6 +105,7 @@ def write_large(
 ) -> None:
     """The same with `od` as a view, and without repeating what that holds."""
     od_view.write(database, demand, od)
+    # Read back, so that the guesses are the reader's own: SQLite keeps neither NaN nor -0.
     known, window_min = od_view.usual_columns(database), network.timetable.duration_min
     rest = residuals.taken(demand, equilibrium, known, window_min, give_up_min)
     store.write(database, _stored("", (network, *rest)))
