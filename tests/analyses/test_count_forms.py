@@ -47,6 +47,7 @@ NEXT_DAY = DATE + datetime.timedelta(1)
         ("route,boardings (pph)\n7,80\n", [80]),
         ("route,hour,boardings\n7,6,9\n7,7,100\n7,8,60\n", [80]),
         (f"route,date,boardings\n7,{DATE},150\n7,{NEXT_DAY},170\n", [80]),
+        (f"date,route,boardings\n{DATE},7,150\n{NEXT_DAY},7,170\nTotal,14,320\n", [80]),
         ("trip_id,boardings\nL0-0,99\nL0-1,30\nL0-2,40\nL0-3,30\nL0-4,40\n", [70]),
         ("trip_id,stop_id,boardings\nL0-1,A,30\nL0-3,A,40\n", [70]),  # two stand for all four
         ("trip_id,stop_id,load_count,load_type\nL0-1,B,35,0\nL0-1,B,25,1\n", [50, 70]),
@@ -88,6 +89,8 @@ def test_what_cannot_be_known_is_asked_or_told(result, tmp_path):
     assert check(result, tmp_path, daily, scale=0.2).summary["counted_per_hour"] == 80
     with pytest.raises(te.InputError, match='direction "inbound"'):
         check(result, tmp_path, "route,direction,boardings\n7,inbound,1\n")
+    blank = check(result, tmp_path, "route,stop_name,boardings\n7,,160\n").warnings
+    assert 'narrow no count down: "stop_name"' in blank[0]
     periods = "route,period,boardings\n7,AM,160\n7,PM,99\n"
     assert 'differ in "period"' in " ".join(check(result, tmp_path, periods).warnings)
     assert check(result, tmp_path, periods, filter=("period=AM",)).summary[

@@ -54,6 +54,17 @@ HUNDRED = {
     ),
     "quarters": (rows("time,trips", "6:45,9", "7:00,50", "8:45,50", "9:00,9"), {}, "left out"),
     "bands": (rows("time_band,trips", "06:00-08:00,100", "08:00-11:59,200"), {}, "in proportion"),
+    "odd times": (rows("time,trips", "07:15,40", "08:45,60", "19:15,9"), {}, "left out"),
+    "hours from half past": (
+        rows("time,trips", "06:30,40", "07:30,50", "08:30,60"),
+        {},
+        "06:30 to 07:30 by 50%",
+    ),
+    "a total under the modes": (
+        "day,mode,origin,destination,trips\nMonday,bus,A,B,100\nMonday,car,A,B,7\nTotal,,,,107\n",
+        {},
+        "totals left out",
+    ),
     "two ends": (
         rows("from_time,to_time,trips", "05:00,09:00,200", "09:00,12:00,7"),
         {},
@@ -169,6 +180,7 @@ def test_a_hundred_trips(tmp_path, content, keys, told):
         (rows("hour,trips", "17,1"), {}, "from 17:00 to 18:00"),
         (rows("hour,trips", "7,1", "noon,1"), {}, 'row 3.*"noon" is no hour'),
         (rows("date,trips", "01/03/2025,1", "04/03/2025,1"), {}, "day or the month first"),
+        (rows("date,trips", "03/03/2025,1", "01/03/2025,1"), {}, 'row 3.*"01/03/2025" could'),
         (rows("planned,actual,trips", "07:10,07:12,1"), {}, "`time_column`"),
         (rows("card_id,legs", "1,2", "2,1"), {}, "`count_rows`"),
         (rows("distance_km", "3.5"), {}, "clearly the trips"),

@@ -49,6 +49,20 @@ def test_an_unsound_trip_is_left_out(tables, load, table, row, changes, reason):
     assert f'{table}.txt: left out 1 trip {reason}: "L0-1" (row {row})' in told
 
 
+def test_a_service_that_no_trip_has_is_named_only_if_it_may_be_misspelt(tables, load):
+    used = tables["trips"][0]["service_id"]
+    tables["calendar_dates"] = [
+        {"service_id": name, "date": "20250312", "exception_type": 2}
+        for name in ("another", f"{used.swapcase()}.")
+    ]
+    assert load()[1].endswith(f'spelt nearly so: "{used.swapcase()}." (row 3).')
+
+
+def test_a_rule_that_lacks_its_time_is_named(tables, load):
+    tables["transfers"] = [{"from_stop_id": "B", "to_stop_id": "C", "transfer_type": 2}]
+    assert "1 rule of type 2 without a min_transfer_time" in load()[1]
+
+
 def test_a_feed_with_no_sound_trip_says_why(tables, load):
     for trip in tables["trips"]:
         trip["route_id"] = "01"

@@ -88,6 +88,10 @@ def read_cells(
     timing = in_period(table, period, True, "counts_filter")
     table = timing.table
     labels = _labels(table)
+    blank = [role for role in LABEL_WORDS if role in table and (table.texts(role) == "").all()]
+    if blank and len(table):
+        names = some_of(table.header[table.places[role]] for role in blank)
+        table.warn(f"columns that are blank throughout, and so narrow no count down: {names}.")
     parts = list(_measures(timing, labels, settings, by_trip))
     cells = pd.concat(parts, ignore_index=True)
     table.without(~np.isin(np.arange(len(table)), cells["row"]), "blank counts")

@@ -192,7 +192,8 @@ def _without_totals(table: Table, ids: Ids) -> Table:
         totals |= pd.Series(labels, dtype=object).isin(words).to_numpy()
     if len(table) and 0 not in (table.places["origin"], table.places["destination"]):
         totals[-1] |= is_total(str(table.body.cells[-1, 0]))  # under card numbers or dates, say
-    if "trips" in table and len(table) > 1 and origins[-1] == destinations[-1] == "":
+    is_unlabelled = len(table) > 1 and not totals[-1] and origins[-1] == destinations[-1] == ""
+    if "trips" in table and is_unlabelled:
         *parts, last = table.numbers("trips")[~totals]
         totals[-1] = np.isclose(np.nansum(parts), last, rtol=0.01)
     return table.without(totals, "totals")

@@ -196,8 +196,10 @@ def _read_layer(
         )
         raise InputError("Its text is not UTF-8.", remedy, path) from None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        # GDAL's words for an unknown format name the private copy that it was given.
+        why = "." if "not recognized as" in str(error) else f": {error}"
         remedy = "Save the layer from QGIS as a GeoPackage."
-        raise InputError(f"This is no readable vector file: {error}", remedy, path) from None
+        raise InputError(f"This is no readable vector file{why}", remedy, path) from None
     fields = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     key = about["fid_column"]  # QGIS shows it as a field, but GDAL does not
     if key and key not in fields:

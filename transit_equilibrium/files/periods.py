@@ -186,12 +186,13 @@ def _days(table: Table, period: Period, setting: str) -> tuple[NDArray[np.bool_]
             raise table.error(row, "date", "This is no date.", "Write it as 2025-03-12.")
         fits = [[moments.kind_of_day(date) == kind for date in dates] for dates in readings]
         if len(distinct) > 1 and fits[0] != fits[-1]:
+            place = written.index(distinct[np.argmax(np.not_equal(fits[0], fits[-1]))])
             cause = (
-                f'"{texts[0]}" could have the day or the month first, which decides the weekdays.'
+                f'"{texts[place]}" could have the day or the month first, which decides the '
+                "weekdays."
             )
-            raise table.error(
-                0, "date", cause, f"Write dates as 2025-03-12, or take one with `{setting}`."
-            )
+            remedy = f"Write dates as 2025-03-12, or take one with `{setting}`."
+            raise table.error(int(np.argmax(codes == place)), "date", cause, remedy)
         number = {date: place for place, date in enumerate(distinct)}
         keys["date"] = np.array([number[date] for date in written], np.intp)[codes]
         like = np.any(fits, axis=0)[keys["date"]]
@@ -228,7 +229,8 @@ def _spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
     # Totals at evenly spaced times are those of the slots that begin then.
     times = np.unique(start)
     step = np.gcd.reduce(np.diff(times).round().astype(int)) if not (times % 1).any() else 0
-    return start, start + (min(step, 60) if step >= _SHORTEST_SLOT_MIN else 0)
+    is_slot = _SHORTEST_SLOT_MIN <= step <= 60 or (step and not step % 60)  # hours may be missing
+    return start, start + (min(step, 60) if is_slot else 0)
 
 
 def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
@@ -278,8 +280,11 @@ def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share
             f'rows left out because their "{column}" is not in the window: {(share == 0).sum():,} '
             f"of {len(share):,}."
         )
-    if ((share > 0) & (share < 1)).any():
-        table.warn("periods that lie partly in the window count in proportion.")
+    for row in np.flatnonzero((share > 0) & (share < 1))[:1]:
+        table.warn(
+            "periods that lie partly in the window count in proportion: "
+            f"{_clock(start[row])} to {_clock(end[row])} by {share[row]:.0%}, for one."
+        )
     if (end > start).any() and (start.min() > opens or end.max() < closes):
         table.warn(
             f"it covers only {_clock(start.min())} to {_clock(end.max())}, and not "

@@ -107,10 +107,10 @@ class Table:
         """Leave out a last row that has "Total" or the like in place of an id."""
         unwanted = np.zeros(len(self), bool)
         if len(self) > 1 and self.places:
-            label = self.cells(next(iter(self.places)))[-1]
-            unwanted[-1] = is_total(label) or (
-                label == "" and any(map(is_total, self.body.cells[-1]))
-            )
+            label, cells = self.cells(next(iter(self.places)))[-1], self.body.cells[-1]
+            # A first column of dates, say, has no role yet. One of names has.
+            first = [] if 0 in self.places.values() else cells[:1]
+            unwanted[-1] = any(map(is_total, [label, *(cells if label == "" else first)]))
         return self.without(unwanted, "totals")
 
     def _customary_mark(self, cells: Cells, places: list[int]) -> str:

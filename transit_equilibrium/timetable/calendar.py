@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..files.columns import header_key
 from ..files.limits import require_memory
 from ..notices import some_of
 from .feed import FeedTables, without_repeats
@@ -56,9 +57,20 @@ def day_text(day: int) -> str:
     return f"{WEEKDAYS[date.weekday()].title()} {date.isoformat()}"
 
 
+def _tell_of_near_misses(feed: FeedTables, used: set[str], log: FeedLog) -> None:
+    """Feeds often list services that no trip has. One that is nearly a trip's may be misspelt."""
+    plain = set(map(header_key, used))
+    for name in ("calendar", "calendar_dates"):
+        ids = getattr(feed, name).service_id
+        near = [it for it in ids.unique() if it not in used and header_key(it) in plain]
+        text = "ignored {} whose service_id no trip has, though one is spelt nearly so"
+        log.tell(name, text, "row", ids[ids.isin(near)])
+
+
 def read_calendar(feed: FeedTables, log: FeedLog) -> Calendar:
     """The services that trips use. Whatever other rows hold does not matter."""
     used = feed.trips.service_id.unique()
+    _tell_of_near_misses(feed, set(used), log)
     weekly, dated = (
         without_repeats(name, table[table.service_id.isin(used)], log)
         for name, table in (("calendar", feed.calendar), ("calendar_dates", feed.calendar_dates))

@@ -18,7 +18,7 @@ from .stops import BOARDING_AREA
 from .through import MUST_ALIGHT, STAY_ABOARD
 from .values import rows_of
 
-_TIMED, _FORBIDDEN = 1, 3  # transfer types
+_TIMED, _TAKES_TIME, _FORBIDDEN = 1, 2, 3  # transfer types
 _LIMITED_TO = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
 # For pathways without a traversal_time.
 _INDOOR_SPEED_M_PER_S = 1.2
@@ -86,6 +86,11 @@ def _rules(
         return {}
     in_seat = table.transfer_type.isin((STAY_ABOARD, MUST_ALIGHT))
     table = _with_known_ends(schedule, "transfers", table[~in_seat])
+    untimed = table.from_stop_id[
+        (table.transfer_type == _TAKES_TIME) & table.min_transfer_time.isna()
+    ]
+    text = "{} of type 2 without a min_transfer_time: those changes take only the walk"
+    schedule.log.tell("transfers", text, "rule", untimed)
     minutes = table.min_transfer_time.where(table.transfer_type != _TIMED).fillna(0) / 60
     table = table.assign(
         minutes=minutes.clip(lower=0).mask(table.transfer_type == _FORBIDDEN, math.inf),
