@@ -207,3 +207,8 @@ def test_results_that_should_not_be_compared_are_told_apart(edited, solved):
     for phrase in ("window: 07:00-09:00 and 16", '"C", "D"', "congestion", "did not converge"):
         assert phrase in text
     assert comparison.summary["converged"] is False
+
+
+def test_the_headline_names_where_trips_lose_their_path(edited):
+    verdict = compare(edited(), edited('route = "3"\nremove = true'))
+    assert "up 30. Of those that lose their path, 30 start at Stop C." in verdict.headlines[2]

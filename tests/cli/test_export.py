@@ -3,6 +3,7 @@ import csv
 import openpyxl
 import pandas as pd
 import pytest
+from shapely import box
 
 from transit_equilibrium.files.layers import point_layer
 from transit_equilibrium.results import spreadsheet
@@ -15,6 +16,7 @@ NAMES = ["=1+1", '<b>O\'Neil & "Söhne"</b> [% 1+1 %]', "007", "#N/A", "-5", "@h
 def file(tmp_path):
     table = pd.DataFrame({"name": NAMES, "wait_min": [1.5, *[None] * 5], "full": True})
     layers = {"places": point_layer(table, [10] * 6, [50] * 6), "nothing": table[:0]}
+    layers["bare shapes"] = layers["places"][["geometry"]].assign(geometry=box(0, 0, 1, 1))
     metadata = {"title": "=A1", "summary": {"converged": False}, "warnings": ["Bell \a."]}
     write_geopackage(tmp_path / "any.gpkg", layers, "other", metadata)
     return tmp_path / "any.gpkg"

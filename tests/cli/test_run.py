@@ -89,7 +89,7 @@ def test_every_trip_is_accounted_for(command, tmp_path, out):
     assert (reply.json["trips"], unreachable, intrazonal) == (5010, 7, 3)
     assert served + unserved == approx(5000)
     assert 600 < served < 720  # two hours of 18 vehicles with 20 places
-    assert any('"B to A"' in warning for warning in reply.json["warnings"])
+    assert any('"Stop B (B) to Stop A (A)"' in warning for warning in reply.json["warnings"])
 
 
 @pytest.mark.parametrize("trips", [{"A B": 0}, {"A A": 5}, {"B A": 5}])

@@ -66,7 +66,11 @@ def test_jobs_in_reach_by_the_clock_and_their_change(tmp_path):
     # From A it takes 20 minutes to B and 30 to C; 5 less with twice the buses. No weight counts.
     base = run(tmp_path, model={"wait_weight": 3, "boarding_penalty_min": 9})
     settings = OutputSettings(access_min=26, people_fields=("population", "poor"))
-    found = access(run(tmp_path, scenario=TWICE), settings, base).layers
+    analysis = access(run(tmp_path, scenario=TWICE), settings, base)
+    assert "are within 26 minutes, door to door. That is 2,250 more than" in " ".join(
+        analysis.headlines
+    )
+    found = analysis.layers
     assert found["zones"]["base_reach"].tolist() == [210, 3200, 3000]
     assert found["zones"]["reach_change"].tolist() == [3000, 0, 0]
     assert found["people"]["reach_change"].tolist() == [2250, 750]

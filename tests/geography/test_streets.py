@@ -89,7 +89,9 @@ def test_a_result_draws_its_walks_without_the_file(tmp_path):
     streets = write_osm(tmp_path / "a.osm", [*BANKS, FAR_BRIDGE])
     walk_min(tmp_path, streets)[1].save(tmp_path / "r.gpkg")
     streets.unlink()
-    legs = explain_trip(te.read_result(tmp_path / "r.gpkg"), "home", "work").layers["legs"]
+    layers = explain_trip(te.read_result(tmp_path / "r.gpkg"), "home", "work").layers
+    legs = layers["legs"]
+    assert layers["streets"].total_bounds[3] >= legs.total_bounds[3] - 1e-6
     assert legs.to_crs(32632).length[0] == pytest.approx(1000, abs=1)
     assert legs.geometry[0].bounds[3] == pytest.approx(lon_lat(0, 400)[1], abs=1e-6)
 

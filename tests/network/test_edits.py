@@ -177,7 +177,7 @@ def test_each_edit_sees_those_before_it(base):
         (NEW | {"stops": ("A", "D"), "new_route": "1"}, "not free"),
         (NEW | {"stops": ("A", "D"), "headway_min": None}, "needs a headway"),
         (NEW | {"stops": ("A", "D"), "mode": "zeppelin"}, "not a mode"),
-        (NEW | {"stops": ("A", "D"), "mode": "ferry", "speed_kmh": None}, "Add speed_kmh"),
+        (NEW | {"stops": ("A", "D"), "mode": "ferry", "speed_kmh": None}, "Set `speed_kmh`"),
         (NEW | {"stops": ("D", "A"), "path": drawn((0, 0), (6000, 0))}, "in the order"),
         (NEW | {"path": ((0, 10), (0, 10.1))}, "longitude, latitude"),
     ],

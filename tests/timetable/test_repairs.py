@@ -53,7 +53,7 @@ def test_a_service_that_no_trip_has_is_named_only_if_it_may_be_misspelt(tables, 
     used = tables["trips"][0]["service_id"]
     tables["calendar_dates"] = [
         {"service_id": name, "date": "20250312", "exception_type": 2}
-        for name in ("another", f"{used.swapcase()}.")
+        for name in (".".join(used), f"{used.swapcase()}.")
     ]
     assert load()[1].endswith(f'spelt nearly so: "{used.swapcase()}." (row 3).')
 

@@ -78,7 +78,8 @@ def access(
     )
     people["lost_share"] = ratio(people["lost"], people["uncrowded_reach"])
     summary = {"field": name, "minutes": limit_min, "total": there.sum(), **people[figures].iloc[0]}
-    layers = {"zones": zones, "people": people, "corridors": backdrop(result)}
+    stops = result.stops[["stop_id", "stop_name", "boardings_per_hour", "geometry"]]
+    layers = {"zones": zones, "people": people, "corridors": backdrop(result), "stops": stops}
     title = f"{name[:1].upper()}{name[1:]} within {limit_min:g} minutes"
     warnings = list(dict.fromkeys([*warnings, *land.notices.warnings]))
     return Analysis(
@@ -118,10 +119,6 @@ def _headlines(summary: dict[str, float | str], people: pd.DataFrame) -> list[st
         f'On average over "{mean["name"]}", {amount(mean["reach"])} of '
         f'{amount(float(summary["total"]))} "{name}" are within {summary["minutes"]:g} '
         "minutes, door to door.",
-        f"Crowding takes away {amount(mean['lost'])}, or {mean['lost_share']:.1%} of those in "
-        "reach of vehicles that always had room."
-        if mean["lost"] > 0
-        else "Crowding takes none of them away.",
     ]
     if "reach_change" in people:
         change = mean["reach_change"]
@@ -129,4 +126,10 @@ def _headlines(summary: dict[str, float | str], people: pd.DataFrame) -> list[st
             f"{amount(abs(change))} {'more' if change > 0 else 'fewer'}" if change else "as many"
         )
         sentences.append(f"That is {words} {'than' if change else 'as'} in the base.")
+    sentences.append(
+        f"Crowding takes away {amount(mean['lost'])}, or {mean['lost_share']:.1%} of those in "
+        "reach of vehicles that always had room."
+        if mean["lost"] > 0
+        else "Crowding takes none of them away."
+    )
     return sentences

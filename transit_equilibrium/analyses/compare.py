@@ -53,7 +53,8 @@ def compare(
         *(text for text in service_doubts(other) if text not in base.warnings),
     ]
     warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
-    title, headlines = f"{names[1]} against {names[0]}", _headlines(figures, totals)
+    title = f"{names[1]} against {names[0]}"
+    headlines = _headlines(figures, totals, _cut_off(first))
     analysis = Analysis("comparison", title, other, layers, "totals", headlines, figures, warnings)
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
@@ -129,7 +130,24 @@ def _doubts(differences: Differences) -> Iterator[str]:
         yield f"The operating cost leaves out {some_of(unpriced)}, for which no rate is given."
 
 
-def _headlines(figures: dict[str, Any], totals: pd.DataFrame) -> list[str]:
+def _cut_off(differences: Differences) -> str:
+    """Where most of the trips that lose their last path start or end, as a sentence, if any do."""
+    pairs = differences.pairs
+    lost = pairs[
+        pairs["in_both"] & (pairs["base_unreachable"] == 0) & (pairs["other_unreachable"] > 0)
+    ]
+    if lost.empty:
+        return ""
+    ends = {"start": "origin", "end": "destination"}
+    trips = pd.concat(
+        {verb: lost.groupby(end)["other_unreachable"].sum() for verb, end in ends.items()}
+    )
+    verb, place_id = trips.idxmax()
+    name = differences.runs.other.demand.places.set_index("place_id")["name"][place_id]
+    return f" Of those that lose their path, {amount(trips.max())} {verb} at {name}."
+
+
+def _headlines(figures: dict[str, Any], totals: pd.DataFrame, cut_off: str) -> list[str]:
     if totals["within_noise"].all() and not any(
         map(figures.get, ("winners", "losers", "corridors_changed"))
     ):
@@ -155,7 +173,7 @@ def _headlines(figures: dict[str, Any], totals: pd.DataFrame) -> list[str]:
         f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
         f"Passenger-hours: riding {moves('riding_hours')}, waiting {moves('waiting_hours')}, "
         f"walking {moves('walking_hours')}.",
-        f"Unserved trips: {moves('unserved')}. Unreachable trips: {moves('unreachable')}.",
+        f"Unserved trips: {moves('unserved')}. Unreachable trips: {moves('unreachable')}.{cut_off}",
         f"Fleet: {moves('fleet')}. Vehicle-hours: {moves('vehicle_hours')}. "
         f"Vehicle-km: {moves('vehicle_km')}.",
     ]

@@ -62,12 +62,13 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
         "ends": ends.reset_index(drop=True),
         "corridors": backdrop(result),
         "times": _times(figures),
+        **result.supply.surroundings,
     }
     title, headlines = f"From {names}", _headlines(figures)
     if is_spread:
         headlines.append(
             "This is the trip between the busiest parts of the two zones. Between all their "
-            "parts, trips differ; `skims` has the means."
+            "parts, trips differ; the skims have the means."
         )
     return Analysis("trip", title, result, layers, "legs", headlines, figures, caveats(result))
 

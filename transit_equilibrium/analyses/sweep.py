@@ -21,6 +21,7 @@ from ..model.graph import Floats
 from ..notices import amount, counted, line_label
 from ..results.geopackage import opened, write_geopackage
 from ..results.result import read_result
+from ..settings.scenario import KEYS_OF_EDIT
 from ..settings.study import Study, to_full_dict
 from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
 
@@ -59,6 +60,22 @@ class SweepRun:
     def series(self) -> dict[str, str]:
         """What runs that differ only in their demand have in common."""
         return {"scenario": self.scenario, "period": self.summary["window"]}
+
+    def changes(self) -> dict[str, Any]:
+        """For a report, if it was compared: its edits, and the routes and stops that they name."""
+        edits = self.metadata["settings"].get("scenario", {}).get("edits")
+        if not edits or self.comparison is None:
+            return {}
+        subjects = [edit[kind] for edit in edits for kind in KEYS_OF_EDIT if kind in edit]
+        calls = [stop_id for edit in edits for stop_id in edit.get("stops", ())]
+        with opened(self.comparison[0]) as file:
+            routes = file.layer("routes")
+            stops = file.layer("stops", columns=["stop_id", "stop_name"], read_geometry=False)
+        return {
+            "edits": edits,
+            "routes": routes[routes["route_id"].isin(subjects)].to_dict("records"),
+            "stops": stops[stops["stop_id"].isin([*subjects, *calls])].to_dict("records"),
+        }
 
     def layer(self, name: str, columns: list[str]) -> gpd.GeoDataFrame:
         with opened(self.path) as file:
@@ -128,7 +145,8 @@ class Sweep:
             lines = self.lines[
                 (self.lines["scenario"] == scenario) & (self.lines["period"] == period)
             ]
-            sentences.append(f"{scenario}, {period}: {_describe(runs, lines)}")
+            when = f", {period}" if self.runs["period"].nunique() > 1 else ""
+            sentences.append(f"{scenario}{when}: {_describe(runs, lines)}")
         return sentences
 
     @cached_property
@@ -158,6 +176,7 @@ class Sweep:
             "title": "Sweep",
             "headlines": self.headlines,
             "table": "runs",
+            "changes": {run.scenario: it for run in self.finished if (it := run.changes())},
             "chart_png": png_base64(sweep_chart(self.runs, self.lines)),
             "settings": to_full_dict(self.settings)[0],
             "credit": "; ".join(dict.fromkeys(run.metadata["credit"] for run in self.finished)),
@@ -226,7 +245,9 @@ def _describe(runs: pd.DataFrame, lines: pd.DataFrame) -> str:
     states = [
         f"{_saving(run)}{counted(run.saturated_lines, 'saturated line')}, "
         f"{run.unserved:,.0f} unserved and "
-        f"{run.unreachable:,.0f} unreachable trips at demand × {run.demand_factor:g}"
+        f"{run.unreachable:,.0f} unreachable trips"
+        + f" at demand × {run.demand_factor:g}"
+        * (len(runs) > 1 or run.demand_factor != 1)
         for run in runs.iloc[sorted({0, len(runs) - 1})].itertuples()
     ]
     later = lines[~lines["saturated_from_start"]].dropna(subset="saturates_at_factor")

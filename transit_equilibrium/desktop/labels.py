@@ -6,13 +6,14 @@ import re
 
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings
+from ..settings.scenario import Edit
 from ..settings.study import SECTIONS
 from .i18n import tr
 
-# Where two sections share a key, messages mean the demand's.
+# Where two sections share a key, messages mean the demand's, or else an edit's.
 _LABELS = {
     key: setting.label
-    for section in (*SECTIONS.values(), GravitySettings, SECTIONS["demand"])
+    for section in (*SECTIONS.values(), Edit, GravitySettings, SECTIONS["demand"])
     for key, setting in declared(section).items()
 } | {
     f"{name}.{key}": setting.label

@@ -34,6 +34,7 @@ class ViewColumn:
     help: str = ""
     percent: bool = False  # shows 0.5 as 50%
     editable: bool = False
+    signed: bool = False  # a change: with its sign, and never rounded to 0
 
 
 class TableView(QTableView):
@@ -179,7 +180,7 @@ def _cell_text(value: Any, column: ViewColumn) -> str:
         return str(value)
     if column.percent:
         return words.percent(value, column.decimals)
-    return words.number(value, column.decimals)
+    return words.signed(value) if column.signed else words.number(value, column.decimals)
 
 
 def _natural(value: Any) -> str:

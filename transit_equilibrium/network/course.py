@@ -31,7 +31,7 @@ def plan_calls(
     """The timetable with any new stops, the calls, the course, and their metres along it."""
     if edit.stops and (edit.stop_spacing_m is not None or edit.snap_m is not None):
         raise InputError(
-            "stop_spacing_m and snap_m place stops on a drawn line, but the stops are listed.",
+            "`stop_spacing_m` and `snap_m` are for a drawn line, but the stops are listed.",
             "Leave out one or the other.",
         )
     if edit.stops:
@@ -158,7 +158,7 @@ def hops_along(
     """The hops of the way out, in metres. Calls that follow each other at one stop are one."""
     distinct = [i for i, stop in enumerate(calls) if i == 0 or stop != calls[i - 1]]
     if len(distinct) < 2:
-        raise InputError("All the new calls are at one stop.", "Make it longer, or lower snap_m.")
+        raise InputError("All the new calls are at one stop.", "Make it longer, or lower `snap_m`.")
     hops = []
     for a, b in pairwise(distinct):
         between = shapely.get_coordinates(substring(course, along_m[a], along_m[b]))[1:-1]

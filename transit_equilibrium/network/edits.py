@@ -58,7 +58,8 @@ def _check_keys(edit: Edit) -> None:
             f"It takes {', '.join(allowed) or 'no other key'}.",
         )
     if edit.headway_min is not None and edit.frequency_factor is not None:
-        raise InputError("headway_min and frequency_factor both set the frequency.", "Keep one.")
+        cause = "`headway_min` and `frequency_factor` both set the frequency."
+        raise InputError(cause, "Keep one.")
     if edit.remove and len(given) > 2:
         raise InputError("A route that is removed cannot also be changed.", "Keep one of the two.")
 

@@ -42,9 +42,9 @@ def _check(timetable: Timetable, route_id: str, edit: Edit) -> None:
             "Choose another, or remove the old route in an earlier edit.",
         )
     if edit.headway_min is None:
-        raise InputError("A new route needs a headway.", "Add headway_min.")
+        raise InputError("A new route needs a headway.", "Set `headway_min`.")
     if len(edit.stops) == 1 or len(edit.path) == 1 or not (edit.stops or edit.path):
-        raise InputError("A new route needs two or more stops or points.", "Give stops or path.")
+        raise InputError("A new route needs two or more stops or points.", "Give stops or a path.")
     if edit.mode is not None and edit.mode not in MODES:
         raise InputError(f'"{edit.mode}" is not a mode.', f"Choose from {', '.join(MODES)}.")
 
@@ -60,10 +60,10 @@ def _usual_speed_kmh(
     km = per_hour @ shapely.length(projected(hops["geometry"], projection)) / 1000
     hours = per_hour @ hops["ride_min"].to_numpy() / 60
     if not km * hours > 0:
-        raise InputError(f"The network has no {mode} to take a speed from.", "Add speed_kmh.")
+        raise InputError(f"The network has no {mode} to take a speed from.", "Set `speed_kmh`.")
     notices.warn(
-        f'New route "{route_id}" has no speed_kmh, so it runs at the network\'s mean for {mode}: '
-        f"{km / hours:.1f} km/h."
+        f'New route "{route_id}" has no `speed_kmh`, so it runs at the network\'s mean for '
+        f"{mode}: {km / hours:.1f} km/h."
     )
     return float(km / hours)
 

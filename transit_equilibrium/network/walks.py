@@ -30,7 +30,7 @@ def stop_walks(timetable: Timetable, walking: WalkingSettings) -> pd.DataFrame:
     are not in these walks.
     """
     xy = in_metres(timetable, timetable.stops)
-    start, end = _within(xy, xy, walking.transfer_radius_m, "walks within transfer_radius_m")
+    start, end = _within(xy, xy, walking.transfer_radius_m, "walks within `transfer_radius_m`")
     pairs = pd.DataFrame({"from_stop": start, "to_stop": end})
     listed = timetable.transfers
     listed = listed[~listed["forbidden"] | listed["walk_min"].notna() | in_one_station(timetable)]
@@ -72,7 +72,9 @@ def zone_connectors(
     candidates = np.union1d(in_base, open_stops(timetable))
     nearest_m = KDTree(stop_xy[in_base]).query(zone_xy)[0] if len(in_base) else np.zeros(len(zones))
     stop_xy = stop_xy[candidates]
-    zone, stop = _within(zone_xy, stop_xy, walking.access_radius_m, "walks within access_radius_m")
+    zone, stop = _within(
+        zone_xy, stop_xy, walking.access_radius_m, "walks within `access_radius_m`"
+    )
     if len(timetable.streets):
         ways, points = Footways(timetable, walking), lon_lat(zones)
         stops, based = lon_lat(timetable.stops)[candidates], np.searchsorted(candidates, in_base)

@@ -40,10 +40,11 @@ def read_tables(
 ) -> dict[str, pd.DataFrame]:
     """The tables of any of our GeoPackages, after one that says what the file is.
 
-    Those that `only` leaves out may be incomplete.
+    Those that `only` leaves out may be incomplete. Bare shapes, such as streets, make no table.
     """
     with opened(path) as file:
         layers = {name: _without_geometry(layer) for name, layer in file.layers(only).items()}
+        layers = {name: table for name, table in layers.items() if len(table.columns)}
         metadata = settings_seen_from(file.metadata, lambda it: plain_value(it, Path(path).parent))
         facts = {key: value for key, value in metadata.items() if not key.endswith("_png")}
     first = {key: facts[key] for key in ("title", "summary", "warnings") if key in facts}

@@ -150,9 +150,8 @@ def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Noti
     trips = demand.assigned[~equilibrium.reachable].groupby("pair")["trips"].sum()
     lost = demand.pairs.iloc[trips.index].assign(trips=trips.to_numpy())
     if len(lost):
-        ids = demand.places["place_id"].to_numpy()
-        worst = lost.nlargest(3, "trips")
-        examples = (f"{ids[pair.origin]} to {ids[pair.destination]}" for pair in worst.itertuples())
+        names, worst = demand.labels, lost.nlargest(3, "trips").itertuples()
+        examples = (f"{names[pair.origin]} to {names[pair.destination]}" for pair in worst)
         notices.warn(
             f"{lost['trips'].sum():,.1f} trips have no path at all and are counted as unreachable, "
             f"most of all {some_of(examples)}. The od table lists them."

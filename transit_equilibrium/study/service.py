@@ -24,9 +24,12 @@ if TYPE_CHECKING:
 
 def load_service(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:
     """The timetable of the study's feeds and of `feeds`, as the scenario changes it."""
-    return apply_edits(
-        load_base(study, notices, feeds), study.scenario.edits, study.vehicles, notices
-    )
+    base, scenario = load_base(study, notices, feeds), study.scenario
+    try:
+        return apply_edits(base, scenario.edits, study.vehicles, notices)
+    except InputError as error:
+        where = f'{error.where} of "{scenario.name}"' if scenario.name else error.where
+        raise InputError(error.cause, error.remedy, where=where) from None
 
 
 def load_base(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import datetime
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..files.columns import header_key
 from ..files.limits import require_memory
 from ..notices import some_of
 from .feed import FeedTables, without_repeats
@@ -59,10 +59,14 @@ def day_text(day: int) -> str:
 
 def _tell_of_near_misses(feed: FeedTables, used: set[str], log: FeedLog) -> None:
     """Feeds often list services that no trip has. One that is nearly a trip's may be misspelt."""
-    plain = set(map(header_key, used))
+
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+    alike = set(map(plain, used))
     for name in ("calendar", "calendar_dates"):
         ids = getattr(feed, name).service_id
-        near = [it for it in ids.unique() if it not in used and header_key(it) in plain]
+        near = [it for it in ids.unique() if it not in used and plain(it) in alike]
         text = "ignored {} whose service_id no trip has, though one is spelt nearly so"
         log.tell(name, text, "row", ids[ids.isin(near)])
 

@@ -175,10 +175,13 @@ def test_relief_becomes_a_scenario(tabs, workspace):
 
 def test_the_studys_own_outputs_come_with_its_result(tabs, workspace):
     tabs.analyse.outputs.editors["transfers"].click()
+    tabs.analyse.outputs.editors["coverage"].click()
     workspace.run_study()
     tabs.question("transfers")
     assert [row["transfers_per_hour"] for row in tabs.answer()] == pytest.approx([20])
-    assert workspace.extras == [workspace.result.with_name("feed-transfers.gpkg")]
+    assert workspace.extras == [
+        workspace.result.with_name(f"feed-{it}.gpkg") for it in ("transfers", "coverage")
+    ]
 
 
 def test_a_question_without_a_result(tabs, workspace):
@@ -246,6 +249,6 @@ def test_the_view_becomes_the_study_area(tabs, workspace, wait_until):
     page.coverage_button.click()
     wait_until(lambda: not workspace.busy)
     assert page.coverage_outcome.text().startswith("140 trips run between 2 stops.")
-    (pdf,) = export_report(next(workspace.folder.glob("*zones.gpkg")), workspace.folder / "z.pdf")
+    (pdf,) = export_report(page.coverage_exports.subject(), workspace.folder / "z.pdf")
     text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
     assert "40 that cross its edge" in " ".join(text.split())

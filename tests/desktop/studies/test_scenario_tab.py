@@ -1,4 +1,5 @@
 import os
+import subprocess
 
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
@@ -6,6 +7,7 @@ from qgis.PyQt.QtCore import Qt
 from support.feeds import lon_lat
 
 from transit_equilibrium.desktop.panel.studies.features import selected_course
+from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.desktop.results_file import read_metadata
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings.scenario import Edit
@@ -47,18 +49,36 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
     assert workspace.extras == [tabs.analyse.findings.path]
 
 
-@pytest.mark.parametrize("outdated_by", ["a setting", "the demand file"])
+@pytest.mark.parametrize("outdated_by", ["a setting", "stating a value", "the demand file"])
 def test_an_outdated_base_is_run_again(tabs, workspace, monkeypatch, outdated_by):
     runs, demand = [], workspace.study.demand.path
     monkeypatch.setattr(workspace, "run_study", lambda study, *_: runs.append(study.scenario.name))
     then = demand.stat().st_mtime
     if outdated_by == "a setting":
         workspace.update("model", wait_factor=0.5)
+    elif outdated_by == "stating a value":  # it then holds for every mode
+        workspace.update(
+            "model", boarding_penalty_min=float(workspace.study.model.boarding_penalty_min)
+        )
     else:
         os.utime(demand, (then, then + 3600))
     tabs.scenario.run.click()
     os.utime(demand, (then, then))
     assert runs == ["Base"]
+
+
+def test_the_base_is_found_however_its_files_are_spelt(tabs, workspace, monkeypatch):
+    runs, demand = [], workspace.study.demand.path
+    monkeypatch.setattr(workspace, "run_study", lambda study, *_: runs.append(study.scenario.name))
+    workspace.update("demand", path=demand.parent / ".." / demand.parent.name / demand.name)
+    tabs.scenario.run.click()
+    assert runs == ["Scenario"]
+
+
+def test_a_new_route_in_a_city_without_buses_has_the_citys_mode(tabs, workspace):
+    workspace.set_feed({"routes": [{"route_id": "1", "route_name": "One", "mode": "metro"}]})
+    tabs.scenario.add("new_route")
+    assert tabs.scenario.edits[0].mode == "metro"
 
 
 def test_a_route_is_added_along_picked_stops(tabs, workspace):
@@ -121,6 +141,11 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
         rows["Often"][key] for key in ("hours_saved", "more_fleet", "more_cost")
     ] == pytest.approx([15, 2, 200])
     assert rows["Scenario 1"]["hours_saved"] > 0
+    (sweep,) = workspace.folder.glob("scenarios*.gpkg")
+    export_report([sweep], workspace.folder / "all.pdf", project=workspace.project)
+    text = subprocess.check_output(["pdftotext", workspace.folder / "all.pdf", "-"], text=True)
+    assert "Route 1: every 10 → 5 min" in text and "Extend route 1: Stop C" in text
+    assert "4 → 7.6" in text  # km: A to B, and on to C
     scenario.scenarios.switch(0)
     assert (workspace.study.scenario.name, scenario.list.item(0).text()) == (
         "Often",

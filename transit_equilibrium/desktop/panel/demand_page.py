@@ -25,6 +25,7 @@ from ..report import words
 from ..widgets import button, column, fold, label, show_text
 from ..workspace import Workspace
 from .demand_preview import DemandPreview
+from .exports import Exports
 from .layer_editor import layer_editors
 from .parts import Warnings, study_form
 from .zone_picker import ZonePicker
@@ -82,6 +83,9 @@ class DemandPage(QWidget):
             workspace, "demand", list(declared(SpreadSettings)), None, editors
         )
         self.coverage_outcome = label()
+        self._coverage: Path | None = None
+        self.coverage_exports = Exports(workspace, lambda: self._coverage)
+        self.coverage_exports.web.hide()
         self.coverage_button = button(
             tr("Show the zones and their links"), self._show_coverage, "mActionAddMap.svg"
         )
@@ -97,6 +101,7 @@ class DemandPage(QWidget):
             fold(tr("Where in a zone trips start"), self.spread_form),
             self.coverage_button,
             self.coverage_outcome,
+            self.coverage_exports,
             self.estimating,
             button(tr("Fit to counts…"), lambda: workspace.question_wanted.emit("fit")),
             None,
@@ -110,6 +115,7 @@ class DemandPage(QWidget):
     def _forget_estimate(self) -> None:
         show_text(self.estimate_outcome, "")
         show_text(self.coverage_outcome, "")
+        self.coverage_exports.hide()
         self.warnings.set_warnings(())
         self._show_zones()
 
@@ -139,7 +145,9 @@ class DemandPage(QWidget):
         workspace = self.workspace
 
         def show(reply: Reply) -> None:
-            workspace.show(reply.output or out)
+            self._coverage = reply.output or out
+            workspace.show(self._coverage)
+            self.coverage_exports.show()
             show_text(self.coverage_outcome, " ".join(reply.data["headlines"]))
 
         with workspace.reporting_errors():

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QButtonGroup,
     QFrame,
     QScrollArea,
@@ -37,8 +39,18 @@ class Pages(QWidget):
     def current(self) -> QWidget:
         return self._stack.currentWidget().widget()
 
-    def show_page(self, page: QWidget) -> None:
+    def show_page(self, wanted: QWidget) -> None:
+        """A page, or the page that holds this part, scrolled to it."""
+        page = next(it for it in self.buttons if it is wanted or it.isAncestorOf(wanted))
         self.buttons[page].setChecked(True)
+        if page is not wanted:
+            self._reveal(wanted)
+
+    def _reveal(self, part: QWidget) -> None:
+        area = self._stack.currentWidget()
+        for _ in range(2):  # the page grows first, and then the range of its scroll bar
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        area.ensureWidgetVisible(part, 0, 0)
 
     def _add(self, title: str, page: QWidget) -> QToolButton:
         area = QScrollArea(widgetResizable=True)

@@ -10,9 +10,9 @@ from ..i18n import tr
 from . import words
 from .analysis_pages import add_bars, open_with_headlines
 from .document import Document
+from .edit_pages import add_edits
 from .result_maps import hop_columns, stop_column
 from .source import Source
-from .summary_pages import add_edits
 from .tables import PrintedColumn, Ranking, Row, add_table, largest
 
 

@@ -25,7 +25,7 @@ def describe(
         "close_stop": tr("Close stop {}"),
         "new_route": tr("New route {}"),
         "extend": tr("Extend route {}"),
-        "shorten": tr("Shorten route {}"),
+        "shorten": tr("Shorten route {} to"),
         "reroute": tr("Reroute {}"),
         "add_stops_to": tr("Route {} also calls at"),
         "skip_stops_of": tr("Route {} skips"),
@@ -53,7 +53,8 @@ def _detail(edit: Edit, key: str, before: Mapping[str, Any], stop_names: Mapping
     if key == "stops":
         names = [stop_names.get(stop_id, stop_id) for stop_id in value]
         more = tr("{} more").format(len(names) - 2)
-        return " – ".join(names if len(names) <= MOST_NAMES else [names[0], more, names[-1]])
+        between = "; " if edit.skip_stops_of or edit.add_stops_to else " – "  # a list, or a course
+        return between.join(names if len(names) <= MOST_NAMES else [names[0], more, names[-1]])
     if key == "path":
         return tr("{} points drawn").format(len(value)) if len(value) > 1 else tr("a new point")
     name, unit = tr(setting.label).lower(), tr(setting.unit)

@@ -51,7 +51,8 @@ def district_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Unserved"), "unserved", words.whole),
         PrintedColumn(tr("No path"), "unreachable", words.whole),
     ]
-    add_table(document, columns, source.rows("districts"))
+    used = [row for row in source.rows("districts") if row["trips"] or row["trips_to"]]
+    add_table(document, columns, used)
 
 
 def _add_desire_lines(document: Document, source: Source, key: str, heading: str) -> None:
@@ -112,14 +113,14 @@ def access_pages(document: Document, source: Source) -> Iterator[None]:
     has_base = "reach_change" in people[0]
     change = [PrintedColumn(tr("Change from the base"), "reach_change", _SIGNED)] * has_base
     add_table(document, columns + change, people)
-    source.add_map(document, ["reach"])
+    source.add_map(document, ["reach"], named=True)
     yield
     if people[0]["lost"]:
         document.new_page(tr("The reach that crowding takes away"))
-        source.add_map(document, ["reach lost"])
+        source.add_map(document, ["reach lost"], named=True)
     if has_base:
         document.new_page(tr("What the scenario brings within reach"))
-        source.add_map(document, ["reach change"])
+        source.add_map(document, ["reach change"], named=True)
 
 
 def band_pages(document: Document, source: Source) -> Iterator[None]:

@@ -18,11 +18,12 @@ from . import words
 from .analysis_pages import open_with_headlines
 from .contents import USUAL_LINES
 from .document import Document
+from .edit_pages import add_edits
 from .maps import add_legend, add_map
 from .profile import Profile, load_profile, paint_profile
 from .result_maps import add_result_maps
 from .source import Source
-from .summary_pages import add_edits, add_findings
+from .summary_pages import add_findings
 from .tables import PrintedColumn, Row, add_table
 from .typography import SMALL
 

@@ -12,6 +12,7 @@ from . import words
 from .analysis_pages import LISTED, add_bars, open_with_headlines
 from .charts import Series, line_chart
 from .document import Document
+from .edit_pages import add_changes
 from .source import Source
 from .tables import PrintedColumn, add_table
 
@@ -53,12 +54,14 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
     charted = [
         PrintedColumn(tr("Mean cost (min)"), "mean_cost_min", words.tenths),
         PrintedColumn(tr("Unserved trips"), "unserved", words.whole),
+        PrintedColumn(tr("Without a path"), "unreachable", words.whole),
         PrintedColumn(tr("Saturated lines"), "saturated_lines", words.whole),
     ]
     if any(run.get("hours_saved") for run in runs):
         charted.insert(0, PrintedColumn(tr("Hours saved"), "hours_saved", words.signed))
     for column in charted:
-        _add_sweep_chart(document, runs, column.key, column.title)
+        if len({column.write(run[column.key]) for run in runs}) > 1:  # else the table says it all
+            _add_sweep_chart(document, runs, column.key, column.title)
     case = [
         PrintedColumn(tr("Scenario"), "scenario", weight=1.8),
         PrintedColumn(tr("Period"), "period", weight=1.2),
@@ -69,7 +72,6 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Demand factor"), "demand_factor", words.exact),
         PrintedColumn(tr("Trips"), "trips", words.whole),
         *charted,
-        PrintedColumn(tr("Without a path"), "unreachable", words.whole),
         PrintedColumn(tr("Converged"), "converged", _yes_or_no, 1.1),
     ]
     add_table(document, columns, runs)
@@ -83,6 +85,8 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
             PrintedColumn(tr("Operating cost"), "operating_cost", words.whole),
         ]
         add_table(document, columns, [own[0] for own in _cases(runs).values()])
+    for name, changes in source.metadata.get("changes", {}).items():
+        add_changes(document, words.text(name), **changes)
     key = "saturates_at_factor"
     first = sorted(
         (line for line in source.rows("lines") if line[key] is not None), key=lambda line: line[key]

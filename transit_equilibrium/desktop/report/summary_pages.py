@@ -10,20 +10,19 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...settings import palette
 from ...settings.declare import Setting, declared
-from ...settings.scenario import Edit
 from ...settings.study import SECTIONS
 from ..i18n import tr
 from ..labels import in_labels
 from . import words
 from .charts import Series, bar_chart, line_chart
 from .document import Document
-from .edit_words import describe
+from .edit_pages import add_edits
 from .source import Source
 from .tables import PrintedColumn, add_table
 from .typography import CELL, FINDING, HEADING, NOTE
 
 ASSUMED = {
-    "feed": ("paths", "area"),
+    "feed": ("paths", "area", "through_share"),
     "demand": ("path", "zones", "population", "scale"),
     "scenario": ("demand_factor",),
     "model": (
@@ -192,29 +191,6 @@ def _add_pairs(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
         dict(zip("abcd", (*one, *other))) for one, other in zip(pairs, [*pairs[half:], ("", "")])
     ]
     add_table(document, [PrintedColumn("", key) for key in "abcd"], rows[:half])
-
-
-def add_edits(document: Document, source: Source) -> None:
-    """The scenario's changes to the service, if it has any."""
-    edits = source.metadata["settings"].get("scenario", {}).get("edits", [])
-    if not edits:
-        return
-    document.heading(tr("Changes to the service"), keep=6)
-    stop_names = {stop["stop_id"]: stop["stop_name"] for stop in source.rows("stops")}
-    routes = {  # a comparison also knows what they were before
-        row["route_id"]: {
-            key.removeprefix("base_"): value
-            for key, value in row.items()
-            if key == "route_name" or key.startswith("base_")
-        }
-        for row in source.rows("routes" if source.metadata["kind"] == "comparison" else "lines")
-    }
-    for edit in edits:
-        known = {key: value for key, value in edit.items() if key in declared(Edit)}
-        later = [f"{key}: {edit[key]}" for key in edit.keys() - known]  # from a later version
-        text = ", ".join([describe(Edit(**known), routes, stop_names), *later])
-        document.paragraph(f"• {words.text(text)}", gap=1)
-    document.y += 3
 
 
 def add_warnings(document: Document, sources: Sequence[Source]) -> None:

@@ -23,6 +23,7 @@ from .view import Class, Colouring, Label, Shape, View
 
 # A change is never drawn wider than if the largest were this share of the heaviest load.
 LEAST_CHANGE_SHARE = 0.05
+LEAST_SELECTED_SHARE = 0.01  # of the heaviest; a trickle reaches nearly every street
 DESIRE_LINES = 200  # more would hide each other
 
 
@@ -37,15 +38,18 @@ def _load_changes(corridors: pd.DataFrame) -> View:
     title = "Passengers per hour, each way"
     size = scales.widths(corridors, "band_change_per_hour", title, least_top=least_top)
     text = f"if({change} > 0, '+', '−') || format_number(abs({change}), 0)"
-    real = corridors.assign(
-        size=corridors["band_change_per_hour"].where(~corridors["band_within_noise"].astype(bool))
-    )
-    labels = scales.thinned(
-        Label(text, at=LINE_MIDDLE, badge=palette.MUTED),
-        real,
-        "size",
-        "from_stop_name",
-        NAMED_STOPS,
+    real = corridors["band_change_per_hour"].where(~corridors["band_within_noise"].astype(bool))
+    # Apart, since the largest gain often lies beside the largest loss.
+    labels = tuple(
+        label
+        for colour, own in ((palette.ORANGE, real > 0), (palette.BLUE, real < 0))
+        for label in scales.thinned(
+            Label(text, at=LINE_MIDDLE, badge=colour),
+            corridors.assign(size=real.where(own)),
+            "size",
+            "from_stop_name",
+            NAMED_STOPS // 2,
+        )
     )
     colouring = Colouring("Change in load", classes)
     return View("load change", "band", colouring, size, f"-abs({change})", labels)
@@ -83,11 +87,12 @@ def _circles(name: str, layer: pd.DataFrame, column: str, label: str, colour: st
 
 def selection_views(layers: Layers) -> Views:
     corridors, zones, pairs = layers["corridors"], layers["zones"], layers["pairs"]
-    used = '"selected_per_hour" > 0'
+    least = LEAST_SELECTED_SHARE * float(corridors["selected_per_hour"].max())
+    used = f'"selected_per_hour" > {least!r}'
     classes = (
         Class("on the selection", palette.ORANGE, f'{used} AND "is_selected"'),
         Class("before and after it", palette.BLUE, f'{used} AND NOT "is_selected"'),
-        Class("not used by them", palette.BACKDROP, f"NOT ({used})", fixed_mm=0.2),
+        Class("little or not used by them", palette.BACKDROP, f"NOT ({used})", fixed_mm=0.2),
     )
     colouring = Colouring("The selection's passengers", classes)
     size = scales.widths(corridors, "selected_per_hour", "Passengers per hour, each way")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...settings import palette
 from . import scales
-from .result_views import Layers, Views, costs, dot_mm, zone_dot_mm
+from .result_views import Layers, Views, costs, dot_mm, places, zone_dot_mm
 from .view import Class, Colouring, Label, View
 
 DISTRICT_LINES = 30  # more would hide each other
@@ -98,6 +98,7 @@ def district_views(layers: Layers) -> Views:
 def access_views(layers: Layers) -> Views:
     zones = layers["zones"]
     yield "zones", _amounts("reach", zones, "reach", "Within reach", palette.SERVICE)
+    yield "stops", places(layers["stops"], "boardings_per_hour")
     title = "Share taken away by crowding"
     lost = scales.graded("lost_share", title, LOST_BREAKS, palette.DELAY, shares=True)
     yield "zones", View("reach lost", "area", lost, zone_dot_mm(zones))
@@ -132,6 +133,6 @@ def band_views(layers: Layers) -> Views:
     )
     yield "bands", View("bands", "area", Colouring("Minutes, door to door", classes), 1.0)
     delayed = scales.single("In a later band because of crowding", palette.ORANGE)
-    yield "delayed", View("delayed", "area", delayed, 1.0)
+    yield "delayed", View("delayed", "hatch", delayed, 1.0)
     labels = (Label('"name"', badge=palette.INK),)
     yield "start", View("start", "circle", scales.single("Start", palette.RED), 3.5, labels=labels)

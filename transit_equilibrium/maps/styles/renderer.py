@@ -80,6 +80,9 @@ def _strokes(view: View, each: Class, geometry: str, side: int) -> list[_Stroke]
     if view.shape == "area" and geometry == "fill":
         fill = {"color": rgba(each.colour, 0.85), "outline_color": rgba(palette.WHITE)}
         return [_Stroke("SimpleFill", {**fill, "outline_width": 0.1})]
+    if view.shape == "hatch":  # what lies beneath stays in view
+        inks = dict.fromkeys(("color", "outline_color"), rgba(each.colour))
+        return [_Stroke("SimpleFill", {**inks, "style": "diagonal_x", "outline_width": 0.15})]
     if view.shape == "outline":
         edge = {"outline_color": rgba(each.colour), "outline_style": "dash", "style": "no"}
         return [_Stroke("SimpleFill", {**edge, "outline_width": view.size})]

@@ -223,9 +223,10 @@ def spread_rows(
         return ()
     west, south, east, north = layer.total_bounds
     apart = max(east - west, north - south) * np.array(LABEL_ROOM_MM) / PAGE_MM / zoom
-    corners = shapely.bounds(layer.geometry.to_numpy()[list(rows)])[:, :2]
+    bounds = shapely.bounds(layer.geometry.to_numpy()[list(rows)])
+    middles = (bounds[:, :2] + bounds[:, 2:]) / 2
     kept: list[int] = []
-    for index, corner in enumerate(corners):
-        if not (np.abs(corners[kept] - corner) < apart).all(axis=1).any():
+    for index, middle in enumerate(middles):
+        if not (np.abs(middles[kept] - middle) < apart).all(axis=1).any():
             kept.append(index)
     return tuple(rows[index] for index in kept[:most])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 # A band lies to the side of travel and a line on its geometry. An area of points is drawn as dots.
-Shape = Literal["band", "line", "circle", "area", "outline"]
+Shape = Literal["band", "line", "circle", "area", "outline", "hatch"]
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class AnalyseTab(QWidget):
         with self.workspace.reporting_errors():
             outputs: OutputSettings = from_saved(read_metadata(result), result).outputs
             for name, path in output_paths(outputs, result).items():
-                if name in self.questions and path.is_file():
+                if path.suffix == ".gpkg" and path.is_file():
                     group = add_group(self.workspace.project, path)
                     group.setItemVisibilityChecked(False)
                     group.setExpanded(False)

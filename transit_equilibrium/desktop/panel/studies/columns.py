@@ -54,7 +54,7 @@ def _comparison() -> list[Shown]:
     totals = [
         ViewColumn("measure", tr("Measure")),
         ViewColumn("base", base, 0),
-        ViewColumn("change", change, 1),
+        ViewColumn("change", change, 1, signed=True),
         noise,
     ]
     routes = [

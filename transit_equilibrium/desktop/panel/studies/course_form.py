@@ -24,6 +24,7 @@ from .picking import Mark, PickButton
 # The vertices of a digitised line follow the street, and are no stops. This is usual for a bus.
 STOP_SPACING_M = 400.0
 METRES_PER_DEGREE = 111_200
+CALL_PX = 17
 
 
 def _instructions() -> dict[str, str]:
@@ -45,7 +46,8 @@ class CourseForm(EditForm):
     def __init__(self, workspace: Workspace, kind: str) -> None:
         if kind == "new_route":
             key, editor = "mode", ChoiceEditor(declared(Edit)["mode"])
-            editor.offer({mode: tr(mode).replace("_", " ").capitalize() for mode in MODES})
+            names = {mode: tr(mode).replace("_", " ").capitalize() for mode in MODES}
+            editor.offer(names, unset=tr("Not given: a bus"))
         else:
             key, editor = kind, route_editor(kind)
         super().__init__(workspace, kind, **{key: editor})
@@ -66,8 +68,8 @@ class CourseForm(EditForm):
             Mark(workspace, palette.PURPLE, 3),
         )
         self._calls, self._new = (
-            Mark(workspace, palette.PURPLE, 9),
-            Mark(workspace, palette.ORANGE, 9),
+            Mark(workspace, palette.PURPLE, CALL_PX, diamonds=True),
+            Mark(workspace, palette.ORANGE, CALL_PX, diamonds=True),
         )
         buttons = column(row(self.pick, self.draw), row(self.take, self.clear), self.course)
         self.layout().insertLayout(0 if self.routes is None else 1, buttons)

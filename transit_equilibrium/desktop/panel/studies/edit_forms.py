@@ -61,10 +61,10 @@ def route_editor(kind: str) -> ChoiceEditor:
 
 def offer_routes(editor: ChoiceEditor, workspace: Workspace) -> None:
     known = known_routes(workspace)
-    choices = {
-        route_id: f"{name} {known.get(route_id, {}).get('route_long_name') or ''}".strip()
-        for route_id, name in route_names(workspace).items()
-    }
+    choices = {}
+    for route_id, name in route_names(workspace).items():
+        long_name = known.get(route_id, {}).get("route_long_name") or name
+        choices[route_id] = name if long_name == name else f"{name} {long_name}"
     editor.offer({"": tr("Choose a route"), **choices})
 
 

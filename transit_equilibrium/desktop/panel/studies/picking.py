@@ -33,9 +33,13 @@ SNAP_PX = 10
 class Mark:
     """Points or a line over the map. It is no layer, and goes when the plugin does."""
 
-    def __init__(self, workspace: Workspace, colour: str, size_px: int) -> None:
+    def __init__(
+        self, workspace: Workspace, colour: str, size_px: int, diamonds: bool = False
+    ) -> None:
+        """`diamonds` stand out from the circles of a result's stops."""
         self._canvas: QgsMapCanvas = workspace.iface.mapCanvas()
         self._colour, self._size_px = QColor(colour), size_px
+        self._diamonds = diamonds
         self._band: QgsRubberBand | None = None
         workspace.closing.connect(self.clear)
 
@@ -47,6 +51,10 @@ class Mark:
         self._band = band = QgsRubberBand(self._canvas, geometry.type())
         band.setColor(self._colour)
         band.setIconSize(self._size_px)
+        if self._diamonds:
+            band.setIcon(QgsRubberBand.IconType.ICON_FULL_DIAMOND)
+            band.setStrokeColor(QColor(palette.WHITE))
+            band.setWidth(2)
         if geometry.type() == enums.LINE:
             band.setWidth(self._size_px)
         band.setToGeometry(geometry, WGS84)
@@ -125,6 +133,7 @@ class PickButton(QPushButton):
         self._features = ()
 
     def _click(self, point: QgsPointXY) -> None:
+        self._aim.clear()  # or it would pass for a part of the answer
         with self._workspace.reporting_errors():
             if self._snaps and (stop := self._aimed_at(point)):
                 self.picked.emit(lon_lats(stop.geometry(), WGS84)[0])

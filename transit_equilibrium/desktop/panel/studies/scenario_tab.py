@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 from ....errors import InputError
 from ....settings.outputs import OutputSettings
 from ....settings.scenario import KEYS_OF_EDIT, Edit, ScenarioSettings, kind_of
-from ....settings.study import Study, from_saved, input_paths
+from ....settings.study import Study, from_saved, input_paths, to_dict
 from ....settings.sweep import SweepSettings
 from ...dialogs import ask_save
 from ...engine.command import Reply
@@ -94,8 +94,10 @@ class ScenarioTab(QWidget):
         taken = route_names(self.workspace)
         name = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in taken)
         blank: dict[str, Any] = {kind: "" if kind == "close_stop" else self._route}
+        modes = [route.get("mode", "bus") for route in known_routes(self.workspace).values()]
+        mode = None if "bus" in modes or not modes else max(modes, key=modes.count)
         edit = (
-            Edit(new_route=name, headway_min=NEW_HEADWAY_MIN)
+            Edit(new_route=name, headway_min=NEW_HEADWAY_MIN, mode=mode)
             if kind == "new_route"
             else Edit(**blank)
         )
@@ -201,7 +203,9 @@ def _solves(path: Path, study: Study) -> bool:
         if metadata["kind"] != "result" or not metadata["summary"]["converged"]:
             return False
         solved = from_saved(metadata, path)
-        if _essence(solved, study) != _essence(study, study):
+        # As text, a file has one spelling, and a stated value differs from the preset's.
+        then, now = (to_dict(_essence(it, study), path.parent) for it in (solved, study))
+        if then != now:
             return False
         inputs = input_paths(_essence(study, study))
         files = [file for named in inputs for file in (named, *named.glob("*"))]

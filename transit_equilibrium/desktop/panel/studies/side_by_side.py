@@ -68,7 +68,9 @@ class SideBySide(QWidget):
         self.warnings.set_warnings(reply.data["warnings"])
         self._show_staleness()
         self.table.selectRow(0)
+        self.table.fit_height()
         self.show()
+        self.workspace.page_wanted.emit(self)
 
     def _note_study(self) -> None:
         self._at_start = self.workspace.study
