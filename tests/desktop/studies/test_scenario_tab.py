@@ -49,17 +49,13 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
     assert workspace.extras == [tabs.analyse.findings.path]
 
 
-@pytest.mark.parametrize("outdated_by", ["a setting", "stating a value", "the demand file"])
+@pytest.mark.parametrize("outdated_by", ["a setting", "the demand file"])
 def test_an_outdated_base_is_run_again(tabs, workspace, monkeypatch, outdated_by):
     runs, demand = [], workspace.study.demand.path
     monkeypatch.setattr(workspace, "run_study", lambda study, *_: runs.append(study.scenario.name))
     then = demand.stat().st_mtime
     if outdated_by == "a setting":
         workspace.update("model", wait_factor=0.5)
-    elif outdated_by == "stating a value":  # it then holds for every mode
-        workspace.update(
-            "model", boarding_penalty_min=float(workspace.study.model.boarding_penalty_min)
-        )
     else:
         os.utime(demand, (then, then + 3600))
     tabs.scenario.run.click()
@@ -142,7 +138,7 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
     ] == pytest.approx([15, 2, 200])
     assert rows["Scenario 1"]["hours_saved"] > 0
     (sweep,) = workspace.folder.glob("scenarios*.gpkg")
-    export_report([sweep], workspace.folder / "all.pdf", project=workspace.project)
+    export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
     text = subprocess.check_output(["pdftotext", workspace.folder / "all.pdf", "-"], text=True)
     assert "Route 1: every 10 → 5 min" in text and "Extend route 1: Stop C" in text
     assert "4 → 7.6" in text  # km: A to B, and on to C

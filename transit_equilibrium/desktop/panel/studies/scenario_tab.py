@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 from ....errors import InputError
 from ....settings.outputs import OutputSettings
 from ....settings.scenario import KEYS_OF_EDIT, Edit, ScenarioSettings, kind_of
-from ....settings.study import Study, from_saved, input_paths, to_dict
+from ....settings.study import Study, from_dict, from_saved, input_paths, to_dict
 from ....settings.sweep import SweepSettings
 from ...dialogs import ask_save
 from ...engine.command import Reply
@@ -203,8 +203,8 @@ def _solves(path: Path, study: Study) -> bool:
         if metadata["kind"] != "result" or not metadata["summary"]["converged"]:
             return False
         solved = from_saved(metadata, path)
-        # As text, a file has one spelling, and a stated value differs from the preset's.
-        then, now = (to_dict(_essence(it, study), path.parent) for it in (solved, study))
+        # Seen from one folder, a file has one spelling.
+        then, now = (from_dict(to_dict(_essence(it, study), path.parent)) for it in (solved, study))
         if then != now:
             return False
         inputs = input_paths(_essence(study, study))
