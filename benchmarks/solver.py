@@ -40,8 +40,8 @@ def uncongested(problem: Problem, threads: int) -> float:
     show("uncongested, ours and AequilibraE's", f"{seconds:.3f} s, {theirs:.3f} s")
     show("  times as fast", f"{theirs / seconds:.1f}")
     show("  largest relative difference in cost", f"{peer.cost_difference(ours.cost):.0e}")
-    dijkstra, spiess = compare_algorithms(problem)
-    show("Hyperpath-Dijkstra, Spiess and Florian", f"{dijkstra:.3f} ms, {spiess:.3f} ms")
+    for name, milliseconds in compare_algorithms(problem).items():
+        show(f"one destination, by {name}", f"{milliseconds:.3f} ms")
     return theirs
 
 

@@ -198,14 +198,15 @@ def test_a_long_row_of_full_stops_does_not_swing():
     verify(found)
 
 
-@pytest.mark.parametrize("vehicles_per_hour", [0.5, 1, 2])
-def test_a_crowd_for_one_place_settles_on_a_rare_regular_bus(vehicles_per_hour):
+@pytest.mark.parametrize("load", [1.2, 1.35, 1.5, 2])
+@pytest.mark.parametrize("vehicles_per_hour", [0.5, 1, 2, 4])
+def test_a_crowd_for_one_place_settles_on_a_rare_regular_bus(vehicles_per_hour, load):
     stops = list(range(13))
     walks = [(a, b, 5) for stop in stops[:11] for a, b in ((stop, stop + 1), (stop + 1, stop))]
     graph, _ = line_graph([(stops, [1] * 12, vehicles_per_hour, 80)], walks=walks)
     graph = with_cv(graph, 0.2)
     places = 80 * vehicles_per_hour / 60
-    demand = OdRates.build(stops[:12], [12] * 12, [1.5 * places / 12] * 12)
+    demand = OdRates.build(stops[:12], [12] * 12, [load * places / 12] * 12)
     found = solve_equilibrium(graph, demand, solver=SolverSettings(max_iterations=60))
     assert found.converged
     assert 0.9 * places < (demand.rate - found.unserved).sum() < 1.005 * places
@@ -226,11 +227,19 @@ def test_without_congestion_one_pass_gives_the_best_strategies(seed):
 def test_visits_go_by_need_and_leave_nobody_out():
     trips = np.r_[1e6, np.full(98, 100.0), 1e-6]
     visits = Visits(trips)
-    rounds = [visits.next_round(trips) for _ in range(100 * visits.rounds)]
+    rounds = [visits.next_round(trips, 1 / 4) for _ in range(100 * 4)]
     counts = np.bincount(np.concatenate(rounds))
     assert counts[0] == pytest.approx(32 * 100, abs=1)
     assert 100 / 4 - 1 <= counts[-1] < counts[1]
     assert counts.sum() <= 100 * len(trips) + len(trips)
+
+
+@pytest.mark.parametrize(
+    ("destinations", "lag", "rounds"),
+    [(500, 1, 4), (500, 30, 4), (500, 0.5, 8), (500, 0, 16), (60, 0, 6), (5, 0, 1)],
+)
+def test_rounds_are_shorter_while_the_capacity_error_lags(destinations, lag, rounds):
+    assert Visits(np.ones(destinations)).part(lag) == pytest.approx(1 / rounds)
 
 
 def test_results_are_identical_for_any_number_of_threads(monkeypatch):

@@ -14,11 +14,11 @@ from transit_equilibrium.model.search.assignment import assign_uncongested, cost
 
 INF = np.inf
 NODES = 7
-# Few distinct values make ties; the large ones reach past the queue's last bucket.
+# Few distinct values make ties. The small ones share a bucket, and the large pass the last.
 arcs = st.tuples(
     st.integers(0, NODES - 1),
     st.integers(0, NODES - 1),
-    st.sampled_from([0, 0, 1, 2, 5, 10, 700]) | st.floats(0, 30),
+    st.sampled_from([0, 0, 0.1, 0.2, 0.3, 1, 2, 5, 10, 700]) | st.floats(0, 30),
     st.sampled_from([INF, INF, 1, 0.5, 0.1, 0.001]) | st.floats(0.01, 2),
 )
 graphs = st.lists(arcs, min_size=1, max_size=30).map(
@@ -58,6 +58,29 @@ def test_uncongested_cost_is_the_linear_programmes_optimum(graph):
     assert found.flow @ graph.time + queue.sum() == optimum
     np.testing.assert_allclose((leaves @ found.flow)[1:], rate[1:], atol=1e-9)
     np.testing.assert_allclose(path.load(rate), found.flow, atol=1e-9)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 0.01, 0.1, 1, 1e3, 1e30])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_unit_of_time_changes_no_answer(seed, unit):
+    # In the least, all nodes share a bucket and take many turns. Tenths tie but for rounding.
+    random, nodes = np.random.default_rng(seed), 150
+    tail = random.integers(0, nodes, 900)
+    head, time = (tail + random.integers(-6, 7, 900)) % nodes, random.integers(0, 8, 900) / 10
+    frequency = random.choice([INF, 2, 5, 10], 900)
+    graph = Graph.build(tail, head, time * unit, frequency / unit, node_count=nodes)
+    path = shortest_hyperpath(graph, 0)
+    expected = bellman_times(tail, head, time, frequency, nodes, 0)
+    np.testing.assert_allclose(path.time_to_destination / unit, expected, rtol=1e-11)
+    assert sorted(path.order) == np.flatnonzero(expected < INF).tolist()
+    assert (np.diff(path.time_to_destination[path.order]) >= 0).all()
+    rank, used = np.zeros(nodes), path.share > 0
+    rank[path.order] = np.arange(len(path.order))
+    assert (rank[tail[used]] > rank[head[used]]).all()
+    rate = 1.0 * (expected < INF)
+    flow = assign_uncongested(graph, OdRates.build(range(nodes), [0] * nodes, rate)).flow
+    leaves = np.bincount(tail, flow, nodes) - np.bincount(head, flow, nodes)
+    np.testing.assert_allclose(leaves[1:], rate[1:], atol=1e-9)
 
 
 def test_a_line_is_removed_when_a_better_one_is_found_later():

@@ -16,7 +16,13 @@ from .search.adjacency import Adjacency, adjacency_of
 from .solution import DestinationFlows, Equilibrium, Pass
 from .solver.anchors import Anchors
 from .solver.constant import assign_once
-from .solver.destinations import ThreadMemory, Travellers, nobody_travels, reachable_trips
+from .solver.destinations import (
+    ThreadMemory,
+    Travellers,
+    nobody_travels,
+    reachable_trips,
+    write_flows,
+)
 from .solver.pacing import Pacing
 from .solver.passes import Measurement, SolverState
 from .solver.response import Response
@@ -81,6 +87,7 @@ def solve_equilibrium(
             found = settled or pacing.converge(start is None, adds_up, stop or (lambda: False))
             history = pacing.history
             del state, pacing  # and with them the best state so far
+        by_destination = _compressed(adjacency, trips, found, workers)
     anchor = response.uncrowded.copy()
     anchor[response.boardings.arc] *= np.exp(found.log_anchor)
     return Equilibrium(
@@ -94,7 +101,7 @@ def solve_equilibrium(
         give_up_cost=free_cost + model.give_up_min,
         cost=_by_pair(pairs, found.pair_costs, len(free_cost), np.inf),
         unserved=_by_pair(pairs, [one.unserved for one in found.flows], len(free_cost), 0.0),
-        by_destination=_compressed(adjacency, trips, found),
+        by_destination=by_destination,
         converged=solver.excess(found.gap, found.capacity_error) <= 1,
         iterations=history[-1].iteration,
         gap=found.gap,
@@ -117,7 +124,7 @@ def _prices(
 ) -> list[Floats]:
     costs = response.costs()
     return list(
-        workers.map(lambda space, one: space.price(costs, one, nobody_travels(one))[0], trips)
+        workers.each(lambda space, one: space.price(costs, one, nobody_travels(one))[0], trips)
     )
 
 
@@ -145,14 +152,20 @@ def _same(old: object, new: object, names: Iterable[str]) -> bool:
 
 
 def _compressed(
-    adjacency: Adjacency, trips: list[Travellers], found: Measurement
+    adjacency: Adjacency,
+    trips: list[Travellers],
+    found: Measurement,
+    workers: Workers[ThreadMemory],
 ) -> DestinationFlows:
-    original = adjacency.original.astype(np.int32)
     reached = [row for row, cost in enumerate(found.pair_costs) if cost.min() < np.inf]
-    flows = [found.flows[row] for row in reached]
-    return DestinationFlows(
-        np.array([trips[row].destination for row in reached], np.int32),
-        np.cumsum([0, *(len(one.arc) for one in flows)], dtype=np.int64),
-        np.concatenate([np.empty(0, np.int32), *(original.take(one.arc) for one in flows)]),
-        np.concatenate([np.empty(0), *(one.flow for one in flows)]),
-    )
+    start = np.cumsum([0, *(len(found.flows[row].arc) for row in reached)], dtype=np.int64)
+    destination = np.array([trips[row].destination for row in reached], np.int32)
+    whole = DestinationFlows(destination, start, np.empty(start[-1], np.int32), np.empty(start[-1]))
+
+    def fill(_: ThreadMemory, indices: NDArray[np.intp]) -> None:
+        for index in indices:
+            write_flows(adjacency.original, found.flows[reached[index]], *whole.row(index))
+
+    # Most of the time goes on touching new memory, so each thread has a stretch of its own.
+    list(workers.map(fill, np.array_split(np.arange(len(reached)), workers.threads)))
+    return whole

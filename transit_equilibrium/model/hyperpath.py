@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .compiling import hot_kernel
 from .graph import Floats, Graph, Indices
-from .search.dijkstra import write_shares
 from .search.fixed import Search
+from .search.strategies import write_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,4 +69,5 @@ def shortest_hyperpath(
     share = np.zeros(graph.arc_count)
     write_shares(search.frequency, best, solved, share)
     order = best.order[:solved].astype(np.int32)
+    order = order[np.argsort(best.time[order], kind="stable")]
     return Hyperpath(graph, best.time, search.adjacency.to_graph_order(share), order)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Generic, TypeVar
@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 Space = TypeVar("Space")
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
+GROUPS_PER_THREAD = 32  # enough that no thread is left long with the last
 
 
 def thread_count(threads: int | None) -> int:
@@ -56,6 +57,13 @@ class Workers(Generic[Space]):
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+    def each(self, work: Callable[[Space, Job], Answer], jobs: Sequence[Job]) -> Iterator[Answer]:
+        """The same for jobs that are all known. Each handing over takes several, to save time."""
+        size = 1 + len(jobs) // (GROUPS_PER_THREAD * self.threads)
+        groups = (jobs[first : first + size] for first in range(0, len(jobs), size))
+        for answers in self.map(lambda space, group: [work(space, job) for job in group], groups):
+            yield from answers
 
     def _submit(self, work: Callable[[Space, Job], Answer], job: Job) -> Future[Answer]:
         if self._pool is not None:

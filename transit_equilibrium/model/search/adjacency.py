@@ -5,7 +5,7 @@ Unsigned indices spare numba its test for negative ones, on every access.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..graph import Floats, Graph
 
 Unsigned = NDArray[np.uint32]
+Value = TypeVar("Value", bound=np.generic)
 NONE = np.uint32(0xFFFFFFFF)
 
 
@@ -21,7 +22,8 @@ class Adjacency(NamedTuple):
     tail: Unsigned
     head: Unsigned
     entering_start: Unsigned  # the arcs into node j are entering_start[j] to entering_start[j + 1]
-    boarding_start: Unsigned  # likewise, into `boarding`
+    first_entering_line: Unsigned  # from which on they are boarding arcs
+    boarding_start: Unsigned  # by node, into `boarding`
     boarding: Unsigned  # arcs of finite frequency, by tail
     # Nothing depends on a node that no arc enters and where nobody waits, such as an origin zone.
     # Its arcs count as entering no node: they come last, by tail.
@@ -29,7 +31,7 @@ class Adjacency(NamedTuple):
     source_start: Unsigned
     node_count: int
 
-    def to_graph_order(self, values: Floats) -> Floats:
+    def to_graph_order(self, values: NDArray[Value]) -> NDArray[Value]:
         """Values by arc, in the Graph's numbering."""
         result = np.empty_like(values)
         result[self.original] = values
@@ -51,6 +53,7 @@ def adjacency_of(graph: Graph, frequency: Floats) -> Adjacency:
         tail.astype(np.uint32),
         graph.head[original].astype(np.uint32),
         start[: nodes + 1],
+        start[1 : nodes + 1] - np.diff(_starts(graph.head[waits], nodes)),
         _starts(tail[boarding], nodes),
         boarding.astype(np.uint32),
         sources.astype(np.uint32),

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..graph import Floats, Graph, OdRates
 from ..workers import Workers, thread_count
-from .dijkstra import Strategies, load_strategies
 from .fixed import Search
+from .strategies import Strategies, load_strategies
 
 # Flows are summed in a fixed number of groups, so that no sum depends on the number of threads.
 GROUPS = 48

@@ -1,8 +1,7 @@
-"""An exact priority queue for keys that never fall below the last one taken.
+"""Nodes in buckets by their time, which are taken in order, a whole bucket at once.
 
-Items wait unsorted in narrow buckets, and only the bucket in hand is kept as a heap. That heap
-holds a handful of items where a plain one would hold thousands. The last bucket takes all keys
-beyond the others, so the width affects speed alone.
+Each bucket is a ring of links through its nodes and a head of its own. A node is in one ring at
+most, so memory is fixed however often it moves. The buckets' width affects speed alone.
 """
 
 from __future__ import annotations
@@ -10,129 +9,95 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..compiling import inlined, lowest_bit
+from ..compiling import inlined
 from ..graph import Floats
-from .adjacency import NONE, Unsigned
+from .adjacency import Unsigned
 
-HORIZON_MIN = 512.0  # few trips cost more
-BUCKETS_PER_NODE = 8
-_USED, _HEAP_SIZE, _CURRENT = range(3)
-
-
-class Queue(NamedTuple):
-    buckets_per_min: float
-    counters: NDArray[np.int64]
-    occupied: NDArray[np.uint64]  # a bit per bucket
-    first: Unsigned  # each bucket's newest entry
-    following: Unsigned
-    entry_item: Unsigned
-    entry_key: Floats
-    heap_item: Unsigned
-    heap_key: Floats
+# Few arcs are shorter than a bucket, so few nodes are taken twice.
+BUCKETS_PER_MIN = 2.0
+LAST = 1023  # takes all later times. When its turn comes, they are dealt out again.
+TAKEN = LAST + 1  # the ring of those taken from the current bucket, in the order of their last turn
 
 
-def new_queue(node_count: int, most_pushes: int) -> Queue:
-    words = BUCKETS_PER_NODE * node_count // 64 + 1
-    return Queue(
-        64 * words / HORIZON_MIN,
-        np.zeros(3, np.int64),
-        np.zeros(words, np.uint64),
-        np.full(64 * words, NONE),
-        np.empty(most_pushes, np.uint32),
-        np.empty(most_pushes, np.uint32),
-        np.empty(most_pushes),
-        np.empty(most_pushes, np.uint32),
-        np.empty(most_pushes),
-    )
+class Buckets(NamedTuple):
+    following: Unsigned  # by node, and then by bucket
+    preceding: Unsigned
+    scale: Floats  # the time at which the first bucket begins, and buckets per minute
+
+
+def new_buckets(node_count: int) -> Buckets:
+    alone = np.arange(node_count + TAKEN + 1, dtype=np.uint32)
+    return Buckets(alone, alone.copy(), np.empty(2))
 
 
 @inlined
-def restart(queue: Queue) -> None:
-    """Make an emptied queue ready for keys from zero."""
-    queue.counters[_USED] = queue.counters[_HEAP_SIZE] = queue.counters[_CURRENT] = 0
+def restart(buckets: Buckets) -> None:
+    """Make emptied buckets ready for times from zero."""
+    buckets.scale[0], buckets.scale[1] = 0.0, BUCKETS_PER_MIN
 
 
 @inlined
-def push(queue: Queue, item: int, key: float) -> None:
-    bucket = np.int64(min(key * queue.buckets_per_min, len(queue.first) - 1.0))
-    if bucket <= queue.counters[_CURRENT]:
-        _heap_push(queue, item, key)
-        return
-    entry, slot = np.uint64(queue.counters[_USED]), np.uint64(bucket)
-    queue.counters[_USED] += 1
-    queue.entry_item[entry], queue.entry_key[entry] = item, key
-    queue.following[entry] = queue.first[slot]
-    queue.first[slot] = entry
-    queue.occupied[slot >> np.uint64(6)] |= np.uint64(1) << (slot & np.uint64(63))
+def head_of(buckets: Buckets, bucket: int) -> np.uint32:
+    return np.uint32(len(buckets.following) - TAKEN - 1 + bucket)
 
 
 @inlined
-def pop(queue: Queue, current_key: Floats) -> np.uint32:
-    """The item of least key, or NONE. Entries that differ from `current_key` are outdated."""
-    while True:
-        if queue.counters[_HEAP_SIZE] == 0:
-            entry = _take_next_bucket(queue)
-            if entry == NONE:
-                return NONE
-            if queue.following[entry] != NONE:
-                while entry != NONE:
-                    item = queue.entry_item[entry]
-                    if queue.entry_key[entry] == current_key[item]:
-                        _heap_push(queue, item, queue.entry_key[entry])
-                    entry = queue.following[entry]
-                continue
-            item, key = queue.entry_item[entry], queue.entry_key[entry]
-        else:
-            item, key = queue.heap_item[0], queue.heap_key[0]
-            _heap_drop_first(queue)
-        if key == current_key[item]:
-            return item
+def place(buckets: Buckets, node: int, time: float) -> None:
+    """Move `node` from wherever it is to the end of its time's bucket."""
+    following, preceding = buckets.following, buckets.preceding
+    head = head_of(buckets, int(min((time - buckets.scale[0]) * buckets.scale[1], LAST)))
+    before, after = preceding[node], following[node]
+    following[before], preceding[after] = after, before
+    before = preceding[head]
+    following[before], preceding[node], following[node], preceding[head] = node, before, head, node
 
 
 @inlined
-def _take_next_bucket(queue: Queue) -> np.uint32:
-    word = queue.counters[_CURRENT] >> 6
-    while queue.occupied[np.uint64(word)] == 0:
-        word += 1
-        if word == len(queue.occupied):
-            return NONE
-    bits = queue.occupied[np.uint64(word)]
-    queue.occupied[np.uint64(word)] = bits & (bits - np.uint64(1))
-    bucket = 64 * word + np.int64(lowest_bit(bits))
-    queue.counters[_CURRENT] = bucket
-    entry = queue.first[np.uint64(bucket)]
-    queue.first[np.uint64(bucket)] = NONE
-    return entry
+def is_empty(buckets: Buckets, bucket: int) -> bool:
+    return bool(buckets.following[head_of(buckets, bucket)] == head_of(buckets, bucket))
 
 
 @inlined
-def _heap_push(queue: Queue, item: int, key: float) -> None:
-    items, keys = queue.heap_item, queue.heap_key
-    place = np.uint64(queue.counters[_HEAP_SIZE])
-    queue.counters[_HEAP_SIZE] += 1
-    while place > 0:
-        parent = (place - np.uint64(1)) >> np.uint64(1)
-        if keys[parent] <= key:
-            break
-        items[place], keys[place] = items[parent], keys[parent]
-        place = parent
-    items[place], keys[place] = item, key
+def take(buckets: Buckets, bucket: int) -> np.uint32:
+    """Move a bucket's nodes to the end of those `TAKEN`, and return the first. It must have one."""
+    following, preceding = buckets.following, buckets.preceding
+    head, taken = head_of(buckets, bucket), head_of(buckets, TAKEN)
+    first, last, before = following[head], preceding[head], preceding[taken]
+    following[before], preceding[first] = first, before
+    following[last], preceding[taken] = taken, last
+    following[head] = preceding[head] = head
+    return first
 
 
 @inlined
-def _heap_drop_first(queue: Queue) -> None:
-    items, keys = queue.heap_item, queue.heap_key
-    queue.counters[_HEAP_SIZE] -= 1
-    size = np.uint64(queue.counters[_HEAP_SIZE])
-    item, key = items[size], keys[size]
-    place, child = np.uint64(0), np.uint64(1)
-    while child < size:
-        # Slot `size` still holds `key`, so reading past the last child is harmless.
-        child += np.uint64(keys[child + np.uint64(1)] < keys[child])
-        if keys[child] >= key:
-            break
-        items[place], keys[place] = items[child], keys[child]
-        place, child = child, child + child + np.uint64(1)
-    items[place], keys[place] = item, key
+def release(buckets: Buckets, nodes: Unsigned, count: int) -> int:
+    """Move those `TAKEN` to the end of the first `count` of `nodes`, and return the new count."""
+    head = head_of(buckets, TAKEN)
+    node = buckets.following[head]
+    while node != head:
+        nodes[np.uint64(count)], after = node, buckets.following[node]
+        buckets.following[node] = buckets.preceding[node] = node
+        node, count = after, count + 1
+    buckets.following[head] = buckets.preceding[head] = head
+    return count
+
+
+@inlined
+def next_bucket(buckets: Buckets, bucket: int, time: Floats, spare: Unsigned) -> int:
+    """The first bucket from this one on that has nodes, or -1. None may be `TAKEN`."""
+    while bucket < LAST and is_empty(buckets, bucket):
+        bucket += 1
+    if bucket < LAST:
+        return bucket
+    if is_empty(buckets, LAST):
+        return -1
+    take(buckets, LAST)
+    count, least = release(buckets, spare, 0), np.inf
+    for node in spare[:count]:
+        least = min(least, time[node])
+    # Wider each time, or waits that are far apart would each take a dealing of their own.
+    buckets.scale[0], buckets.scale[1] = least, buckets.scale[1] / 2
+    for node in spare[:count]:
+        place(buckets, node, time[node])
+    return 0

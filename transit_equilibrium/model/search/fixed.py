@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..graph import Graph
 from .adjacency import Adjacency, adjacency_of
-from .dijkstra import Strategies, find_strategies, new_strategies
+from .dijkstra import find_strategies
+from .strategies import Strategies, new_strategies
 
 
 class Search:

@@ -18,7 +18,7 @@ def assign_once(
     costs, total = response.costs(), np.zeros_like(response.time)
     flows, bills = [], []
     pair_costs: list[Floats] = []
-    for loaded, cost, bill in workers.map(lambda space, one: space.load_best(costs, one), trips):
+    for loaded, cost, bill in workers.each(lambda space, one: space.load_best(costs, one), trips):
         add_flows(total, loaded, 1.0)
         flows.append(loaded)
         pair_costs.append(cost)

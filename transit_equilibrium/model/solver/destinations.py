@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling import hot_kernel, kernel
-from ..graph import Floats, OdRates
+from ..graph import Floats, Indices, OdRates
 from ..search.adjacency import NONE, Adjacency, Unsigned
-from ..search.dijkstra import Strategies, find_strategies, load_strategies, new_strategies
+from ..search.dijkstra import find_strategies
+from ..search.strategies import Strategies, load_strategies, new_strategies
 from .costs import Costs
 from .cycles import without_cycles
 from .outlook import Outlook, find_excess, find_growth, forecast, new_outlook
@@ -198,3 +199,10 @@ def _set_out(
 def add_flows(total: Floats, flows: SparseFlows, sign: float) -> None:
     for entry in range(len(flows.arc)):
         total[flows.arc[entry]] += sign * flows.flow[entry]
+
+
+@hot_kernel
+def write_flows(original: Unsigned, flows: SparseFlows, arc: Indices, flow: Floats) -> None:
+    """Copy `flows` out, in the Graph's numbering."""
+    for entry in range(len(flows.arc)):
+        arc[entry], flow[entry] = original[flows.arc[entry]], flows.flow[entry]

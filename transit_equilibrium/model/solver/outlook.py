@@ -9,7 +9,7 @@ import numpy as np
 from ..compiling import hot_kernel, inlined
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
-from ..search.dijkstra import Strategies
+from ..search.strategies import Strategies
 from .congestion import share_at
 from .costs import Costs
 

@@ -16,7 +16,7 @@ from .anchors import portable_log_anchors
 from .costs import Costs
 from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows
 from .response import Response
-from .steps import Step
+from .steps import Step, one_of
 
 # Destinations that move at the same time cannot see each other, and overshoot together. So costs
 # are renewed often, and few are under way at once. Both follow from the problem alone, never from
@@ -24,7 +24,7 @@ from .steps import Step
 UPDATES_PER_PASS = 200
 FEWEST_UNDER_WAY = 3  # keeps two threads busy while costs are renewed
 
-_Job = tuple[Costs, Travellers, SparseFlows]
+_Job = tuple[Costs, Step, Travellers, SparseFlows]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class SolverState:
         self._under_way = max(2 * self._batch, FEWEST_UNDER_WAY) if side_by_side else 1
         self._copies: deque[Costs] = deque()
         self._bills = np.zeros((len(trips), 2))  # as last visited or measured
+        # Visits find more than a measurement does, so a mixture of the two would show no trend.
+        self._visited_bills: Floats | None = None
         self._adopt(flows)
 
     def _adopt(self, flows: list[SparseFlows]) -> None:
@@ -86,23 +88,26 @@ class SolverState:
     def improve(self, step: Step, order: NDArray[np.intp]) -> tuple[float, float]:
         """Visit these destinations. Returns the gap as visits found it, and the capacity error."""
 
+        visits = np.bincount(order)
+
         def jobs() -> Iterator[_Job]:
             for turn, index in enumerate(order):
                 if turn % self._batch == 0:
                     costs = self._renewed_costs()
-                yield costs, self.trips[index], self.flows[index]
+                yield costs, one_of(step, visits[index]), self.trips[index], self.flows[index]
 
         def work(space: ThreadMemory, job: _Job) -> tuple[SparseFlows, Bill]:
-            costs, trips, flows = job
-            return space.improve(costs, step, trips, flows)
+            return space.improve(*job)
 
         for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), self._under_way)):
             index = order[turn]
             add_flows(self.total, self.flows[index], -1.0)
             add_flows(self.total, flows, 1.0)
             self.flows[index], self._bills[index] = flows, bill
+        bills = self._bills if self._visited_bills is None else self._visited_bills
+        bills[order] = self._bills[order]
         self.response.respond(self.total)
-        return gap_of(self._bills), self.response.capacity_error()
+        return gap_of(bills), self.response.capacity_error()
 
     def _renewed_costs(self) -> Costs:
         self.response.respond(self.total, exact=False)
@@ -119,12 +124,14 @@ class SolverState:
         self.response.respond(self.total)
         costs = self.response.costs()
         priced = list(
-            self.workers.map(
+            self.workers.each(
                 lambda space, index: space.price(costs, self.trips[index], self.flows[index]),
                 range(len(self.trips)),
             )
         )
         self._bills[:] = np.reshape([bill for _, bill in priced], (-1, 2))
+        if self._visited_bills is None:
+            self._visited_bills = self._bills.copy()
         return Measurement(
             list(self.flows),
             self.total.copy(),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..compiling import hot_kernel, inlined, kernel, lowest_bit
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
-from ..search.dijkstra import Strategies
+from ..search.strategies import Strategies
 
 _ENTRIES, _NODES = range(2)
 # A cycle has a newly chosen arc, which takes only part of its node's flow, so most drain fast.

@@ -29,7 +29,8 @@ class Response:
         original = adjacency.original
         self.time, self.uncrowded = graph.time[original], graph.uncrowded_frequency[original]
         arc = np.flatnonzero((graph.ride_arc[original] >= 0) & (model.congestion != "none"))
-        count, ride = len(arc), np.argsort(original)[graph.ride_arc[original[arc]]]
+        renumbered = adjacency.to_graph_order(np.arange(graph.arc_count))
+        count, ride = len(arc), renumbered[graph.ride_arc[original[arc]]]
         self.boardings = Boardings(
             arc.astype(np.uint32),
             ride.astype(np.uint32),

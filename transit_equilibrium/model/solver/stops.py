@@ -13,7 +13,7 @@ import numpy as np
 from ..compiling import hot_kernel, inlined
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
-from ..search.dijkstra import Strategies
+from ..search.strategies import Strategies
 from .costs import Costs
 from .outlook import Outlook, best_change, line_change, line_growth
 from .plans import Plan, add_share
