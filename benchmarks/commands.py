@@ -74,14 +74,19 @@ def scenarios(data: Path) -> Rows:
         seconds = run(study, out=base)["solve_seconds"]
         lines = pyogrio.read_dataframe(base, layer="lines", read_geometry=False)
         routes = lines.groupby("route_id")["max_load_factor"].max().sort_values().index
-        for which, route in {"median": routes[len(routes) // 2], "fullest": routes[-1]}.items():
-            edit = {"scenario": {"edits": [{"route": route, "frequency_factor": 1.1}]}}
+        median, fullest = routes[len(routes) // 2], routes[-1]
+        for what, (route, change) in {
+            "a tenth more vehicles on the median route": (median, {"frequency_factor": 1.1}),
+            "the median route removed": (median, {"remove": True}),
+            "a tenth more vehicles on the fullest route": (fullest, {"frequency_factor": 1.1}),
+            "half as many again on the fullest route": (fullest, {"frequency_factor": 1.5}),
+            "the fullest route removed": (fullest, {"remove": True}),
+        }.items():
+            edit = {"scenario": {"edits": [{"route": route, **change}]}}
             edited.write_text(to_toml(with_changes(read_study(study.resolve()), edit)))
             summary = run(edited, "--start", base)
-            found = (
-                f"{passes(summary)}, {summary['solve_seconds'] / seconds:.0%} of the base's time"
-            )
-            yield f"{name}, a tenth more vehicles on the {which} route", found
+            share = summary["solve_seconds"] / seconds
+            yield f"{name}, {what}", f"{passes(summary)}, {share:.0%} of the base's time"
 
 
 def scale(_: Path) -> Rows:
