@@ -48,6 +48,23 @@ def test_a_cache_that_cannot_be_saved_does_not_end_the_run(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+def test_another_run_may_clear_its_scratch_folder_meanwhile(monkeypatch):
+    folder, scandir = compiling.cache_folder(), os.scandir
+    scratch = Path(compiling.__file__).parent / "__pycache__" / ".partial-of-another-run"
+    scratch.mkdir(parents=True, exist_ok=True)
+
+    def vanishing(path):
+        if str(path) == str(scratch):
+            raise FileNotFoundError(path)
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", vanishing)
+    try:
+        assert compiling.cache_folder.__wrapped__() == folder
+    finally:
+        scratch.rmdir()
+
+
 def test_a_place_whose_names_would_be_too_long_is_passed_over(tmp_path, monkeypatch):
     place = tmp_path / ("x" * 200)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(place))

@@ -69,7 +69,9 @@ def cache_folder() -> Path | None:
     Its name follows the solver's source, because numba overlooks a change to a kernel that another
     file's kernel calls.
     """
-    sources = (path.read_bytes() for path in sorted(_HERE.rglob("*.py")))
+    # Not rglob, which fails in the cache when another run removes a scratch folder there.
+    packages = (_HERE, *(file.parent for file in _HERE.glob("*/__init__.py")))
+    sources = (path.read_bytes() for one in sorted(packages) for path in sorted(one.glob("*.py")))
     digest = hashlib.sha256(
         b"".join(text for text in sources if b"@inlined" in text or b"kernel\n" in text)
     )

@@ -55,9 +55,12 @@ class Pacing:
         Unless the start was `checked`, a first pass visits everyone, to make the flows add up.
         """
         optimism, limits, estimate = FIRST_OPTIMISM, self._limits, np.inf
+        # A handful of destinations make their own queues. G then overstates little, and the whole
+        # least step at each of their many visits would keep them swinging.
+        part = self._visits.each**-0.5
         for number, order, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
-            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, self._calm)
+            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, self._calm * part)
             estimate, error = self._state.improve(step, order)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge

@@ -16,7 +16,7 @@ from .anchors import portable_log_anchors
 from .costs import Costs
 from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows
 from .response import Response
-from .steps import Step, one_of
+from .steps import Step
 
 # Destinations that move at the same time cannot see each other, and overshoot together. So costs
 # are renewed often, and few are under way at once. Both follow from the problem alone, never from
@@ -24,7 +24,7 @@ from .steps import Step, one_of
 UPDATES_PER_PASS = 200
 FEWEST_UNDER_WAY = 3  # keeps two threads busy while costs are renewed
 
-_Job = tuple[Costs, Step, Travellers, SparseFlows]
+_Job = tuple[Costs, Travellers, SparseFlows]
 
 
 @dataclass(frozen=True)
@@ -88,16 +88,15 @@ class SolverState:
     def improve(self, step: Step, order: NDArray[np.intp]) -> tuple[float, float]:
         """Visit these destinations. Returns the gap as visits found it, and the capacity error."""
 
-        visits = np.bincount(order)
-
         def jobs() -> Iterator[_Job]:
             for turn, index in enumerate(order):
                 if turn % self._batch == 0:
                     costs = self._renewed_costs()
-                yield costs, one_of(step, visits[index]), self.trips[index], self.flows[index]
+                yield costs, self.trips[index], self.flows[index]
 
         def work(space: ThreadMemory, job: _Job) -> tuple[SparseFlows, Bill]:
-            return space.improve(*job)
+            costs, trips, flows = job
+            return space.improve(costs, step, trips, flows)
 
         for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), self._under_way)):
             index = order[turn]

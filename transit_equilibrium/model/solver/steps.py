@@ -31,15 +31,6 @@ def step_at(gap: float, calm: float) -> Step:
     return USUAL._replace(per_min=USUAL.per_min * keen, least=USUAL.least * calm / keen)
 
 
-def one_of(step: Step, visits: int) -> Step:
-    """The step for each of a destination's visits in a round.
-
-    One that needs many makes its own queues. Its G is then no overstatement, and the whole least
-    part would keep it swinging.
-    """
-    return step._replace(least=step.least / sqrt(visits))
-
-
 @inlined
 def movers(step: Step, gain: float, growth: float, present: float, closed: float) -> float:
     """How many of those `present` switch to a choice that is better by `gain` minutes.

@@ -24,6 +24,7 @@ RATE_RANGE = 0.25, 32.0
 class Visits:
     def __init__(self, trips: Floats) -> None:
         self._most_rounds = int(np.clip(len(trips) // FEWEST_IN_A_ROUND, 1, MOST_ROUNDS))
+        self.each = max(1.0, FEWEST_IN_A_PASS / max(len(trips), 1))  # in a pass, on average
         self._random = np.random.default_rng(SEED)
         self._by_size = _of_mean_one(np.sqrt(trips))
         self._credit = self._random.random(len(trips))
@@ -40,7 +41,7 @@ class Visits:
         rate = self._by_size + _of_mean_one(np.sqrt(overpaid))
         for _ in range(4):  # clipping shifts the mean, by less each time
             rate = np.clip(_of_mean_one(rate), *RATE_RANGE)
-        self._credit += part * rate * max(1, FEWEST_IN_A_PASS / len(rate))
+        self._credit += part * rate * self.each
         counts = self._credit.astype(int)
         self._credit -= counts
         index = np.repeat(np.arange(len(rate)), counts)
