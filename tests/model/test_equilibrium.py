@@ -227,19 +227,11 @@ def test_without_congestion_one_pass_gives_the_best_strategies(seed):
 def test_visits_go_by_need_and_leave_nobody_out():
     trips = np.r_[1e6, np.full(98, 100.0), 1e-6]
     visits = Visits(trips)
-    rounds = [visits.next_round(trips, 1 / 4) for _ in range(100 * 4)]
+    rounds = [visits.next_round(trips) for _ in range(100 * visits.rounds)]
     counts = np.bincount(np.concatenate(rounds))
     assert counts[0] == pytest.approx(32 * 100, abs=1)
     assert 100 / 4 - 1 <= counts[-1] < counts[1]
     assert counts.sum() <= 100 * len(trips) + len(trips)
-
-
-@pytest.mark.parametrize(
-    ("destinations", "lag", "rounds"),
-    [(500, 1, 4), (500, 30, 4), (500, 0.5, 8), (500, 0, 16), (60, 0, 6), (5, 0, 1)],
-)
-def test_rounds_are_shorter_while_the_capacity_error_lags(destinations, lag, rounds):
-    assert Visits(np.ones(destinations)).part(lag) == pytest.approx(1 / rounds)
 
 
 def test_results_are_identical_for_any_number_of_threads(monkeypatch):

@@ -39,8 +39,7 @@ STAYS = 0.85
 STIFFNESS_IF = {"stays": 1.15, "swings": 0.7, "calm": 0.95}
 PULL_IF = {"stays": 1.5, "swings": 0.5, "calm": 1.1}
 WEAKEST_PULL = 0.1
-FLOOR_STEP = 1.1
-UNBALANCED = 1.25  # the floor steps once gap or capacity error is this much farther from its limit
+FLOOR_STEP = 1.1  # when one of gap and capacity error is twice as far from its limit as the other
 
 
 def portable_log_anchors(response: Response) -> Floats:
@@ -101,7 +100,7 @@ class Anchors:
 
     def _adapt(self, error: Floats, notable: float, lag: float) -> Floats:
         """Stiffen arcs whose error stays; soften those whose error swings, and pull them less."""
-        softest = self._softest * FLOOR_STEP ** (int(lag < 1 / UNBALANCED) - int(lag > UNBALANCED))
+        softest = self._softest * FLOOR_STEP ** (int(lag < 0.5) - int(lag > 2))
         self._softest = float(np.clip(softest, *SOFTEST_RANGE))
         swings = error * self._error < 0
         # Along a row of full stops, errors too small to act on add up.

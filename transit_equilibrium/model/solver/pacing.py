@@ -15,8 +15,8 @@ from .steps import ALL_AT_ONCE, step_at
 from .visits import Visits
 
 # A visit finds its destination as it was left some time ago, and so overstates the gap. This is
-# the first guess at the factor between them; each measurement renews it.
-FIRST_OPTIMISM = 0.4
+# the first guess at the factor between them; each measurement renews it, with a margin.
+FIRST_OPTIMISM, MARGIN = 0.3, 0.85
 # Above this capacity error, the gap is that of swamped lines, and says nothing of stiffness.
 ROUGH = 0.05
 # A run that has come no nearer for this many rounds is circling: its anchors slow down by half.
@@ -24,7 +24,6 @@ PATIENCE = 40
 NEARER = 0.98
 CALMEST = 0.03  # past this the trouble is not circling, and they move fully again
 STALLED = 8 * PATIENCE  # when all of that has been tried
-ROUNDING = 1e-9  # in the parts of a pass
 
 
 class Pacing:
@@ -42,7 +41,6 @@ class Pacing:
         self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
         self._milestone, self._idle, self._calm = np.inf, 0, 1.0
-        self._lag = 1.0
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
@@ -68,7 +66,7 @@ class Pacing:
                 if self._meets_limits(found):
                     return self._recorded(number, found)
                 if not is_first and estimate > 0:
-                    optimism = found.gap / estimate
+                    optimism = MARGIN * found.gap / estimate
                 figures = Pass(number, found.gap, error, measured=True)
                 gap, estimate = found.gap, max(estimate, found.gap)
                 del found  # it would keep this round's flows in memory
@@ -78,21 +76,17 @@ class Pacing:
             if ends_pass:
                 self._record(figures)
             lag = gap / limits.gap * limits.capacity_error / max(error, 1e-300)
-            self._lag = lag if error < ROUGH else 1.0
-            self._anchors.move(limits.capacity_error, self._lag, self._calm)
+            self._anchors.move(limits.capacity_error, lag if error < ROUGH else 1.0, self._calm)
         return self._recorded(number, self._best_state())
 
     def _rounds(self, checked: bool) -> Iterator[tuple[int, NDArray[np.intp], bool]]:
         """The pass's number, the destinations to visit, and whether the round ends its pass."""
-        visits, left = self._visits, 0.0
+        visits = self._visits
         if not checked:
             yield 1, visits.everyone(), True
         for number in range(1 if checked else 2, self._limits.max_iterations + 1):
-            left += 1
-            while left > ROUNDING:
-                part = visits.part(self._lag)
-                left -= part
-                yield number, visits.next_round(self._state.overpaid, part), left <= ROUNDING
+            for turn in range(1, visits.rounds + 1):
+                yield number, visits.next_round(self._state.overpaid), turn == visits.rounds
 
     def _excess(self, found: Measurement) -> float:
         return self._limits.excess(found.gap, found.capacity_error)

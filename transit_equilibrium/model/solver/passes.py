@@ -62,8 +62,6 @@ class SolverState:
         self._under_way = max(2 * self._batch, FEWEST_UNDER_WAY) if side_by_side else 1
         self._copies: deque[Costs] = deque()
         self._bills = np.zeros((len(trips), 2))  # as last visited or measured
-        # Visits find more than a measurement does, so a mixture of the two would show no trend.
-        self._visited_bills: Floats | None = None
         self._adopt(flows)
 
     def _adopt(self, flows: list[SparseFlows]) -> None:
@@ -103,10 +101,8 @@ class SolverState:
             add_flows(self.total, self.flows[index], -1.0)
             add_flows(self.total, flows, 1.0)
             self.flows[index], self._bills[index] = flows, bill
-        bills = self._bills if self._visited_bills is None else self._visited_bills
-        bills[order] = self._bills[order]
         self.response.respond(self.total)
-        return gap_of(bills), self.response.capacity_error()
+        return gap_of(self._bills), self.response.capacity_error()
 
     def _renewed_costs(self) -> Costs:
         self.response.respond(self.total, exact=False)
@@ -129,8 +125,6 @@ class SolverState:
             )
         )
         self._bills[:] = np.reshape([bill for _, bill in priced], (-1, 2))
-        if self._visited_bills is None:
-            self._visited_bills = self._bills.copy()
         return Measurement(
             list(self.flows),
             self.total.copy(),

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from ..graph import Floats
 
 SEED = 0
-ROUNDS = 4  # in a pass
-MOST_ROUNDS = 16  # where the capacity error lags the gap, for the anchors move once a round
+MOST_ROUNDS = 4  # in a pass
 FEWEST_IN_A_ROUND = 10  # with fewer visits, the anchors would outrun the flows
 FEWEST_IN_A_PASS = 40  # a handful of destinations each carry much, and settle only by many visits
 # Visits in a pass. None is forgotten, and one that fills a line by itself can settle while the
@@ -23,7 +22,7 @@ RATE_RANGE = 0.25, 32.0
 
 class Visits:
     def __init__(self, trips: Floats) -> None:
-        self._most_rounds = int(np.clip(len(trips) // FEWEST_IN_A_ROUND, 1, MOST_ROUNDS))
+        self.rounds = int(np.clip(len(trips) // FEWEST_IN_A_ROUND, 1, MOST_ROUNDS))
         self.each = max(1.0, FEWEST_IN_A_PASS / max(len(trips), 1))  # in a pass, on average
         self._random = np.random.default_rng(SEED)
         self._by_size = _of_mean_one(np.sqrt(trips))
@@ -32,16 +31,12 @@ class Visits:
     def everyone(self) -> NDArray[np.intp]:
         return self._random.permutation(len(self._credit))
 
-    def part(self, lag: float) -> float:
-        """How much of a pass the next round is. `lag` is as the anchors take it."""
-        return max(min(lag, 1.0) / ROUNDS, 1 / self._most_rounds)
-
-    def next_round(self, overpaid: Floats, part: float) -> NDArray[np.intp]:
+    def next_round(self, overpaid: Floats) -> NDArray[np.intp]:
         """The growth is judged half by size, and half by what each `overpaid` at its last visit."""
         rate = self._by_size + _of_mean_one(np.sqrt(overpaid))
         for _ in range(4):  # clipping shifts the mean, by less each time
             rate = np.clip(_of_mean_one(rate), *RATE_RANGE)
-        self._credit += part * rate * self.each
+        self._credit += rate / self.rounds * self.each
         counts = self._credit.astype(int)
         self._credit -= counts
         index = np.repeat(np.arange(len(rate)), counts)
