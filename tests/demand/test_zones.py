@@ -129,6 +129,14 @@ def test_far_zones_are_named_with_their_trips(tmp_path):
     assert 'up to 5.0 km: "3". The 8 trips' in warnings
 
 
+def test_warnings_call_a_zone_by_its_name(tmp_path):
+    text = "zone_id,lon,lat,name\n1,-51.201,-30.031,\n2,-30.029,-51.198,Docks\n"
+    zones = save(tmp_path / "zones.csv", text + "3,-51.2,-30.075,Hill\n")
+    _, warnings = read(save(tmp_path / "od.csv", OD + "3,1,7\n"), zones=zones)
+    assert 'zones: "Docks (2)"' in warnings
+    assert 'km: "Hill (3)"' in warnings
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..files.numbers import Cells
 from ..notices import Notices, some_of
 from .trips import amount
+from .types import place_labels
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 1.0  # from the nearest stop: more than most people would walk
@@ -79,7 +80,7 @@ def placed_near_stops(
         )
     if not swapped.any():
         return zones
-    names = some_of(zones["place_id"][swapped])
+    names = some_of(place_labels(zones[swapped]))
     affected = "" if trips is None else f" {amount(trips[swapped].sum())} trips start there."
     notices.warn(
         f"{path.name}: longitude and latitude were swapped, and have been put right, in "
@@ -104,7 +105,7 @@ def warn_of_far_zones(
     if rows:
         notices.warn(
             f"Zones over {_FAR_KM:g} km from any stop, and up to {distance_km[rows[0]]:,.1f} km: "
-            f"{some_of(zones['place_id'][rows])}. The {amount(affected['trips'].sum())} trips "
+            f"{some_of(place_labels(zones)[rows])}. The {amount(affected['trips'].sum())} trips "
             "from and to them walk all the way to the nearest stop."
         )
 

@@ -33,12 +33,6 @@ class Demand:
     parts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @cached_property
-    def labels(self) -> pd.Series:
-        """For messages: each place's name, and its id where that differs."""
-        name, place_id = self.places["name"], self.places["place_id"]
-        return (name + " (" + place_id + ")").where((name != place_id) & (name != ""), place_id)
-
-    @cached_property
     def ends(self) -> pd.DataFrame:
         """Where trips start and end, as the network has them: the parts, or else whole places."""
         if len(self.parts):
@@ -66,3 +60,9 @@ class Demand:
             pairs[end] = used.index.to_numpy()[part]
             pairs["trips"] *= used[share].to_numpy()[part]
         return pairs
+
+
+def place_labels(places: pd.DataFrame) -> pd.Series:
+    """For messages: each place's name, and its id where that differs."""
+    name, place_id = places["name"], places["place_id"]
+    return (name + " (" + place_id + ")").where((name != place_id) & (name != ""), place_id)

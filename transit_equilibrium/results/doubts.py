@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..demand.types import place_labels
 from ..network.ground import open_stops
 from ..network.types import ArcKind
 from ..notices import some_of
@@ -42,11 +43,12 @@ def service_doubts(result: Result) -> Iterator[str]:
     if len(result.network.timetable.ground) and result.demand.zoned:
         access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
         served = access["place"][access["to_stop"].isin(open_stops(result.network.timetable))]
-        zones = result.zones.iloc[result.demand.ends["zone"].drop(served.unique()).unique()]
-        if len(zones := zones[zones["unreachable"] > 0]):
+        rows = result.demand.ends["zone"].drop(served.unique()).unique()
+        if len(rows := rows[result.zones["unreachable"].to_numpy()[rows] > 0]):
+            names = place_labels(result.demand.places)[rows]
             yield (
                 "No stop in reach of these zones, or of a part of them, is served any more: "
-                f"{some_of(zones['zone_id'])}. Zones keep the links of the base, so their trips "
+                f"{some_of(names)}. Zones keep the links of the base, so their trips "
                 "are unreachable. If people would walk farther, raise "
                 "walking.access_radius_m in both runs."
             )

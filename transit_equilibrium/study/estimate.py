@@ -16,7 +16,7 @@ from ..demand.land_use import read_land_use
 from ..demand.positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from ..demand.sketch import grid_zones, place_minutes, service_levels
 from ..demand.spread import spread
-from ..demand.types import Demand
+from ..demand.types import Demand, place_labels
 from ..errors import InputError
 from ..files.limits import require_memory
 from ..model.graph import OdRates
@@ -234,8 +234,9 @@ def _warn_of_misfit(
     stranded = (starts > 0) & ~gravity.shares.any(axis=1)
     if stranded.any():
         notices.warn(
-            f"No trips start in {some_of(zones['place_id'][stranded])}, which reach no destination "
-            f"by transit. Their {starts[stranded].sum() / starts.sum():.2%} went to other zones."
+            f"No trips start in {some_of(place_labels(zones[stranded]))}, which reach no "
+            f"destination by transit. Their {starts[stranded].sum() / starts.sum():.2%} went to "
+            "other zones."
         )
     if gravity.imbalance > _NOTABLE_IMBALANCE:
         notices.warn(

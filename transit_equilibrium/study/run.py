@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..demand.load import load_demand
 from ..demand.spread import spread
-from ..demand.types import Demand
+from ..demand.types import Demand, place_labels
 from ..errors import InputError
 from ..files.limits import require_memory
 from ..model.equilibrium import memory_needed, solve_equilibrium
@@ -150,7 +150,7 @@ def _warn_of_unreachable(demand: Demand, equilibrium: Equilibrium, notices: Noti
     trips = demand.assigned[~equilibrium.reachable].groupby("pair")["trips"].sum()
     lost = demand.pairs.iloc[trips.index].assign(trips=trips.to_numpy())
     if len(lost):
-        names, worst = demand.labels, lost.nlargest(3, "trips").itertuples()
+        names, worst = place_labels(demand.places), lost.nlargest(3, "trips").itertuples()
         examples = (f"{names[pair.origin]} to {names[pair.destination]}" for pair in worst)
         notices.warn(
             f"{lost['trips'].sum():,.1f} trips have no path at all and are counted as unreachable, "
