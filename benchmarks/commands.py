@@ -23,7 +23,7 @@ from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.settings.toml_text import to_toml
 from transit_equilibrium.study.file import read_study
 
-THREADS = 2
+THREADS, REPEATS = 2, 3
 RESULT = WORK / "timed.gpkg"
 Rows = Iterator[tuple[str, str]]
 
@@ -32,12 +32,18 @@ def run(study: Path, *flags: object, out: Path = RESULT) -> dict[str, Any]:
     return command("run", study, *flags, "--threads", THREADS, "--out", out)
 
 
+def fastest(study: Path, *flags: object, out: Path = RESULT) -> dict[str, Any]:
+    """A single run of a few seconds can be delayed by half."""
+    runs = [run(study, *flags, out=out) for _ in range(REPEATS)]
+    return min(runs, key=lambda summary: summary["solve_seconds"])
+
+
 def passes(summary: dict[str, Any]) -> str:
     return f"{summary['iterations']} passes{'' if summary['converged'] else ', not converged'}"
 
 
 @cache
-def peer_seconds(study: Path, repeats: int = 2) -> float:
+def peer_seconds(study: Path, repeats: int = REPEATS) -> float:
     return timed(partial(Peer(read_problem(study)).assign, THREADS), repeats)[1]
 
 
@@ -52,14 +58,14 @@ def hexagons(data: Path) -> Rows:
 def cities(data: Path) -> Rows:
     for name in ("porto-alegre", "mexico-city"):
         study = study_of(name, data)
-        full, peer = run(study), peer_seconds(study)
+        full, peer = fastest(study), peer_seconds(study)
         seconds = full["solve_seconds"]
         yield f"{name}, equilibrium", f"{seconds:.1f} s or {seconds / peer:.1f} of AequilibraE's"
         yield (
             f"{name}, `--draft`",
-            f"{run(study, '--draft')['solve_seconds'] / seconds:.0%} of that",
+            f"{fastest(study, '--draft')['solve_seconds'] / seconds:.0%} of that",
         )
-        free = min(run(study, "--congestion", "none")["solve_seconds"] for _ in range(2))
+        free = fastest(study, "--congestion", "none")["solve_seconds"]
         yield f"{name}, `--congestion none`", f"{free:.2f} s, {peer / free:.1f} times as fast"
 
 
@@ -71,7 +77,7 @@ def tight(data: Path) -> Rows:
 def scenarios(data: Path) -> Rows:
     for name in ("porto-alegre", "mexico-city"):
         study, base, edited = study_of(name, data), WORK / "base.gpkg", WORK / "scenario.toml"
-        seconds = run(study, out=base)["solve_seconds"]
+        seconds = fastest(study, out=base)["solve_seconds"]
         lines = pyogrio.read_dataframe(base, layer="lines", read_geometry=False)
         routes = lines.groupby("route_id")["max_load_factor"].max().sort_values().index
         median, fullest = routes[len(routes) // 2], routes[-1]
@@ -84,7 +90,7 @@ def scenarios(data: Path) -> Rows:
         }.items():
             edit = {"scenario": {"edits": [{"route": route, **change}]}}
             edited.write_text(to_toml(with_changes(read_study(study.resolve()), edit)))
-            summary = run(edited, "--start", base)
+            summary = fastest(edited, "--start", base)
             share = summary["solve_seconds"] / seconds
             yield f"{name}, {what}", f"{passes(summary)}, {share:.0%} of the base's time"
 
