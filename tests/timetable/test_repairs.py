@@ -50,12 +50,18 @@ def test_an_unsound_trip_is_left_out(tables, load, table, row, changes, reason):
 
 
 def test_a_service_that_no_trip_has_is_named_only_if_it_may_be_misspelt(tables, load):
-    used = tables["trips"][0]["service_id"]
-    tables["calendar_dates"] = [
-        {"service_id": name, "date": "20250312", "exception_type": 2}
-        for name in (".".join(used), f"{used.swapcase()}.")
-    ]
-    assert load()[1].endswith(f'spelt nearly so: "{used.swapcase()}." (row 3).')
+    row = tables["calendar"][0]
+    misspelt = f"{row['service_id'].swapcase()}."
+    tables["calendar"] = [row, {**row, "service_id": "another"}, {**row, "service_id": misspelt}]
+    tables["calendar_dates"] = [{"service_id": "another", "date": "20250312", "exception_type": 2}]
+    assert load()[1].endswith(f'spelt nearly so: "{misspelt}" (row 4).')
+
+
+@pytest.mark.parametrize("form", ["{}.", "<b>{}</b>", "\x1b[31m{}\x1b[0m", "x\t{}"])
+def test_a_date_of_a_service_that_is_known_nowhere_else_is_named(tables, load, form):
+    name = form.format(tables["trips"][0]["service_id"])
+    tables["calendar_dates"] = [{"service_id": name, "date": "20250312", "exception_type": 2}]
+    assert "ignored 1 row whose service_id is in neither trips.txt nor calendar.txt" in load()[1]
 
 
 def test_a_rule_that_lacks_its_time_is_named(tables, load):

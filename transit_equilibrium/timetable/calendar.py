@@ -57,24 +57,25 @@ def day_text(day: int) -> str:
     return f"{WEEKDAYS[date.weekday()].title()} {date.isoformat()}"
 
 
-def _tell_of_near_misses(feed: FeedTables, used: set[str], log: FeedLog) -> None:
-    """Feeds often list services that no trip has. One that is nearly a trip's may be misspelt."""
+def _tell_of_misspelt(feed: FeedTables, used: set[str], log: FeedLog) -> None:
+    """Feeds often list services that no trip has, so only the doubtful ones are named."""
 
     def plain(name: str) -> str:
         return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
+    weekly, dated = feed.calendar.service_id, feed.calendar_dates.service_id
     alike = set(map(plain, used))
-    for name in ("calendar", "calendar_dates"):
-        ids = getattr(feed, name).service_id
-        near = [it for it in ids.unique() if it not in used and plain(it) in alike]
-        text = "ignored {} whose service_id no trip has, though one is spelt nearly so"
-        log.tell(name, text, "row", ids[ids.isin(near)])
+    near = [it for it in weekly.unique() if it not in used and plain(it) in alike]
+    text = "ignored {} whose service_id no trip has, though one is spelt nearly so"
+    log.tell("calendar", text, "row", weekly[weekly.isin(near)])
+    text = "ignored {} whose service_id is in neither trips.txt nor calendar.txt"
+    log.tell("calendar_dates", text, "row", dated[~dated.isin({*used, *weekly})])
 
 
 def read_calendar(feed: FeedTables, log: FeedLog) -> Calendar:
     """The services that trips use. Whatever other rows hold does not matter."""
     used = feed.trips.service_id.unique()
-    _tell_of_near_misses(feed, set(used), log)
+    _tell_of_misspelt(feed, set(used), log)
     weekly, dated = (
         without_repeats(name, table[table.service_id.isin(used)], log)
         for name, table in (("calendar", feed.calendar), ("calendar_dates", feed.calendar_dates))
