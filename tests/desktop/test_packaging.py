@@ -3,7 +3,9 @@
 import ast
 import configparser
 import importlib
+import os
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -57,6 +59,17 @@ def test_bandit_finds_nothing(unpacked):
 def test_the_zip_holds_the_whole_engine(unpacked, tmp_path):
     assert Environment(tmp_path, unpacked).fingerprint == Environment(tmp_path, ROOT).fingerprint
     assert PROJECT["requires-python"] == ">={}.{}".format(*OLDEST_PYTHON)
+
+
+def test_the_engines_fingerprint_never_looks_into_a_cache(unpacked, tmp_path, monkeypatch):
+    """A run may remove its scratch folder there at any moment."""
+    source = shutil.copytree(unpacked, tmp_path / "source")
+    before, scandir = Environment(tmp_path, source).fingerprint, os.scandir
+    (source / "transit_equilibrium/model/__pycache__/.partial").mkdir(parents=True)
+    seen = []
+    monkeypatch.setattr(os, "scandir", lambda path: seen.append(str(path)) or scandir(path))
+    assert Environment(tmp_path, source).fingerprint == before
+    assert seen and not [path for path in seen if "__pycache__" in path]
 
 
 def test_it_loads_from_a_folder_of_any_name_with_only_python_3_9_and_qgis(

@@ -82,6 +82,8 @@ class Environment:
 
     def _source_files(self) -> list[Path]:
         paths = [self.source / name for name in ("pyproject.toml", "README.md", "LICENSE")]
-        paths += (self.source / "transit_equilibrium").rglob("*")
-        names = (path.relative_to(self.source) for path in paths if path.is_file())
-        return sorted(name for name in names if not {"__pycache__", "desktop"} & set(name.parts))
+        for folder, inner, files in os.walk(self.source / "transit_equilibrium"):
+            # Not rglob, which fails in a cache when a run removes a scratch folder there.
+            inner[:] = set(inner) - {"__pycache__", "desktop"}
+            paths += (Path(folder, name) for name in files)
+        return sorted(path.relative_to(self.source) for path in paths if path.is_file())
