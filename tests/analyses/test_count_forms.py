@@ -111,4 +111,4 @@ def test_salvadors_trips_add_up_to_its_routes(real_data):
 def test_nobody_alighting_at_a_first_stop_is_no_stray(result, tmp_path):
     text = "route,direction_id,stop_id,ons,offs\n7,0,A,140,0\n7,0,C,0,100\n"
     assert check(result, tmp_path, text).warnings == []
-    assert "1 of 3" in check(result, tmp_path, text + "7,0,Z,0,\n").warnings[0]
+    assert "1 of 3" in check(result, tmp_path, text + "7,0,Z,0,\n").warnings[-1]

@@ -96,6 +96,19 @@ def test_what_is_left_out_or_repeated_is_told(against):
 
 
 @pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("stop_id,boardings,alightings\nA,5,\nX,1,4\n", '"alightings" taken as not counted: 1, '),
+        ("stop_id,boardings,alightings\nA,5,\nX,1,\n", '"alightings" taken as not counted: 2, '),
+        ("route_id,stop_id,boardings,alightings\n4,,5,\n,X,1,4\n", None),
+    ],
+)
+def test_a_blank_that_may_mean_zero_is_told(against, text, told):
+    warnings = [warning for warning in against(text).warnings if "blanks under" in warning]
+    assert [f"{told}from row 2" in warning for warning in warnings] == ([True] if told else [])
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("stop_id,boardings\nQ,2\n", "No count fits"),

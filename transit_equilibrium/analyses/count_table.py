@@ -94,10 +94,26 @@ def read_cells(
         table.warn(f"columns that are blank throughout, and so narrow no count down: {names}.")
     parts = list(_measures(timing, labels, settings, by_trip))
     cells = pd.concat(parts, ignore_index=True)
-    table.without(~np.isin(np.arange(len(table)), cells["row"]), "blank counts")
+    _tell_of_blanks(table, labels, cells)
     if unused := [table.header[place] for place in unused_places(table)]:
         table.warn(f"columns that were not used: {some_of(unused, 12)}.")
     return table, cells
+
+
+def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> None:
+    """A blank may have been meant as 0, unless no row with the same kinds of id has that count."""
+    has_count = np.isin(np.arange(len(table)), cells["row"])
+    table.without(~has_count, "blank counts")
+    kind = (labels != "").to_numpy() @ 2 ** np.arange(labels.shape[1])
+    for role in (role for role in _MEASURE_WORDS if role in table):
+        blank = table.texts(role) == ""
+        doubtful = blank & has_count & (np.isin(kind, kind[~blank]) | blank.all())
+        if doubtful.any():
+            table.warn(
+                f'blanks under "{table.header[table.places[role]]}" taken as not counted: '
+                f"{doubtful.sum():,}, from {table.body.where(int(doubtful.argmax()))}. "
+                "Write 0 where nobody was seen."
+            )
 
 
 def _require_columns(table: Table) -> None:
