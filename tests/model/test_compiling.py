@@ -13,6 +13,23 @@ with compiling.announcing(lambda: print("compiling")):
     path = hyperpath.shortest_hyperpath(graph.Graph.build([0], [1], [3], [0.5]), 1)
 print(path.time_to_destination[0])
 """
+AFTER_WARMING_UP = """
+import gc, numba
+from support.line_graphs import random_city, with_cv
+from transit_equilibrium.model import equilibrium, warm_up
+def loaded():
+    kernels = (one for one in gc.get_objects() if type(one) is numba.core.registry.CPUDispatcher)
+    return {(one.__name__, str(types)) for one in kernels for types in one.signatures}
+warm_up.warm_up(lambda: None)
+before = loaded()
+graph, demand = random_city(1, 10, stops=100, lines=45, pairs=900)
+print(equilibrium.solve_equilibrium(with_cv(graph, 0.2), demand).iterations > 1, loaded() - before)
+"""
+
+
+def test_warming_up_leaves_a_crowded_run_nothing_to_compile():
+    command, tests = [sys.executable, "-c", AFTER_WARMING_UP], Path(__file__).parents[1]
+    assert subprocess.check_output(command, cwd=tests, text=True).split() == ["True", "set()"]
 
 
 def test_compiles_once_and_says_so_though_the_installation_cannot_be_written(tmp_path):
