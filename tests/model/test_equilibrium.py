@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import groupby
 
 import networkx as nx
 import numpy as np
@@ -11,10 +10,10 @@ from transit_equilibrium.model import equilibrium
 from transit_equilibrium.model.equilibrium import solve_equilibrium
 from transit_equilibrium.model.graph import Graph, OdRates, Seating
 from transit_equilibrium.model.search.assignment import assign_uncongested
-from transit_equilibrium.model.solver import anchors, pacing, passes, steps
+from transit_equilibrium.model.solver import anchors, pacing, steps
 from transit_equilibrium.model.solver.cycles import without_cycles
 from transit_equilibrium.model.solver.steps import ALL_AT_ONCE
-from transit_equilibrium.model.solver.visits import EVEN, FOCUSED, Visits
+from transit_equilibrium.model.solver.visits import Visits
 from transit_equilibrium.results.audit import audit_arrays
 from transit_equilibrium.settings.model import ModelSettings, SolverSettings
 
@@ -227,44 +226,17 @@ def test_without_congestion_one_pass_gives_the_best_strategies(seed):
 
 def test_visits_go_by_need_and_leave_nobody_out():
     trips = np.r_[1e6, np.full(98, 100.0), 1e-6]
-    visits = Visits(trips, fills_suddenly=False)
-    rounds = [visits.next_round(trips, lambda: trips) for _ in range(100 * visits.rounds)]
+    visits = Visits(trips)
+    rounds = [visits.next_round(trips) for _ in range(100 * visits.rounds)]
     counts = np.bincount(np.concatenate(rounds))
     assert counts[0] == pytest.approx(32 * 100, abs=1)
     assert 100 / 4 - 1 <= counts[-1] < counts[1]
     assert counts.sum() <= 100 * len(trips) + len(trips)
 
 
-def test_focused_visits_go_to_those_at_the_moving_anchors():
-    alike, exposed = np.ones(200), np.repeat([1.0, 0.0], [10, 190])
-    visits = Visits(alike, fills_suddenly=True)
-    rounds = [visits.next_round(alike, lambda: exposed) for _ in range(100 * visits.rounds)]
-    # Of 2.8 parts, all have 1.3, and a twentieth of them share the other 1.5.
-    rates = np.repeat([1.3 + 20 * 1.5, 1.3], [10, 190]) / 2.8
-    assert np.bincount(np.concatenate(rounds)) == pytest.approx(100 * rates, abs=1)
-    assert visits.sharing == pytest.approx(200**2 / sum(rates**2))
-
-
-@pytest.mark.parametrize(
-    ("cv", "stops", "expected"), [(1, 100, [EVEN]), (0.2, 70, [EVEN]), (0.2, 100, [FOCUSED, EVEN])]
-)
-def test_a_large_regular_city_is_focused_until_its_run_circles(monkeypatch, cv, stops, expected):
-    monkeypatch.setattr(steps, "USUAL", ALL_AT_ONCE)
-    used, next_round = [], Visits.next_round
-    monkeypatch.setattr(
-        Visits, "next_round", lambda one, *need: used.append(one.schedule) or next_round(one, *need)
-    )
-    graph, demand = random_city(1, 60, stops=stops, lines=45, pairs=900)
-    solve_equilibrium(with_cv(graph, cv), demand, solver=SolverSettings(max_iterations=30))
-    assert [schedule for schedule, _ in groupby(used)] == expected
-
-
-@pytest.mark.parametrize(("cv", "updates"), [(1, 200), (0.2, 200), (0.2, 20)])  # 20: batches vary
-def test_results_are_identical_for_any_number_of_threads(monkeypatch, cv, updates):
+def test_results_are_identical_for_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", 0)
-    monkeypatch.setattr(passes, "UPDATES_PER_PASS", updates)
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
-    graph = with_cv(graph, cv)
     limits = SolverSettings(max_iterations=12)
     one, *others = (solve_equilibrium(graph, demand, solver=limits, threads=n) for n in (1, 2, 5))
     assert one.unserved.any()

@@ -12,15 +12,14 @@ from ..solution import Pass
 from .anchors import Anchors
 from .passes import Measurement, Snapshot, SolverState
 from .steps import ALL_AT_ONCE, step_at
-from .visits import EVEN, Visits
+from .visits import Visits
 
 # A visit finds its destination as it was left some time ago, and so overstates the gap. This is
 # the first guess at the factor between them; each measurement renews it, with a margin.
 FIRST_OPTIMISM, MARGIN = 0.3, 0.85
 # Above this capacity error, the gap is that of swamped lines, and says nothing of stiffness.
 ROUGH = 0.05
-# A run that has come no nearer for this many rounds is circling: its anchors slow down by half,
-# and its rounds stay long and even from then on.
+# A run that has come no nearer for this many rounds is circling: its anchors slow down by half.
 PATIENCE = 40
 NEARER = 0.98
 CALMEST = 0.03  # past this the trouble is not circling, and they move fully again
@@ -39,8 +38,7 @@ class Pacing:
     ) -> None:
         self.history: list[Pass] = []
         self._state, self._anchors, self._limits, self._progress = state, anchors, limits, progress
-        trips = np.array([one.rate.sum() for one in state.trips])
-        self._visits = Visits(trips, state.response.fills_suddenly)
+        self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
         self._milestone, self._idle, self._calm = np.inf, 0, 1.0
 
@@ -61,7 +59,7 @@ class Pacing:
         for number, order, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
             step = ALL_AT_ONCE if cold and is_first else step_at(estimate, self._calm * part)
-            estimate, error = self._state.improve(step, order, self._visits.sharing)
+            estimate, error = self._state.improve(step, order)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
                 found = self._state.measure()
@@ -87,9 +85,8 @@ class Pacing:
         if not checked:
             yield 1, visits.everyone(), True
         for number in range(1 if checked else 2, self._limits.max_iterations + 1):
-            for left in reversed(range(visits.rounds)):
-                order = visits.next_round(self._state.overpaid, self._state.exposure)
-                yield number, order, not left
+            for turn in range(1, visits.rounds + 1):
+                yield number, visits.next_round(self._state.overpaid), turn == visits.rounds
 
     def _excess(self, found: Measurement) -> float:
         return self._limits.excess(found.gap, found.capacity_error)
@@ -114,7 +111,6 @@ class Pacing:
             self._milestone, self._idle = excess, 0
         elif self._idle % PATIENCE == 0:
             self._calm = self._calm / 2 if self._calm / 2 >= CALMEST else 1.0
-            self._visits.schedule = EVEN
 
     def _best_state(self) -> Measurement:
         last = self._state.measure()

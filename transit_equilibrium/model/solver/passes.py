@@ -14,7 +14,7 @@ from ..graph import Floats
 from ..workers import Workers
 from .anchors import portable_log_anchors
 from .costs import Costs
-from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows, weigh_flows
+from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows
 from .response import Response
 from .steps import Step
 
@@ -58,7 +58,8 @@ class SolverState:
         side_by_side: bool = True,
     ) -> None:
         self.response, self.trips, self.workers = response, trips, workers
-        self._side_by_side = side_by_side
+        self._batch = max(1, round(len(trips) / UPDATES_PER_PASS))
+        self._under_way = max(2 * self._batch, FEWEST_UNDER_WAY) if side_by_side else 1
         self._copies: deque[Costs] = deque()
         self._bills = np.zeros((len(trips), 2))  # as last visited or measured
         self._adopt(flows)
@@ -82,32 +83,20 @@ class SolverState:
         """Each destination's part of the gap, when it was last visited or measured."""
         return np.maximum(self._bills[:, 0] - self._bills[:, 1], 0.0)
 
-    def exposure(self) -> Floats:
-        """Each destination's boarders, weighted by how far their arcs' f is from its anchor."""
-        boardings, share = self.response.boardings, self.response.queues.share
-        offset = np.zeros_like(self.total)
-        offset[boardings.arc] = abs(np.log(share) - boardings.log_anchor) * (share < 1)
-        return np.array([weigh_flows(offset, one.arc, one.flow) for one in self.flows])
-
-    def improve(self, step: Step, order: NDArray[np.intp], sharing: float) -> tuple[float, float]:
-        """Visit these destinations. Returns the gap as visits found it, and the capacity error.
-
-        The fewer are `sharing` the visits, the more often two meet on a line.
-        """
-        batch = max(1, round(sharing / UPDATES_PER_PASS))
-        under_way = max(2 * batch, FEWEST_UNDER_WAY) if self._side_by_side else 1
+    def improve(self, step: Step, order: NDArray[np.intp]) -> tuple[float, float]:
+        """Visit these destinations. Returns the gap as visits found it, and the capacity error."""
 
         def jobs() -> Iterator[_Job]:
             for turn, index in enumerate(order):
-                if turn % batch == 0:
-                    costs = self._renewed_costs(under_way // batch)
+                if turn % self._batch == 0:
+                    costs = self._renewed_costs()
                 yield costs, self.trips[index], self.flows[index]
 
         def work(space: ThreadMemory, job: _Job) -> tuple[SparseFlows, Bill]:
             costs, trips, flows = job
             return space.improve(costs, step, trips, flows)
 
-        for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), under_way)):
+        for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), self._under_way)):
             index = order[turn]
             add_flows(self.total, self.flows[index], -1.0)
             add_flows(self.total, flows, 1.0)
@@ -115,10 +104,12 @@ class SolverState:
         self.response.respond(self.total)
         return gap_of(self._bills), self.response.capacity_error()
 
-    def _renewed_costs(self, in_use: int) -> Costs:
+    def _renewed_costs(self) -> Costs:
         self.response.respond(self.total, exact=False)
         # The visits under way read only the newest copies.
-        spare = self._copies.popleft() if len(self._copies) > in_use else None
+        spare = (
+            self._copies.popleft() if len(self._copies) > self._under_way // self._batch else None
+        )
         self._copies.append(self.response.costs(spare))
         return self._copies[-1]
 

@@ -77,11 +77,6 @@ class Response:
         """Whether no flow changes any cost."""
         return not (len(self.boardings.arc) or len(self._rides))
 
-    @property
-    def fills_suddenly(self) -> bool:
-        """Whether any line has the queue of headways more regular than the paper's."""
-        return self.boardings.beta == 0 and bool((self.boardings.headway_cv < 1).any())
-
     def respond(self, flow: Floats, exact: bool = True, unfold: bool = False) -> None:
         """Bring the costs up to date with `flow`."""
         costs = self._costs
