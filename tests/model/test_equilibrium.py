@@ -234,10 +234,11 @@ def test_visits_go_by_need_and_leave_nobody_out():
     assert counts.sum() <= 100 * len(trips) + len(trips)
 
 
-def test_results_are_identical_for_any_number_of_threads(monkeypatch):
+@pytest.mark.parametrize("cv", [1, 0.2])
+def test_results_are_identical_for_any_number_of_threads(monkeypatch, cv):
     monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", 0)
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
-    limits = SolverSettings(max_iterations=12)
+    graph, limits = with_cv(graph, cv), SolverSettings(max_iterations=12)
     one, *others = (solve_equilibrium(graph, demand, solver=limits, threads=n) for n in (1, 2, 5))
     assert one.unserved.any()
     for other in others:
