@@ -20,7 +20,8 @@ class Village:
         random = self.random
         self.stops = {name: tuple(random.uniform(0, 1100, 2)) for name in NAMES}
         self.lines = [self.line(str(number), NAMES[:9]) for number in range(3)]
-        self.preset = ("paper", "planning")[seed // 2 % 2]
+        self.model = {"congestion": "none", "preset": ("paper", "planning")[seed // 2 % 2]}
+        self.model["other_stop_penalty_min"] = 8 if seed >= 8 else 0
         rule = {"transfer_type": 2, "min_transfer_time": 180}
         self.rules = [{"from_stop_id": name, "to_stop_id": name, **rule} for name in "AJ"]
         points = [lon_lat(*random.uniform(-300, 1400, 2)) for _ in range(7)]
@@ -44,14 +45,14 @@ class Village:
             self.folder / "feed.zip", lines or self.lines, self.stops, transfers=self.rules
         )
         settings = {
-            "model": {"congestion": "none", "preset": self.preset, **model},
+            "model": self.model | model,
             "walking": {"access_radius_m": 200},
             "scenario": {"edits": list(edits)},
         }
         return te.run(feed, self.od, zones=self.zones, date=DATE, settings=settings, threads=1)
 
 
-@pytest.fixture(params=range(8))
+@pytest.fixture(params=[*range(8), 8, 10, 12])
 def village(request, tmp_path):
     return Village(request.param, tmp_path)
 
@@ -76,6 +77,15 @@ def test_more_service_raises_no_cost_and_less_lowers_none(village):
     assert (costs(village.run(closed)) >= costs(results[3]) - ROUNDING).all()
     saved = [judge(results[3], result).summary["hours_saved"] for result in results[:4]]
     assert (np.diff(saved) >= -ROUNDING).all() and saved[0] < 0
+
+
+def test_a_penalty_for_other_stops_is_paid_twice_at_most(village):
+    free, small, dear = (village.run(other_stop_penalty_min=it) for it in (0, 1e-9, 5))
+    assert costs(small) == pytest.approx(costs(free))
+    assert (costs(free) - ROUNDING <= costs(dear)).all()
+    assert (costs(dear) <= costs(free) + 10 + ROUNDING).all()
+    assert np.array_equal(costs(dear), costs(free)) == (village.zones is not None)
+    assert pd.Index(dear.network.graph.arc_key).is_unique
 
 
 def test_a_route_that_nobody_boards_changes_nothing(village):

@@ -49,10 +49,12 @@ def build_network(
         tell_of_straight_lines(timetable, places if zoned else None, walks, connectors, notices)
     # A stop that no walk leaves is a dead end as it is.
     guarded = np.intersect1d(ruled["to_stop"][~ruled["free"]], walks["from_stop"])
-    guarded = np.union1d(guarded, np.flatnonzero(added))
+    own = _own_stops(connectors, zoned, model, notices)
+    guarded = np.union1d(guarded, np.r_[np.flatnonzero(added), own["stop"]])
     runs = find_runs(timetable)
     gated = narrowing_hops(runs) if model.congestion != "none" else np.empty(0, np.intp)
-    nodes = number_nodes(timetable, runs, places, ruled["from_stop"], guarded, gated)
+    alighting = np.union1d(ruled["from_stop"], own["stop"])
+    nodes = number_nodes(timetable, runs, places, alighting, guarded, gated)
     parts = [
         *_vehicle_arcs(timetable.segments, runs, nodes),
         *_street_arcs(walks, connectors, nodes, added),
@@ -63,7 +65,9 @@ def build_network(
         parts += _closure_arcs(
             closure_links(timetable, places, connectors, costs, walking, model), nodes
         )
-    arcs = pd.concat(parts, ignore_index=True)
+    arcs = pd.concat(parts, ignore_index=True).assign(penalty_min=0.0)
+    if len(own):
+        arcs = _favouring(own, arcs, nodes, ruled["from_stop"], model.other_stop_penalty_min)
     service = _service(timetable, runs, arcs, costs)
     in_vehicle = arcs["kind"].isin((ArcKind.RIDE, ArcKind.STAY)) & (arcs["hop"] >= 0)
     passing = (service[name] * service["vehicles_per_hour"] / 60 for name in ("seats", "places"))
@@ -72,7 +76,7 @@ def build_network(
         timetable,
         places,
         _graph(arcs, service, nodes, model.walk_weight),
-        arcs.drop(columns=["tail", "head", "hop"]),
+        arcs.drop(columns=["tail", "head", "hop", "penalty_min"]),
         Seating(*(np.where(in_vehicle, per_min, 0.0) for per_min in passing)),
         nodes.origin.astype(np.int32),
         nodes.destination.astype(np.int32),
@@ -167,6 +171,39 @@ def _ruled_arcs(
     return [change, _arcs(ArcKind.EGRESS, *ends, exits["minutes"], from_stop=stop, place=place)]
 
 
+def _own_stops(
+    connectors: pd.DataFrame, zoned: bool, model: ModelSettings, notices: Notices
+) -> pd.DataFrame:
+    """The connectors to stops that trips mind leaving for another."""
+    if zoned and model.other_stop_penalty_min:
+        notices.warn(
+            "model.other_stop_penalty_min has no effect, because the demand is between zones and "
+            "not between stops. Leave it out."
+        )
+    return connectors if model.other_stop_penalty_min and not zoned else connectors.iloc[:0]
+
+
+def _favouring(
+    own: pd.DataFrame, arcs: pd.DataFrame, nodes: Nodes, ruled: ArrayLike, penalty_min: float
+) -> pd.DataFrame:
+    """The arcs with a penalty on each way in and out, and free ways that lead to no walk."""
+    place, stop = own["place"].to_numpy(), own["stop"].to_numpy()
+    plain = np.setdiff1d(stop, ruled)
+    ways_in = nodes.origin[place], nodes.boarding[stop]
+    ways_out = nodes.alighting[stop], nodes.destination[place]
+    free = [
+        _arcs(ArcKind.ACCESS, *ways_in, place=place, to_stop=stop),
+        _arcs(ArcKind.EGRESS, *ways_out, place=place, from_stop=stop),
+        _arcs(ArcKind.STAY, nodes.alighting[plain], plain, from_stop=plain, to_stop=plain),
+    ]
+    ends = (ArcKind.ACCESS, ArcKind.EGRESS)
+    arcs = arcs.assign(penalty_min=penalty_min * arcs["kind"].isin(ends))
+    arcs = pd.concat([arcs, pd.concat(free).assign(penalty_min=0.0)], ignore_index=True)
+    # A ruled stop may have had its way out already.
+    twice = arcs["kind"].isin(ends) & arcs.duplicated(["tail", "head"], keep="last")
+    return arcs[~twice].reset_index(drop=True)
+
+
 def _closure_arcs(links: pd.DataFrame, nodes: Nodes) -> list[pd.DataFrame]:
     place, stop, minutes = (links[c].to_numpy() for c in ("place", "stop", "minutes"))
     access = _arcs(ArcKind.ACCESS, nodes.origin[place], stop, minutes, place=place, to_stop=stop)
@@ -187,6 +224,7 @@ def _service(
 def _graph(arcs: pd.DataFrame, service: pd.DataFrame, nodes: Nodes, walk_weight: float) -> Graph:
     boards, gates = (arcs["kind"].to_numpy() == kind for kind in (ArcKind.BOARD, ArcKind.GATE))
     weight = np.where(arcs["kind"].isin(ON_FOOT), walk_weight, service["ride_weight"])
+    penalty_min = np.where(boards, service["boarding_penalty_min"], arcs["penalty_min"])
     rate, places = service["vehicles_per_hour"] / 60, service["places"]
     # Where fewer vehicles leave in the window than the line has, the line's places still pass.
     share = service["departure_share"].where(boards, 1.0)
@@ -195,7 +233,7 @@ def _graph(arcs: pd.DataFrame, service: pd.DataFrame, nodes: Nodes, walk_weight:
     return Graph.build(
         arcs["tail"],
         arcs["head"],
-        time=arcs["minutes"] * weight + boards * service["boarding_penalty_min"],
+        time=arcs["minutes"] * weight + penalty_min,
         frequency=np.select([boards, gates], [rate * share, rate * places], np.inf),
         vehicle_capacity=np.select([boards, gates], [places / share, 1.0], 0.0),
         ride_arc=np.select([boards, gates], [arcs["hop"], past_gate], -1),

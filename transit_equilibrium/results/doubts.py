@@ -10,21 +10,33 @@ from ..demand.types import place_labels
 from ..network.ground import open_stops
 from ..network.types import ArcKind
 from ..notices import some_of
+from ..settings.presets import PLANNING
 from .result import Result
+from .riders import walkers
 
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
+SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
 
 
 def demand_doubts(result: Result) -> Iterator[str]:
-    equilibrium = result.equilibrium
-    share = equilibrium.unserved.sum() / max(equilibrium.demand.rate.sum(), 1e-300)
+    equilibrium, model = result.equilibrium, result.settings.model
+    rate, total = equilibrium.demand.rate, max(equilibrium.demand.rate.sum(), 1e-300)
+    share = equilibrium.unserved.sum() / total
     if share >= SUSPECT_UNSERVED_SHARE:
         yield (
             f"{share:.0%} of the trips are unserved, which few real networks see. If the demand is "
             "that of a whole day, set `scale` to the window's share of it, such as 0.2. If not, "
             "check the places in a vehicle."
         )
+    if model.preset == PLANNING and not (result.demand.zoned or model.other_stop_penalty_min):
+        share = (rate - equilibrium.unserved) @ walkers(result.network, equilibrium).share / total
+        if share >= SUSPECT_WALKING_SHARE:
+            yield (
+                f"{share:.0%} of the trips go from stop to stop on foot alone. If the demand says "
+                "where people boarded and alighted, as fare cards do, set "
+                "model.other_stop_penalty_min to 30 to hold them to those stops."
+            )
 
 
 def service_doubts(result: Result) -> Iterator[str]:
@@ -40,7 +52,15 @@ def service_doubts(result: Result) -> Iterator[str]:
             )
         elif result.lines["boardings_per_hour"][own].sum() < FEWEST_BOARDINGS_PER_HOUR:
             yield f'Nobody boards new route "{route_id}". Check its course, speed and headway.'
-    if len(result.network.timetable.ground) and result.demand.zoned:
+    has_other_stops = len(result.network.timetable.ground) > 0
+    penalty_min = result.settings.model.other_stop_penalty_min
+    if has_other_stops and penalty_min and not result.demand.zoned:
+        yield (
+            f"The stops differ from the base's, and a trip that takes another stop pays "
+            f"{penalty_min:g} min for it. So new stops seem to draw too few, and closed ones to "
+            "cost too much. Compare again with model.other_stop_penalty_min at 0 in both runs."
+        )
+    if has_other_stops and result.demand.zoned:
         access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
         served = access["place"][access["to_stop"].isin(open_stops(result.network.timetable))]
         rows = result.demand.ends["zone"].drop(served.unique()).unique()

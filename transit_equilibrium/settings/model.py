@@ -153,6 +153,18 @@ class ModelSettings:
         advanced=True,
         planning=500.0,
     )
+    other_stop_penalty_min: float = setting(
+        "number",
+        0.0,
+        "Penalty for another stop",
+        "For a demand between stops: added where a trip does not board at its origin, and again "
+        "where it does not alight at its destination. 30 holds nearly all to the stops that fare "
+        "cards recorded, and so keeps them from new stops too.",
+        unit="min",
+        minimum=0,
+        maximum=600,
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:

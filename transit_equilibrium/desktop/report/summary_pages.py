@@ -35,6 +35,7 @@ ASSUMED = {
         "give_up_min",
         "standing_weight",
         "zone_part_m",
+        "other_stop_penalty_min",
     ),
     "walking": ("speed_kmh", "detour", "transfer_radius_m", "access_radius_m", "streets"),
 }
@@ -160,7 +161,9 @@ def _written(setting: Setting, value: Any) -> str:
 
 def _assumptions(source: Source) -> list[tuple[str, str]]:
     settings = source.metadata["settings"]
-    unused = () if settings["model"]["congestion"] == "power" else ("beta",)
+    unused = [] if settings["model"]["congestion"] == "power" else ["beta"]
+    if source.summary.get("zones"):
+        unused.append("other_stop_penalty_min")
     pairs = [(tr("Preset"), words.preset(source.metadata))] + [
         (tr(setting.label), _written(setting, settings[section][key]))
         for section, keys in ASSUMED.items()
