@@ -6,6 +6,7 @@ python benchmarks/fit.py DATA
 from __future__ import annotations
 
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ def distorted(path: Path, seed: int) -> Path:
 
 
 def row(name: str, study: Path, *options: object) -> None:
-    """The cold run is of the fitted demand, and leaves its result for further checks."""
+    """The cold run is of the fitted demand."""
     demand = WORK / "fitted.csv"
     fit, seconds = timed(lambda: command("fit", study, *PLANNING, *options, "--out", demand))
     run = ("run", study, *PLANNING, "--demand", demand, "--out", WORK / "result.gpkg")
@@ -41,6 +42,47 @@ def row(name: str, study: Path, *options: object) -> None:
     )
 
 
+def misplaced(demand: Path, salvador: Path) -> float:
+    """The differences from the publisher's matrix between cells of 0.01 degrees, over its trips."""
+    with zipfile.ZipFile(salvador / "gtfs.zip") as feed:
+        stops = pd.read_csv(feed.open("stops.txt"), index_col="stop_id")
+    cell = stops.groupby([stops["stop_lon"] // 0.01, stops["stop_lat"] // 0.01]).ngroup()
+    true, ours = (
+        pairs["trips"].groupby([pairs[end].map(cell) for end in ("origin", "destination")]).sum()
+        for pairs in map(pd.read_csv, (salvador / "od.csv", demand))
+    )
+    return true.sub(ours, fill_value=0).abs().sum() / true.sum()
+
+
+def against_the_truth(salvador: Path) -> None:
+    """Salvador's matrix is known, so here the demand itself can be scored."""
+    study, loads = WORK / "salvador.toml", salvador / "counts-loads.csv"
+    study.write_text(
+        f'[feed]\npaths = ["{(salvador / "gtfs.zip").as_posix()}"]\ndate = 2024-06-04\n'
+        'window = "06:00-08:00"\n[vehicles.capacity]\nbus = 80\n'
+    )
+    corridors, wrong = WORK / "corridors.csv", distorted(salvador / "od.csv", 1)
+    pd.read_csv(loads).groupby(["from_stop_id", "to_stop_id"])["load"].sum().to_csv(corridors)
+    print("\n| Salvador's demand | trips misplaced | loads' %RMSE | in all |\n" + "|---" * 4 + "|")
+    for name, options in {
+        "from GTFS-ride alone": ("--counts", salvador / "gtfs.zip"),
+        "distorted": (),
+        "fitted to loads by route": ("--demand", wrong, "--counts", loads),
+        "fitted to loads by corridor": ("--demand", wrong, "--counts", corridors),
+    }.items():
+        demand, result = WORK / "fitted.csv" if options else wrong, WORK / "result.gpkg"
+        if options:
+            command("fit", study, *PLANNING, *options, "--out", demand)
+        command("run", study, *PLANNING, "--demand", demand, "--out", result)
+        found = command("validate", result, loads, "--out", WORK / "loads.gpkg")
+        total = found["modelled_per_hour"] / found["counted_per_hour"] - 1
+        print(
+            f"| {name} | {misplaced(demand, salvador):.0%} | {found['rmse_percent']:.0f} "
+            f"| {total:+.0%} |",
+            flush=True,
+        )
+
+
 def main(data: Path) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     london, salvador = (data.resolve() / "observed" / city for city in ("london", "salvador"))
@@ -50,15 +92,7 @@ def main(data: Path) -> None:
         prior = ("--demand", distorted(london / "od-am.csv", seed), "--seed", seed)
         counts = ("--counts", london / "counts-am-loads.csv", "--left-out-share", 1 / 3)
         row(f"London, distortion {seed}", london / "study.toml", *prior, *counts)
-    study = WORK / "salvador.toml"
-    study.write_text(
-        f'[feed]\npaths = ["{(salvador / "gtfs.zip").as_posix()}"]\ndate = 2024-06-04\n'
-        'window = "06:00-08:00"\n[vehicles.capacity]\nbus = 80\n'
-    )
-    row("Salvador, GTFS-ride alone", study, "--counts", salvador / "gtfs.zip")
-    files = (WORK / "result.gpkg", salvador / "counts-loads.csv", "--out", WORK / "loads.gpkg")
-    loads = command("validate", *files)
-    print(f"\nSalvador's loads, which the fit was not given: %RMSE {loads['rmse_percent']:.1f}")
+    against_the_truth(salvador)
 
 
 if __name__ == "__main__":

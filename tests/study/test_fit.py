@@ -88,6 +88,50 @@ def test_ons_and_offs_alone_give_a_demand(fit, tmp_path):
     assert any("Every boarding is taken as a trip" in text for text in reply["warnings"])
 
 
+def test_repeated_ons_and_offs_are_averaged_by_their_weights(fit, tmp_path):
+    counts = "route_id,stop_id,boardings,alightings,weight\n1,A,100,0,3\n1,A,60,0,1\n"
+    trips, _ = fit(without_demand(row_study(tmp_path, {})), f"{counts}1,B,0,90,1\n1,C,0,0,1\n")
+    assert trips == pytest.approx({"A B": (3 * 100 + 60) / 4})
+
+
+@pytest.fixture
+def overlapping(tmp_path):
+    """Two like routes, which the model fills alike. In truth nearly everyone takes the first."""
+    lines = [*ROW, Line("2", "A B C", [10, 10], headway_min=5)]
+    counts = f"{ONS_AND_OFFS}2,A,2,0\n2,B,0,2\n2,C,0,0\n"
+    return without_demand(write_study(tmp_path, lines, {}, stops=STOPS)), counts
+
+
+def test_a_demand_from_ons_and_offs_does_not_make_up_for_the_choice_of_route(
+    fit, command, overlapping, tmp_path
+):
+    study, counts = overlapping
+    trips, reply = fit(study, counts)
+    assert trips == pytest.approx({"A B": 32, "A C": 70, "B C": 50})
+    assert (reply["moved_share"], reply["converged"]) == (0, True)
+    files = ["--demand", reply["demand"], "--counts", tmp_path / "counts.csv"]
+    done = command(
+        "calibrate", study, *files, "--vary", "wait_weight=2", "--out", tmp_path / "b.toml"
+    )
+    assert done.status == 0 and "favour those settings" not in done.err
+
+
+def test_the_last_score_is_of_the_demand_that_is_built_from_all_counts(fit, tmp_path):
+    stops = [f"S{number}" for number in range(8)]
+    study = write_study(tmp_path, [Line("1", stops, [5] * 7, headway_min=5)], {})
+    rows = [f"1,{stop},{2 * (7 - at)},{2 * at}\n" for at, stop in enumerate(stops)]
+    _, reply = fit(without_demand(study), "".join(["route_id,stop_id,ons,offs\n", *rows]))
+    assert reply["left_out_rmse_percent"] > 1
+    assert (reply["prior_rmse_percent"], reply["rmse_percent"]) == pytest.approx((0, 0), abs=0.1)
+
+
+def test_other_counts_still_adjust_a_demand_from_ons_and_offs(fit, overlapping):
+    study, counts = overlapping
+    rows = counts.replace("\n", ",\n").replace("alightings,", "alightings,load")
+    trips, _ = fit(study, f"{rows},A,,,204\n", "--prior-weight", 1e-3)
+    assert trips == pytest.approx({"A B": 2 * 32, "A C": 2 * 70, "B C": 50}, rel=0.01)
+
+
 def test_a_gtfs_ride_feed_is_all_that_it_needs(fit, tmp_path):
     tables = feed_tables(ROW, STOPS, None)
     figures = {"A": (120, 0), "B": (48, 24), "C": (0, 144)}

@@ -85,38 +85,40 @@ class CountLimits:
 class Trial:
     """The counts as modelled with the prior, and with a fit that never saw those `left_out`."""
 
+    aimed: Mask  # those that the demand is adjusted to
     left_out: Mask
     before: Floats
     after: Floats
+    before_all: Floats  # a prior that is built from the counts is built again from all
 
 
 def fit_analysis(
     result: Result, prior: Demand, counts: Sequence[Count], trial: Trial, warnings: Sequence[str]
 ) -> Analysis:
     is_used = np.array([count.weight > 0 for count in counts])
-    table, limits = count_table(result, counts), CountLimits.of(counts, result.supply, is_used)
+    table, limits = count_table(result, counts), CountLimits.of(counts, result.supply, trial.aimed)
     wanted, modelled = (table[f"{it}_per_hour"].to_numpy() for it in ("counted", "modelled"))
-    is_over = wanted > limits.capacity
+    is_over, is_floor = wanted > limits.capacity, trial.aimed & limits.is_floor
     is_unmet = (table["geh"] >= FAIR_GEH / 2) & (np.abs(modelled - wanted) > UNMET_SHARE * wanted)
-    is_unmet &= is_used & ~is_over & ~(limits.is_floor & (modelled > wanted))
-    table.insert(3, "prior_per_hour", trial.before)
+    is_unmet &= is_used & ~is_over & ~(is_floor & (modelled > wanted))
+    table.insert(3, "prior_per_hour", trial.before_all)
     table["left_out"] = trial.left_out
     table["remark"] = np.select(
-        [~is_used, is_over, is_unmet, limits.is_floor],
+        [~is_used, is_over, is_unmet, is_floor],
         ["ignored", "over capacity", "not met", "a lower bound"],
         "",
     )
     table = table.sort_values("geh", ascending=False, kind="stable", ignore_index=True)
-    rows = [("Fitted", is_used & ~trial.left_out, trial.after)]
+    rows = [("Fitted", is_used & ~trial.left_out, trial.before, trial.after)]
     if trial.left_out.any():
         rows += [
-            ("Left out", trial.left_out, trial.after),
-            ("All, fitted again", is_used, modelled),
+            ("Left out", trial.left_out, trial.before, trial.after),
+            ("All, fitted again", is_used, trial.before_all, modelled),
         ]
     marks = pd.DataFrame(
-        {"set": name, "prior_rmse_percent": scores(counts, trial.before, among)["rmse_percent"]}
+        {"set": name, "prior_rmse_percent": scores(counts, before, among)["rmse_percent"]}
         | scores(counts, after, among)
-        for name, among, after in rows
+        for name, among, before, after in rows
     )
     zones, lengths, moved = _moved(prior, result.demand)
     layers = {
@@ -136,7 +138,7 @@ def fit_analysis(
         "left_out_rmse_percent": honest["rmse_percent"],
     }
     warnings = [*warnings, *_troubles(table)]
-    if honest["rmse_percent"] > honest["prior_rmse_percent"]:
+    if trial.aimed.any() and honest["rmse_percent"] > honest["prior_rmse_percent"]:
         warnings.append(OVERFITTED)
     return Analysis(
         "fit",
@@ -144,7 +146,7 @@ def fit_analysis(
         result,
         layers,
         "scores",
-        _headlines(marks, moved),
+        _headlines(marks, moved) if trial.aimed.any() else _headlines_as_built(marks, moved),
         figures,
         warnings,
     )
@@ -206,10 +208,27 @@ def _headlines(marks: pd.DataFrame, moved: dict[str, float]) -> list[str]:
     ]
 
 
+def _headlines_as_built(marks: pd.DataFrame, moved: dict[str, float]) -> list[str]:
+    whole = marks.iloc[-1]
+    found = [
+        f"The demand has {amount(moved['trips'])} trips, of {moved['mean_km']:.1f} km on average "
+        f"in a straight line. It was built from {counted(whole['counts'], 'count')} by route and "
+        "stop, and needs no adjusting to them.",
+        f"Assigned, it gives them back with a %RMSE of {whole['rmse_percent']:.1f}. That misfit "
+        "is in the choice of routes and stops, which a calibration can lessen.",
+    ]
+    if len(marks) > 1:
+        found.append(
+            f"Built without {marks['counts'][1]:,} of the counts, it has a %RMSE of "
+            f"{marks['rmse_percent'][1]:.1f} on those: so much may be amiss at an uncounted stop."
+        )
+    return found
+
+
 def _troubles(table: pd.DataFrame) -> list[str]:
     texts = {
-        "over capacity": f"exceed the vehicles' places, and were taken as {FULLEST:.0%} of them",
-        "not met": "could not be met, as they contradict others or no prior trips go that way",
+        "over capacity": f"exceed the vehicles' places, of which a fit aims at {FULLEST:.0%}",
+        "not met": "could not be met, as they contradict others or the model's trips go other ways",
         "a lower bound": "are of full vehicles, and were taken as lower bounds on the demand",
     }
     return [

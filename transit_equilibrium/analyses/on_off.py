@@ -6,7 +6,9 @@ the counts as its sums. Every boarding is taken as a trip of its own.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -27,9 +29,19 @@ def has_ons_and_offs(counts: Sequence[Count]) -> bool:
     return {"boardings", "alightings"} <= {it.measure for it in counts if _is_at_a_stop(it)}
 
 
+def is_built_in(count: Count) -> bool:
+    """Whether `on_off_demand` meets this count already, if people ride where they were counted.
+
+    What the model then gets wrong is their choice of route. A demand that is adjusted to make up
+    for that is no nearer in loads, and far from the true one.
+    """
+    of_a_route = any(count.ids.get(role) for role in ("route_id", "route_name", "line_id"))
+    return of_a_route and _is_at_a_stop(count)
+
+
 def on_off_demand(counts: Sequence[Count], supply: Supply) -> Demand:
     """A stop without a count has the mean of its line's others. A line with none has no trips."""
-    timetable, at_stops = supply.timetable, [it for it in counts if _is_at_a_stop(it)]
+    timetable, at_stops = supply.timetable, _averaged(filter(_is_at_a_stop, counts))
     hops = timetable.segments
     rate = supply.segments["vehicles_per_hour"].to_numpy()
     figures = {}
@@ -60,6 +72,18 @@ def on_off_demand(counts: Sequence[Count], supply: Supply) -> Demand:
     pairs = pd.concat(found).groupby(["origin", "destination"], as_index=False)["trips"].sum()
     places = timetable.stops[["stop_id", "stop_name", "lon", "lat"]]
     return Demand(places.rename(columns={"stop_id": "place_id", "stop_name": "name"}), pairs, False)
+
+
+def _averaged(counts: Iterable[Count]) -> list[Count]:
+    """Counts of the same thing as one, by their weights."""
+    alike = defaultdict(list)
+    for count in counts:
+        alike[count.measure, count.segments.tobytes()].append(count)
+    found = []
+    for own in alike.values():
+        mean = sum(it.weight * it.per_hour for it in own) / sum(it.weight for it in own)
+        found.append(replace(own[0], per_hour=mean))
+    return found
 
 
 def _is_at_a_stop(count: Count) -> bool:

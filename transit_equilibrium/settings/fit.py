@@ -9,6 +9,7 @@ from typing import Any
 from .declare import setting
 
 FITTED = "The trips were fitted to"  # begins the mark of such a demand
+AS_BUILT = "No setting of the model shaped them."  # ends it, where nothing was adjusted
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..notices import Notices, counted
 from ..results.supply import Supply
 from ..settings.declare import declared
-from ..settings.fit import FITTED
+from ..settings.fit import AS_BUILT, FITTED
 from ..settings.study import SECTIONS, Study, with_changes
 from ..settings.values import nearest
 from .cases import Case
@@ -48,7 +48,7 @@ def calibrate(
     ]
     studies = [_varied(base, trial) for trial in trials]
     timetable, demand = prepare(base, notices)
-    if demand.estimated.startswith(FITTED):
+    if demand.estimated.startswith(FITTED) and not demand.estimated.endswith(AS_BUILT):
         notices.warn(
             "The demand was fitted with the present settings. If that was to these counts, they "
             "favour those settings, and the ones left out are no fair test."

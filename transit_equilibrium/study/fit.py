@@ -12,7 +12,7 @@ from ..analyses.adjustment import LEAST_PER_HOUR, CountModel, adjusted
 from ..analyses.analysis import Analysis
 from ..analyses.counts import Count, read_counts
 from ..analyses.fitting import FULLEST, CountLimits, Mask, Trial, fit_analysis, left_out, totals
-from ..analyses.on_off import ASSUMPTION, has_ons_and_offs, on_off_demand
+from ..analyses.on_off import ASSUMPTION, has_ons_and_offs, is_built_in, on_off_demand
 from ..analyses.validation import modelled_per_hour
 from ..demand.load import load_demand
 from ..demand.spread import spread
@@ -25,7 +25,7 @@ from ..results.result import Result
 from ..results.supply import Supply
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings, ZoneSettings
-from ..settings.fit import FITTED
+from ..settings.fit import AS_BUILT, FITTED
 from ..settings.scenario import ScenarioSettings
 from ..settings.study import Study
 from .assumptions import tell_of_preset
@@ -55,7 +55,7 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
     supply = Supply(settled(study, timetable), timetable)
     notices.stage("Reading the counts")
     counts = read_counts(supply, study.outputs, notices)
-    hidden, everything = left_out(counts, study.fit), np.ones(len(counts), bool)
+    hidden = left_out(counts, study.fit)
     if not any(count.weight for count in counts):
         raise InputError("Every count has a weight of 0.", "Give some more.", study.outputs.counts)
     fitter = _Fitter(supply, counts, notices, threads)
@@ -70,22 +70,25 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
         raise InputError("There are no trips to start from.", "Check the demand and the counts.")
     if not (study.demand.path or is_from_counts or study.estimate.trips):
         prior = fitter.sized(prior, ~hidden)
-    before = modelled_per_hour(fitter.start_from(prior), counts)
+    aimed = np.array([it.weight > 0 and not (is_from_counts and is_built_in(it)) for it in counts])
+    before = before_all = modelled_per_hour(fitter.start_from(prior), counts)
     last = not hidden.any()
-    after = modelled_per_hour(fitter.fit(~hidden, study.fit.rounds, last, True), counts)
+    after = modelled_per_hour(fitter.fit(aimed & ~hidden, study.fit.rounds, last, True), counts)
     if hidden.any():
         if is_from_counts:
-            fitter.start_from(prior := on_off_demand(counts, supply))
-        fitter.fit(everything, min(FINAL_ROUNDS, study.fit.rounds), True)
+            prior = on_off_demand(counts, supply)
+            before_all = modelled_per_hour(fitter.start_from(prior), counts)
+        fitter.fit(aimed, min(FINAL_ROUNDS, study.fit.rounds), True)
     assert study.outputs.counts is not None  # nosec B101
     mark = (
         f"{FITTED} {counted(len(counts), 'count')} in {study.outputs.counts.name}, "
-        f"starting from {basis}"
+        f"starting from {basis}{'' if aimed.any() else f' {AS_BUILT}'}"
     )
     result = replace(fitter.result, demand=replace(fitter.result.demand, estimated=mark))
     result = replace(result, inputs=list(notices.inputs))
     warnings = list(dict.fromkeys([*notices.warnings, *result.warnings]))
-    return fit_analysis(result, prior, counts, Trial(hidden, before, after), warnings)
+    trial = Trial(aimed, hidden, before, after, before_all)
+    return fit_analysis(result, prior, counts, trial, warnings)
 
 
 def _prior(
@@ -136,6 +139,8 @@ class _Fitter:
         return self._solve(prior, is_final=False)
 
     def fit(self, used: Mask, rounds: int, is_final: bool, is_first: bool = False) -> Result:
+        if not used.any():
+            return self._solve(self._prior, is_final)
         weight = self._weight * used
         is_floor = CountLimits.of(self.counts, self.supply, weight > 0).is_floor
         sums = totals(self.counts, self._wanted, (weight > 0) & ~is_floor)

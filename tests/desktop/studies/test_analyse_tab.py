@@ -39,6 +39,7 @@ def assert_delivered(tabs, workspace, view, words):
     (pdf,) = export_report(findings.path, workspace.folder / "report.pdf", "A4", workspace.project)
     text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
     assert words in " ".join(text.split())
+    return text
 
 
 def test_a_trip_is_explained_by_two_clicks(tabs, workspace):
@@ -129,6 +130,18 @@ def test_a_fitted_demand_is_adopted_and_marks_the_next_result(
     metadata = read_metadata(workspace.result)
     assert metadata["summary"]["trips"] == pytest.approx(340, rel=0.05)
     assert caveats(metadata)[0].startswith("Fitted demand")
+
+
+def test_a_demand_that_is_built_from_counts_has_no_page_of_changes(tabs, workspace, tmp_path):
+    counts = tmp_path / "counts.csv"
+    counts.write_text("route_id,stop_id,boardings,alightings\n1,A,90,10\n1,B,10,90\n")
+    workspace.update("demand", path=None)
+    fit = tabs.question("fit")
+    fit.counts.editors["counts"].line.setText(str(counts))
+    fit.go.click()
+    assert tabs.answer()[0]["rmse_percent"] == pytest.approx(0, abs=1e-6)
+    text = assert_delivered(tabs, workspace, "fitted change", "The demand has 100 trips")
+    assert "What the fit moved" not in text
 
 
 def test_calibration(tabs, workspace, tmp_path, wait_until):

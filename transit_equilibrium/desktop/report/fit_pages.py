@@ -41,12 +41,13 @@ def fit_pages(document: Document, source: Source) -> Iterator[None]:
     chart = scatter_chart(series, tr("Counted per hour"), tr("Modelled per hour"))
     document.chart(document.take(150).adjusted(16, 0, -16, 0), chart)
     yield
-    document.new_page(tr("What the fit moved"))
-    lengths = [row for row in source.rows("lengths") if row["trips"] or row["prior_trips"]]
-    bars = [(row["length"], row["trips"] - row["prior_trips"], palette.LOAD[1]) for row in lengths]
-    add_bars(document, tr("The change in trips, by length in a straight line"), bars, 0)
-    source.add_map(document, ["fitted change"])
-    yield
+    if source.summary["moved_share"]:
+        document.new_page(tr("What the fit moved"))
+        rows = [row for row in source.rows("lengths") if row["trips"] or row["prior_trips"]]
+        bars = [(row["length"], row["trips"] - row["prior_trips"], palette.LOAD[1]) for row in rows]
+        add_bars(document, tr("The change in trips, by length in a straight line"), bars, 0)
+        source.add_map(document, ["fitted change"])
+        yield
     if troubled := [count for count in counts if count["remark"] in ("not met", "over capacity")]:
         document.new_page(tr("Counts that were not met"))
         columns = [

@@ -83,7 +83,7 @@ def caveats(metadata: Mapping[str, Any]) -> list[str]:
     if not summary.get("converged", True):
         found.append(tr("Not converged: a run stopped short, so these figures are approximate."))
     if demand_mark(summary) == "fitted":
-        found.append(tr("Fitted demand: the trips were adjusted to counts, and were not observed."))
+        found.append(tr("Fitted demand: the trips were made to fit counts, and were not observed."))
     elif demand_mark(summary):
         found.append(tr("Estimated demand: the trips come from a model, and were not observed."))
     return found
