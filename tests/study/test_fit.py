@@ -116,6 +116,22 @@ def test_a_demand_from_ons_and_offs_does_not_make_up_for_the_choice_of_route(
     assert done.status == 0 and "favour those settings" not in done.err
 
 
+def test_ons_and_offs_of_both_directions_together_adjust_the_demand(fit, tmp_path):
+    """All from B go to C, where a split by frequency sends half of them to A."""
+    lines = [*ROW, Line("1", "C B A", [10, 10], headway_min=5)]
+    study = without_demand(write_study(tmp_path, lines, {}, stops=STOPS))
+    trips, _ = fit(study, "route_id,stop_id,boardings,alightings\n1,A,0,0\n1,B,90,0\n1,C,0,90\n")
+    assert trips["B C"] > 80 and trips["B A"] < 10
+
+
+@pytest.mark.parametrize(("route", "is_told"), [("1", True), ("", False)])
+def test_counts_of_one_among_overlapping_routes_are_warned_of(fit, tmp_path, route, is_told):
+    lines = [*ROW, Line("2", "A B C", [10, 10], headway_min=5)]
+    study = write_study(tmp_path, lines, {"A C": 100}, stops=STOPS)
+    _, reply = fit(study, f"route_id,stop_id,load\n{route},A,80\n")
+    assert any("the sums of all routes" in text for text in reply["warnings"]) == is_told
+
+
 def test_the_last_score_is_of_the_demand_that_is_built_from_all_counts(fit, tmp_path):
     stops = [f"S{number}" for number in range(8)]
     study = write_study(tmp_path, [Line("1", stops, [5] * 7, headway_min=5)], {})

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,10 @@ UNMET_SHARE = 0.15
 OVERFITTED = (
     "The counts left out are met less well than before, so this may follow the errors of the "
     "counts and be no better. More counts would tell."
+)
+OVERLAPPING = (
+    "Most counts are of one route where others run too, so the fit may bend the demand to make up "
+    "for the model's choice among them. For scenarios, fit to the sums of all routes instead."
 )
 LENGTH_BREAKS_KM = (0, 1, 2, 3, 5, 8, 12, 20, np.inf)
 
@@ -140,6 +144,8 @@ def fit_analysis(
     warnings = [*warnings, *_troubles(table)]
     if trial.aimed.any() and honest["rmse_percent"] > honest["prior_rmse_percent"]:
         warnings.append(OVERFITTED)
+    if _is_mostly_of_overlaps(compress(counts, trial.aimed), result.supply):
+        warnings.append(OVERLAPPING)
     return Analysis(
         "fit",
         "Demand fitted to counts",
@@ -212,8 +218,8 @@ def _headlines_as_built(marks: pd.DataFrame, moved: dict[str, float]) -> list[st
     whole = marks.iloc[-1]
     found = [
         f"The demand has {amount(moved['trips'])} trips, of {moved['mean_km']:.1f} km on average "
-        f"in a straight line. It was built from {counted(whole['counts'], 'count')} by route and "
-        "stop, and needs no adjusting to them.",
+        f"in a straight line. It was built from {counted(whole['counts'], 'count')}, "
+        "and needs no adjusting to them.",
         f"Assigned, it gives them back with a %RMSE of {whole['rmse_percent']:.1f}. That misfit "
         "is in the choice of routes and stops, which a calibration can lessen.",
     ]
@@ -223,6 +229,17 @@ def _headlines_as_built(marks: pd.DataFrame, moved: dict[str, float]) -> list[st
             f"{marks['rmse_percent'][1]:.1f} on those: so much may be amiss at an uncounted stop."
         )
     return found
+
+
+def _is_mostly_of_overlaps(counts: Iterable[Count], supply: Supply) -> bool:
+    """Whether most passengers were counted where a route that the count omits runs alongside."""
+    corridor, route = supply.corridor_of_segment, supply.segments["route_id"].to_numpy()
+    routes = pd.Series(route).groupby(corridor).agg(set).tolist()
+    balance = 0.0
+    for count in counts:
+        there = set().union(*(routes[it] for it in corridor[count.segments]))
+        balance += count.per_hour * (1 if there - set(route[count.segments]) else -1)
+    return balance > 0
 
 
 def _troubles(table: pd.DataFrame) -> list[str]:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..demand.types import Demand
 from ..model.graph import Floats
@@ -23,20 +24,26 @@ ASSUMPTION = (
     "really change are two trips here, so a new direct line will seem to draw too few."
 )
 LEAST_TRIPS = 0.01  # smaller pairs go to their origin's others, which keeps the matrix small
+MOST_SHARED = 0.25  # of the passengers counted, for a route may branch or pass a stop twice
 
 
 def has_ons_and_offs(counts: Sequence[Count]) -> bool:
     return {"boardings", "alightings"} <= {it.measure for it in counts if _is_at_a_stop(it)}
 
 
-def is_built_in(count: Count) -> bool:
-    """Whether `on_off_demand` meets this count already, if people ride where they were counted.
+def built_in(counts: Sequence[Count], supply: Supply) -> NDArray[np.bool_]:
+    """The counts that `on_off_demand` meets already, if they are by route and direction.
 
-    What the model then gets wrong is their choice of route. A demand that is adjusted to make up
-    for that is no nearer in loads, and far from the true one.
+    What the model then gets wrong is people's choice of route. A demand that is adjusted to make up
+    for that is no nearer in loads, and far from the true one. Other counts are split by a guess,
+    and there adjusting helps.
     """
-    of_a_route = any(count.ids.get(role) for role in ("route_id", "route_name", "line_id"))
-    return of_a_route and _is_at_a_stop(count)
+    route = pd.factorize(supply.segments["route_id"])[0]
+    way = route * len(route) + supply.corridor_of_segment
+    at_stops = np.array([_is_at_a_stop(it) for it in counts])
+    shared = np.array([len(set(way[it.segments])) > 1 for it in counts])
+    per_hour = np.array([it.per_hour for it in counts]) * at_stops
+    return at_stops & (per_hour[shared].sum() <= MOST_SHARED * per_hour.sum())
 
 
 def on_off_demand(counts: Sequence[Count], supply: Supply) -> Demand:

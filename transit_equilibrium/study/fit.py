@@ -12,7 +12,7 @@ from ..analyses.adjustment import LEAST_PER_HOUR, CountModel, adjusted
 from ..analyses.analysis import Analysis
 from ..analyses.counts import Count, read_counts
 from ..analyses.fitting import FULLEST, CountLimits, Mask, Trial, fit_analysis, left_out, totals
-from ..analyses.on_off import ASSUMPTION, has_ons_and_offs, is_built_in, on_off_demand
+from ..analyses.on_off import ASSUMPTION, built_in, has_ons_and_offs, on_off_demand
 from ..analyses.validation import modelled_per_hour
 from ..demand.load import load_demand
 from ..demand.spread import spread
@@ -56,7 +56,8 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
     notices.stage("Reading the counts")
     counts = read_counts(supply, study.outputs, notices)
     hidden = left_out(counts, study.fit)
-    if not any(count.weight for count in counts):
+    aimed = np.array([count.weight > 0 for count in counts])
+    if not aimed.any():
         raise InputError("Every count has a weight of 0.", "Give some more.", study.outputs.counts)
     fitter = _Fitter(supply, counts, notices, threads)
     is_from_counts = not (study.demand.path or study.demand.zones) and has_ons_and_offs(counts)
@@ -64,13 +65,13 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
         notices.warn(ASSUMPTION)
         basis = f"their boardings and alightings alone. {ASSUMPTION}"
         prior = on_off_demand([counts[row] for row in np.flatnonzero(~hidden)], supply)
+        aimed &= ~built_in(counts, supply)
     else:
         prior, basis = _prior(study, supply, notices, threads)
     if prior.assigned.empty:
         raise InputError("There are no trips to start from.", "Check the demand and the counts.")
     if not (study.demand.path or is_from_counts or study.estimate.trips):
         prior = fitter.sized(prior, ~hidden)
-    aimed = np.array([it.weight > 0 and not (is_from_counts and is_built_in(it)) for it in counts])
     before = before_all = modelled_per_hour(fitter.start_from(prior), counts)
     last = not hidden.any()
     after = modelled_per_hour(fitter.fit(aimed & ~hidden, study.fit.rounds, last, True), counts)
