@@ -87,16 +87,17 @@ def test_a_full_line_still_sends_people_to_another_stop(run):
     assert_verified(audit_arrays(found, result.settings.model), found.gap, found.capacity_error)
 
 
-def test_a_scenario_with_other_stops_is_warned_of(run):
+def test_a_scenario_is_warned_of(run):
     def edited(penalty, edit):
         return run({"A B": 2}, penalty, scenario={"edits": [edit]})
 
     removed = {"route": "slow", "remove": True}
     result = edited(30, removed)
     assert result.od["cost_min"].tolist() == approx([17 + 2 * 30], abs=1e-3)
-    assert told(result, "closed ones to cost too much")
+    assert told(result, "a lost stop to cost too much")
     assert not told(edited(0, removed), "other_stop_penalty_min")
-    assert not told(edited(30, {"route": "slow", "headway_min": 5}), "other_stop_penalty_min")
+    assert told(edited(30, {"route": "quick", "headway_min": 1}), "seems to draw too few")
+    assert not told(run({"A B": 2}, 30), "other_stop_penalty_min")
 
 
 def test_recorded_trips_that_only_walk_are_told_of(run):

@@ -35,7 +35,8 @@ def demand_doubts(result: Result) -> Iterator[str]:
             yield (
                 f"{share:.0%} of the trips go from stop to stop on foot alone. If the demand says "
                 "where people boarded and alighted, as fare cards do, set "
-                "model.other_stop_penalty_min to 30 to hold them to those stops."
+                "model.other_stop_penalty_min to 30 to hold them to those stops, and then "
+                "calibrate the boarding penalty."
             )
 
 
@@ -53,12 +54,12 @@ def service_doubts(result: Result) -> Iterator[str]:
         elif result.lines["boardings_per_hour"][own].sum() < FEWEST_BOARDINGS_PER_HOUR:
             yield f'Nobody boards new route "{route_id}". Check its course, speed and headway.'
     has_other_stops = len(result.network.timetable.ground) > 0
-    penalty_min = result.settings.model.other_stop_penalty_min
-    if has_other_stops and penalty_min and not result.demand.zoned:
+    is_held = result.settings.model.other_stop_penalty_min and not result.demand.zoned
+    if is_held and (has_other_stops or result.settings.scenario.edits):
         yield (
-            f"The stops differ from the base's, and a trip that takes another stop pays "
-            f"{penalty_min:g} min for it. So new stops seem to draw too few, and closed ones to "
-            "cost too much. Compare again with model.other_stop_penalty_min at 0 in both runs."
+            "Trips are held to their own stops, so better service nearby seems to draw too few, "
+            "and a lost stop to cost too much. Compare again with model.other_stop_penalty_min at "
+            "0 in both runs."
         )
     if has_other_stops and result.demand.zoned:
         access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
