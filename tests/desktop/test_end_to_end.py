@@ -12,6 +12,7 @@ import pytest
 from package_plugin import build
 from qgis.PyQt.QtGui import QImage
 from real_desktop import drive
+from support.pdf import pdf_text
 from support.processes import alive
 
 from transit_equilibrium.settings import palette
@@ -30,10 +31,6 @@ def used(tmp_path_factory):
         **seen, folder=folder, zip=plugin_zip, profiles=profiles, left_running=alive(folder)
     )
     shutil.rmtree(profiles)  # the engine's 700 MB
-
-
-def pdf_text(path):
-    return subprocess.check_output(["pdftotext", path, "-"], text=True)
 
 
 def test_the_demo_is_on_the_map_as_three_layers_over_its_streets(used):

@@ -27,6 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
+from support.pdf import pdf_text
 
 from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
 from transit_equilibrium.desktop.panel.exports import Exports
@@ -103,8 +104,7 @@ def project():
 
 
 def pages_of(pdf):
-    text = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True).stdout
-    return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
+    return [" ".join(page.split()) for page in pdf_text(pdf, "-raw").split("\f")[:-1]]
 
 
 def render(layer):

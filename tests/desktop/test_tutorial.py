@@ -1,9 +1,9 @@
 """docs/tutorial.md, from the demo city to the comparison's PDF."""
 
 import shlex
-import subprocess
 
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
+from support.pdf import pdf_text
 from support.tutorial import blocks, follow
 
 from transit_equilibrium.desktop.algorithms.provider import Provider
@@ -27,6 +27,6 @@ def test_the_tutorial_ends_in_a_comparison_report(qgis_app, engine_python, tmp_p
         )
     finally:
         provider.shut_down()
-    text = subprocess.check_output(["pdftotext", outputs["OUTPUT"], "-"], text=True)
+    text = pdf_text(outputs["OUTPUT"])
     assert "X11" in text
     assert "Wrenmouth Transit" in text

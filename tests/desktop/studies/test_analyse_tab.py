@@ -1,5 +1,3 @@
-import subprocess
-
 import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -12,6 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDialog, QLabel
 from support.feeds import lon_lat
+from support.pdf import pdf_text
 
 from transit_equilibrium.desktop.layers import find_layer
 from transit_equilibrium.desktop.panel.demand_page import DemandPage
@@ -37,7 +36,7 @@ def assert_delivered(tabs, workspace, view, words):
         assert {column.key for column in shown.columns} <= set(tabs.answer()[0])
     assert findings.in_report.isChecked()
     (pdf,) = export_report(findings.path, workspace.folder / "report.pdf", "A4", workspace.project)
-    text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
+    text = pdf_text(pdf)
     assert words in " ".join(text.split())
     return text
 
@@ -123,7 +122,8 @@ def test_a_fitted_demand_is_adopted_and_marks_the_next_result(
     fit.counts.editors["counts"].line.setText(str(tmp_path / "counts.csv"))
     fit.go.click()
     assert tabs.answer()[0]["prior_rmse_percent"] == pytest.approx(50)  # 160 start at A
-    assert_delivered(tabs, workspace, "fitted change", "The demand against the counts")
+    text = assert_delivered(tabs, workspace, "fitted change", "The demand against the counts")
+    assert "What the fit moved" in text
     fit.adopt.click()
     workspace.run_study()
     wait_until(lambda: not workspace.busy)
@@ -263,5 +263,5 @@ def test_the_view_becomes_the_study_area(tabs, workspace, wait_until):
     wait_until(lambda: not workspace.busy)
     assert page.coverage_outcome.text().startswith("140 trips run between 2 stops.")
     (pdf,) = export_report(page.coverage_exports.subject(), workspace.folder / "z.pdf")
-    text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
+    text = pdf_text(pdf)
     assert "40 that cross its edge" in " ".join(text.split())

@@ -1,10 +1,10 @@
 import os
-import subprocess
 
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from support.feeds import lon_lat
+from support.pdf import pdf_text
 
 from transit_equilibrium.desktop.panel.studies.features import selected_course
 from transit_equilibrium.desktop.report import export_report
@@ -139,7 +139,7 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
     assert rows["Scenario 1"]["hours_saved"] > 0
     (sweep,) = workspace.folder.glob("scenarios*.gpkg")
     export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
-    text = subprocess.check_output(["pdftotext", workspace.folder / "all.pdf", "-"], text=True)
+    text = pdf_text(workspace.folder / "all.pdf")
     assert "Route 1: every 10 → 5 min" in text and "Extend route 1: Stop C" in text
     assert "4 → 7.6" in text  # km: A to B, and on to C
     scenario.scenarios.switch(0)
