@@ -21,7 +21,7 @@ class Plan(NamedTuple):
     """Shares for the nodes that have been given any; the rest follow their best strategy."""
 
     counters: NDArray[np.int64]
-    nodes: Unsigned
+    nodes: Unsigned  # as passengers first reach them
     start: Unsigned  # by node, into `arc` and `share`
     end: Unsigned  # 0 for a node without shares
     arc: Unsigned
@@ -57,8 +57,6 @@ def rank_nodes(best: Strategies, solved: int, plan: Plan) -> None:
 @inlined
 def open_node(plan: Plan, node: int) -> None:
     plan.start[node] = plan.counters[_ENTRIES]
-    plan.nodes[np.uint64(plan.counters[_NODES])] = node
-    plan.counters[_NODES] += 1
 
 
 @inlined
@@ -103,6 +101,9 @@ def follow_plan(
                     continue
                 if plan.end[node] == 0:
                     _adopt_best(frequency, best, plan, node)
+                if plan.through[node] == 0:
+                    plan.nodes[np.uint64(plan.counters[_NODES])] = node
+                    plan.counters[_NODES] += 1
                 plan.through[node] += leaving
                 for entry in range(plan.start[node], plan.end[node]):
                     arrive(plan, graph.head[plan.arc[entry]], leaving * plan.share[entry])
@@ -131,10 +132,9 @@ def take_flows(plan: Plan) -> tuple[Unsigned, Floats]:
     arcs, flows = np.empty(plan.counters[_ENTRIES], np.uint32), np.empty(plan.counters[_ENTRIES])
     count = np.uint64(0)
     for node in plan.nodes[: plan.counters[_NODES]]:
-        if plan.through[node] > 0:
-            for entry in range(plan.start[node], plan.end[node]):
-                arcs[count], flows[count] = plan.arc[entry], plan.through[node] * plan.share[entry]
-                count += np.uint64(1)
-        plan.through[node], plan.end[node] = 0.0, 0
-    plan.counters[:] = 0
+        for entry in range(plan.start[node], plan.end[node]):
+            arcs[count], flows[count] = plan.arc[entry], plan.through[node] * plan.share[entry]
+            count += np.uint64(1)
+        plan.through[node] = 0.0
+    plan.counters[:], plan.end[:] = 0, 0
     return arcs[:count], flows[:count]

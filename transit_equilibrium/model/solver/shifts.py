@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiling import hot_kernel
+from ..compiling import hot_kernel, inlined
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
 from ..search.strategies import Strategies
@@ -41,6 +41,8 @@ def shift_shares(
         direct = best.direct_arc[node]
         if not 0 < best.time[node] < np.inf or (end - start == 1 and arcs[start] == direct):
             continue
+        if _follow_best_lines(graph, costs, best, arcs[start:end], flows[start:end], present):
+            continue
         open_node(plan, node)
         waiting = to_best = 0.0
         change = best_change(graph, costs, best, outlook, node)
@@ -66,3 +68,20 @@ def shift_shares(
                 graph, costs, best, outlook, step, scratch, plan, node, present, waiting, to_best
             )
         add_share(plan, node, direct, to_best / present)
+
+
+@inlined
+def _follow_best_lines(
+    graph: Adjacency, costs: Costs, best: Strategies, arcs: Unsigned, flows: Floats, present: float
+) -> bool:
+    """Whether all who leave a stop by `arcs` wait as is best, or as good as."""
+    node = graph.tail[arcs[0]]
+    if best.direct_arc[node] != NONE:
+        return False
+    alpha = present / best.combined_frequency[node]
+    for entry, arc in enumerate(arcs):
+        amiss = abs(flows[entry] / (alpha * costs.frequency[arc]) - 1)
+        too_slow = through_time(graph, costs, best, arc) > best.time[node]
+        if too_slow or amiss > costs.boardings.unnoticed:
+            return False
+    return True

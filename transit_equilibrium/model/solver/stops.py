@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import hot_kernel, inlined
+from ..compiling import inlined
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
 from ..search.strategies import Strategies
@@ -58,7 +58,7 @@ def through_time(graph: Adjacency, costs: Costs, best: Strategies, arc: int) -> 
     return costs.time[arc] + best.time[graph.head[arc]]
 
 
-@hot_kernel
+@inlined
 def shift_lines(
     graph: Adjacency,
     costs: Costs,
