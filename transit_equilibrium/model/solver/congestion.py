@@ -48,6 +48,7 @@ class Queues(NamedTuple):
     promised: Floats
     surplus: Floats  # boarders for whom the softened wall makes up places
     leeway: Floats  # in boarders and places together, before the share changes noticeably
+    solved: Floats  # how many times, which tells a copy that it is out of date
 
 
 @inlined
@@ -118,11 +119,17 @@ def softened_share(
 
 
 @inlined
+def _give(boardings: Boardings, index: int) -> float:
+    """K / sigma: the places that the softened wall adds for each log of f."""
+    return boardings.capacity[index] / boardings.stiffness[index]
+
+
+@inlined
 def share_at(
     boardings: Boardings, index: int, boarders: float, places: float, logit: float
 ) -> tuple[float, float, float]:
     """The logit, p and d(1 / p) / dx at the free places k + K / sigma * log(anchor / f)."""
-    give = boardings.capacity[index] / boardings.stiffness[index]
+    give = _give(boardings, index)
     anchored = places + give * boardings.log_anchor[index]
     boarders, cv = max(boarders, FEWEST_BOARDERS), boardings.headway_cv[index]
     if boardings.beta == 0 and cv < 1:
@@ -149,9 +156,8 @@ def update_queues(
         arc, mu = boardings.arc[index], boardings.nominal[index]
         staying = max(flow[boardings.ride_arc[index]] - flow[arc], 0.0)
         queues.promised[index] = _promised(boardings, queues, flow, index, staying)
-        give = boardings.capacity[index] / boardings.stiffness[index]
         if unfold:
-            boardings.log_anchor[index] -= queues.promised[index] / give
+            boardings.log_anchor[index] -= queues.promised[index] / _give(boardings, index)
         boarders = max(flow[arc] / mu, 0.0)
         places = boardings.capacity[index] - staying / mu + queues.promised[index]
         moved = abs(boarders - queues.boarders[index]) + abs(places - queues.places[index])
@@ -160,7 +166,8 @@ def update_queues(
         logit, share, growth = share_at(boardings, index, boarders, places, queues.logit[index])
         queues.boarders[index], queues.places[index] = boarders, places
         queues.logit[index], queues.share[index] = logit, share
-        uncrowded = boardings.uncrowded[index]
+        queues.solved[index] += 1
+        uncrowded, give = boardings.uncrowded[index], _give(boardings, index)
         frequency[arc], slope[arc] = uncrowded * share, growth / (uncrowded * mu)
 
         added = give * (boardings.log_anchor[index] - np.log(share)) if share < 1 else 0.0
@@ -181,8 +188,10 @@ def _promised(
     before = boardings.upstream[index]
     if before == NONE or staying == 0:
         return 0.0
-    still_aboard = staying / max(flow[boardings.ride_arc[before]], staying)
-    return still_aboard * (queues.promised[before] + queues.surplus[before])
+    freed = queues.promised[before] + queues.surplus[before]
+    if freed == 0:
+        return 0.0
+    return staying / max(flow[boardings.ride_arc[before]], staying) * freed
 
 
 @hot_kernel

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..compiling import hot_kernel
 from ..graph import Floats
 from ..search.adjacency import Unsigned
 from .congestion import Boardings, Queues
@@ -19,3 +20,18 @@ class Costs(NamedTuple):
     wait_scale: float
     boardings: Boardings
     queues: Queues
+
+
+@hot_kernel
+def catch_up(copy: Costs, costs: Costs) -> None:
+    """Give an earlier copy of `costs` the queues that have been solved since.
+
+    Few have, and writing the rest again would drive them out of the other threads' caches.
+    """
+    old, new = copy.queues, costs.queues
+    for index in range(len(new.solved)):
+        if old.solved[index] != new.solved[index]:
+            arc = costs.boardings.arc[index]
+            copy.frequency[arc], copy.slope[arc] = costs.frequency[arc], costs.slope[arc]
+            for field in range(len(new)):
+                old[field][index] = new[field][index]

@@ -9,7 +9,7 @@ from ...settings.model import ModelSettings
 from ..graph import Floats, Graph, Seating
 from ..search.adjacency import NONE, Adjacency, Unsigned
 from .congestion import Boardings, Queues, capacity_error, update_queues
-from .costs import Costs
+from .costs import Costs, catch_up
 from .regular import FULL_LOGIT
 
 MOST_ARCS_BETWEEN_BOARDINGS = 8  # dwells and calls with no pickup; farther ones count as apart
@@ -51,7 +51,7 @@ class Response:
             np.zeros(count),
             np.full(count, FULL_LOGIT),
             np.ones(count),
-            *np.zeros((3, count)),
+            *np.zeros((4, count)),
         )
         queue = np.full(graph.arc_count, NONE)
         queue[arc] = np.arange(count)
@@ -101,10 +101,10 @@ class Response:
                 slope=costs.slope.copy(),
                 queues=Queues(*(array.copy() for array in self.queues)),
             )
-        spare.time[self._rides] = costs.time[self._rides]
-        spare.frequency[:], spare.slope[:] = costs.frequency, costs.slope
-        for copy, array in zip(spare.queues, self.queues, strict=True):
-            copy[:] = array
+        catch_up(spare, costs)
+        if len(self._rides):
+            spare.time[self._rides] = costs.time[self._rides]
+            spare.slope[self._rides] = costs.slope[self._rides]
         return spare
 
     def capacity_error(self) -> float:
