@@ -44,13 +44,14 @@ def by_nodes(
     restart(queue)
     node = np.uint32(destination)
     while node != NONE:
-        for arc in range(graph.entering_start[node], graph.entering_start[node + np.uint32(1)]):
-            tail, through = graph.tail[arc], time[arc] + tau[node]
-            if through < tau[tail] and frequency[arc] < np.inf:
-                through = add_line(lines, frequency, wait_scale, tail, arc, through)
-            if through < tau[tail]:
-                tau[tail] = through
-                push(queue, tail, through)
+        for start, waits in ((graph.direct_start, False), (graph.line_start, True)):
+            for arc in range(start[node], start[node + np.uint32(1)]):
+                tail, through = graph.tail[arc], time[arc] + tau[node]
+                if waits and through < tau[tail]:
+                    through = add_line(lines, frequency, wait_scale, tail, arc, through)
+                if through < tau[tail]:
+                    tau[tail] = through
+                    push(queue, tail, through)
         node = pop(queue, tau)
     _time_sources(graph, time, tau)
 
@@ -72,11 +73,12 @@ def by_arcs(
     restart(queue)
     node = np.uint32(destination)
     while True:
-        for arc in range(graph.entering_start[node], graph.entering_start[node + np.uint32(1)]):
-            tail, through = graph.tail[arc], time[arc] + tau[node]
-            if through < tau[tail]:
-                key[arc] = through
-                push(queue, arc, through)
+        for start in (graph.direct_start, graph.line_start):
+            for arc in range(start[node], start[node + np.uint32(1)]):
+                tail, through = graph.tail[arc], time[arc] + tau[node]
+                if through < tau[tail]:
+                    key[arc] = through
+                    push(queue, arc, through)
         while True:
             taken = pop(queue, key)
             if taken == NONE:
@@ -99,7 +101,8 @@ def compare_algorithms(problem: Problem, destinations: int = 100) -> dict[str, f
     graph, best = search.adjacency, search.new_workspace()
     nodes = np.unique(problem.demand.destination)[:destinations].tolist()
     # An arc is queued again each time its head improves.
-    pushes = int(np.diff(graph.entering_start) @ (np.diff(graph.boarding_start).astype(int) + 1))
+    entering = np.diff(graph.direct_start) + np.diff(graph.line_start)
+    pushes = int(entering @ (np.diff(graph.boarding_start).astype(int) + 1))
     tau, combined, key = np.empty_like(best.time), np.empty_like(best.time), search.time.copy()
     queue = new_queue(len(tau), pushes + 2)
 

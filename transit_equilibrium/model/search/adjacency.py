@@ -21,8 +21,8 @@ class Adjacency(NamedTuple):
     original: Unsigned  # each arc's number in the Graph
     tail: Unsigned
     head: Unsigned
-    entering_start: Unsigned  # the arcs into node j are entering_start[j] to entering_start[j + 1]
-    first_entering_line: Unsigned  # from which on they are boarding arcs
+    direct_start: Unsigned  # the arcs into node j that need no wait run from [j] to [j + 1]
+    line_start: Unsigned  # likewise the boarding arcs, side by side so that they share the cache
     boarding_start: Unsigned  # by node, into `boarding`
     boarding: Unsigned  # arcs of finite frequency, by tail
     # Nothing depends on a node that no arc enters and where nobody waits, such as an origin zone.
@@ -42,9 +42,9 @@ def adjacency_of(graph: Graph, frequency: Floats) -> Adjacency:
     """Index `graph`, in which the arcs with a finite `frequency` are boarding arcs."""
     nodes, waits = graph.node_count, np.isfinite(frequency)
     is_source = np.bincount(np.r_[graph.head, graph.tail[waits]], minlength=nodes) == 0
-    place = np.where(is_source[graph.tail], nodes + graph.tail, graph.head)
-    original = np.argsort(2 * place.astype(np.int64) + waits, kind="stable")
-    tail, start = graph.tail[original], _starts(place, 2 * nodes)
+    place = np.where(is_source[graph.tail], 2 * nodes + graph.tail, nodes * waits + graph.head)
+    original = np.argsort(place, kind="stable")
+    tail, start = graph.tail[original], _starts(place, 3 * nodes)
     boarding = np.flatnonzero(waits[original])
     boarding = boarding[np.argsort(tail[boarding], kind="stable")]
     sources = np.flatnonzero(is_source)
@@ -53,11 +53,11 @@ def adjacency_of(graph: Graph, frequency: Floats) -> Adjacency:
         tail.astype(np.uint32),
         graph.head[original].astype(np.uint32),
         start[: nodes + 1],
-        start[1 : nodes + 1] - np.diff(_starts(graph.head[waits], nodes)),
+        start[nodes : 2 * nodes + 1],
         _starts(tail[boarding], nodes),
         boarding.astype(np.uint32),
         sources.astype(np.uint32),
-        start[np.r_[nodes + sources, 2 * nodes]],
+        start[np.r_[2 * nodes + sources, 3 * nodes]],
         nodes,
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compiling import hot_kernel, inlined
 from ..graph import Floats
-from .adjacency import NONE, Adjacency
+from .adjacency import NONE, Adjacency, Unsigned
 from .buckets import (
     TAKEN,
     head_of,
@@ -68,12 +68,10 @@ def _make_offers(
 ) -> tuple[np.uint64, np.uint64]:
     """Offer the arcs into `node` and those taken after it. Returns how many of each kind."""
     direct = lines = np.uint64(0)
-    end = head_of(best.buckets, TAKEN)
+    tau, end = best.time, head_of(best.buckets, TAKEN)
     while node != end:
-        onward, middle = best.time[node], graph.first_entering_line[node]
-        first, last = graph.entering_start[node], graph.entering_start[node + np.uint32(1)]
-        direct = _offer(graph, time, best.time, onward, first, middle, best.direct_offers, direct)
-        lines = _offer(graph, time, best.time, onward, middle, last, best.line_offers, lines)
+        direct = _offer(graph, time, tau, graph.direct_start, node, best.direct_offers, direct)
+        lines = _offer(graph, time, tau, graph.line_start, node, best.line_offers, lines)
         node = best.buckets.following[node]
     return direct, lines
 
@@ -83,13 +81,12 @@ def _offer(
     graph: Adjacency,
     time: Floats,
     tau: Floats,
-    onward: float,
-    first: int,
-    end: int,
+    start: Unsigned,
+    node: np.uint32,
     offers: Offers,
     count: np.uint64,
 ) -> np.uint64:
-    arc = np.uint64(first)
+    onward, arc, end = tau[node], np.uint64(start[node]), start[node + np.uint32(1)]
     while arc < end:
         # Writing all and counting some is faster than a branch that cannot be predicted.
         through = time[arc] + onward

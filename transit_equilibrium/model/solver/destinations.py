@@ -14,7 +14,7 @@ from ..search.dijkstra import find_strategies
 from ..search.strategies import Strategies, load_strategies, new_strategies
 from .costs import Costs
 from .cycles import without_cycles
-from .outlook import Outlook, find_excess, find_growth, forecast, new_outlook
+from .outlook import Outlook, find_excess, find_growth, forecast, forget_forecast, new_outlook
 from .plans import Plan, arrive, follow_plan, new_plan, rank_nodes, take_flows
 from .shifts import shift_shares
 from .steps import Step, movers
@@ -157,6 +157,7 @@ def _improve(
     find_growth(graph, costs, best, solved, outlook)
     find_excess(graph, costs, best.time, old.arc, old.flow, outlook)
     least = max(NEGLIGIBLE * trips.rate.sum(), 1e-300)
+    tried = old.arc[:0]
     for trial in (True, False):
         shift_shares(graph, costs, best, outlook, step, old.arc, old.flow, scratch, plan)
         unserved = np.empty_like(old.unserved)
@@ -170,8 +171,8 @@ def _improve(
         if not (trial and step.closing < np.inf):
             break
         forecast(graph, costs, best.time, old.arc, old.flow, arcs, flows, outlook)
-    outlook.arc_change[:] = 0.0
-    outlook.change[:] = 0.0
+        tried = arcs
+    forget_forecast(old.arc, tried, outlook)
     return SparseFlows(arcs, flows, unserved), _bill(graph, costs, trips, old, best.time)
 
 

@@ -126,6 +126,14 @@ def forecast(
     _spread_change(graph, costs, time, arcs, flows, outlook)
 
 
+@hot_kernel
+def forget_forecast(old_arcs: Unsigned, arcs: Unsigned, outlook: Outlook) -> None:
+    outlook.change[:] = 0.0
+    for changed in (old_arcs, arcs):  # wiping every arc would empty the cache
+        for arc in changed:
+            outlook.arc_change[arc] = 0.0
+
+
 @inlined
 def _arc_change(costs: Costs, flow_change: Floats, arc: int) -> float:
     index, boardings, queues = costs.queue[arc], costs.boardings, costs.queues
