@@ -114,19 +114,21 @@ def _ride_backward(
 ) -> float:
     """Follow each boarding among `starts`, in travel order, until it passes a queue near it."""
     tail, head, ride_arc, stop, line = shape
-    first = np.full(node_count, -1)
+    first, entry_of = np.full(node_count, -1), np.zeros(len(tail), np.int32)
     for entry in range(len(arcs) - 1, -1, -1):
-        first[tail[arcs[entry]]] = entry
+        first[tail[arcs[entry]]], entry_of[arcs[entry]] = entry, entry
     chance, passed_up = np.zeros(node_count), np.zeros(len(tail), np.bool_)
     total = 0.0
     for start, boarding in enumerate(arcs):
         if not starts[boarding]:
             continue
         nearby = queues[1][queues[0][stop[boarding]] : queues[0][stop[boarding] + 1]]
+        last = 0  # no queue is passed after this entry
         for queue in nearby:
             passed_up[ride_arc[queue]] = line[queue] != line[boarding]
+            last = max(last, entry_of[ride_arc[queue]] * passed_up[ride_arc[queue]])
         chance[head[boarding]], pending = 1.0, [first[head[boarding]]]
-        while pending:
+        while pending and pending[0] <= last:
             begin = heapq.heappop(pending)
             node, end = tail[arcs[begin]], choice_end(tail, arcs, begin, len(arcs))
             scale, chance[node] = chance[node] / flows[begin:end].sum(), 0.0
@@ -139,6 +141,8 @@ def _ride_backward(
                     if chance[head[arc]] == 0:
                         heapq.heappush(pending, first[head[arc]])
                     chance[head[arc]] += taking
+        for begin in pending:
+            chance[tail[arcs[begin]]] = 0.0
         for queue in nearby:
             passed_up[ride_arc[queue]] = False
     return total
