@@ -95,13 +95,13 @@ class Response:
         """
         costs = self._costs
         if spare is None:
-            return costs._replace(
+            spare = costs._replace(
                 time=costs.time.copy() if len(self._rides) else costs.time,
                 frequency=costs.frequency.copy(),
                 slope=costs.slope.copy(),
                 queues=Queues(*(array.copy() for array in self.queues)),
             )
-        catch_up(spare, costs)
+        catch_up(spare, costs)  # even a new copy, so that warming up compiles it
         if len(self._rides):
             spare.time[self._rides] = costs.time[self._rides]
             spare.slope[self._rides] = costs.slope[self._rides]
