@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..notices import amount, counted
 
+Columns = Mapping[str, NDArray[Any]]  # a table of each line's own would take seconds in all
 NAMED = 3
 NOTABLE_MIN = 0.5  # of added waiting at a stop
 LARGE_LOSS_MIN = 5.0  # of added cost on a trip
@@ -55,7 +58,7 @@ def city_findings(
             f"{LARGE_LOSS_MIN:g} minutes or more, as people feel their longer waits, "
             "walks and detours."
         )
-    if delayed := _delays(stops, "stop_name"):
+    if delayed := _delays(_columns(stops), "stop_name"):
         found.append(f"Most time is lost at {delayed}.")
     if unserved := round(summary["unserved"]):
         found.append(f"Crowding makes people give up {counted(unserved, 'trip')}.")
@@ -66,12 +69,21 @@ def city_findings(
 
 def line_findings(segments: pd.DataFrame) -> pd.Series:
     """For each line id: where it is fullest and why, and who is left waiting where."""
-    return pd.Series({key: _of_line(hops) for key, hops in segments.groupby("line_id")}, dtype=str)
+    columns = _columns(segments)
+    found = {
+        key: _of_line({name: values[rows] for name, values in columns.items()})
+        for key, rows in segments.groupby("line_id").indices.items()
+    }
+    return pd.Series(found, dtype=str)
 
 
-def _of_line(hops: pd.DataFrame) -> str:
-    peak = int(hops["load_factor"].to_numpy().argmax())
-    top = hops.iloc[peak]
+def _columns(table: pd.DataFrame) -> Columns:
+    return {name: table[name].to_numpy() for name in table.columns}
+
+
+def _of_line(hops: Columns) -> str:
+    peak = int(hops["load_factor"].argmax())
+    top = {name: values[peak] for name, values in hops.items()}
     if top["load_per_hour"] < 0.005:
         return "Nobody rides it."
     text = (
@@ -80,8 +92,8 @@ def _of_line(hops: pd.DataFrame) -> str:
         f"places: a vehicle every {amount(top['headway_min'])} minutes."
     )
     if top["saturated"]:
-        gain = hops["boardings_per_hour"] - hops["alightings_per_hour"].shift(fill_value=0.0)
-        gain = gain[: peak + 1].groupby(hops["from_stop_name"]).sum().nlargest(NAMED)
+        gain = pd.Series(hops["boardings_per_hour"] - np.r_[0, hops["alightings_per_hour"][:-1]])
+        gain = gain[: peak + 1].groupby(hops["from_stop_name"][: peak + 1]).sum().nlargest(NAMED)
         if len(gain := gain[gain >= 0.05 * top["load_per_hour"]]):
             named = (f"{name} ({amount(more)} more on than off)" for name, more in gain[:1].items())
             text += f" It fills at {listed([*named, *gain.index[1:]])}."
@@ -89,15 +101,17 @@ def _of_line(hops: pd.DataFrame) -> str:
     return f"{text} People are left waiting at {delayed}." if delayed else text
 
 
-def _delays(rows: pd.DataFrame, name: str) -> str:
-    rows = rows[rows["extra_wait_min"] >= NOTABLE_MIN]
-    if rows.empty:
+def _delays(table: Columns, name: str) -> str:
+    stop, wait, boardings = table[name], table["extra_wait_min"], table["boardings_per_hour"]
+    rows, lost = np.flatnonzero(wait >= NOTABLE_MIN), wait * boardings
+    if not len(rows):
         return ""
-    lost = (rows["extra_wait_min"] * rows["boardings_per_hour"]).sort_values(ascending=False)
-    lost = lost[lost >= lost.iloc[0] / 100]  # a stop where next to nobody boards is no finding
-    worst = rows.loc[lost.index].drop_duplicates(name)[:NAMED].to_dict("records")
+    # A stop where next to nobody boards is no finding.
+    rows = rows[lost[rows] >= lost[rows].max() / 100]
+    worst: dict[str, int] = {}
+    for row in rows[np.argsort(-lost[rows], kind="stable")]:
+        worst.setdefault(stop[row], row)
     return listed(
-        f"{row[name]} ({amount(row['boardings_per_hour'])} an hour wait "
-        f"{amount(row['extra_wait_min'])} min longer)"
-        for row in worst
+        f"{stop[row]} ({amount(boardings[row])} an hour wait {amount(wait[row])} min longer)"
+        for row in list(worst.values())[:NAMED]
     )
