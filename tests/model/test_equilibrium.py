@@ -300,3 +300,4 @@ def test_cancelling_cycles_keeps_each_nodes_balance(seed):
     assert (kept @ incidence[arcs]).tolist() == (flows @ incidence).tolist()
     assert (kept <= flows[arcs]).all()
     assert nx.is_directed_acyclic_graph(nx.DiGraph(list(zip(tail[arcs], head[arcs], strict=True))))
+    assert not any(head[arc] in tail[arcs[:entry]] for entry, arc in enumerate(arcs))
