@@ -12,12 +12,14 @@ import argparse
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 from cities import DATES, command
+from problems import timed
 from support.exact_queue import exact_wait
 
 from transit_equilibrium.model.equilibrium import solve_equilibrium
@@ -25,6 +27,7 @@ from transit_equilibrium.model.graph import Graph, OdRates
 from transit_equilibrium.settings.model import ModelSettings, SolverSettings
 
 WORK = Path("build", "realism")
+REPEATS = 3
 Row = tuple[str, str, str, bool]  # the case, what was measured, the target, and whether it is met
 # The study, its counts of loads and of boardings by route, and the targets for both in percent.
 OBSERVED = {
@@ -126,17 +129,23 @@ def speed(options: argparse.Namespace) -> Iterator[Row]:
     audit = WORK / "audit.npz"
     for name in STUDIES:
         study = options.data / "studies" / name / "study.toml"
-        outputs = ("--threads", 2, "--out", WORK / "speed.gpkg", "--audit", audit)
-        paper, ours = (
-            command("run", study, "--preset", preset, *outputs)
-            for preset in ("paper", options.preset)
-        )
+        run = partial(command, "run", study, "--threads", 2, "--out", WORK / "speed.gpkg")
+        run("--preset", options.preset, "--audit", audit)
         check = [sys.executable, options.tools / "check_audit.py", audit]
         verified = subprocess.run(check, capture_output=True).returncode == 0
-        ratio = ours["solve_seconds"] / paper["solve_seconds"]
+        # The presets take turns, so that a slow spell of the machine falls on both.
+        turns = [
+            [timed(partial(run, "--preset", preset)) for preset in ("paper", options.preset)]
+            for _ in range(REPEATS)
+        ]
+        seconds = [[(summary["solve_seconds"], whole) for summary, whole in two] for two in turns]
+        least = np.min(seconds, axis=0)
+        ratio, whole_ratio = least[1] / least[0]
+        (paper, _), (ours, _) = turns[0]
         found = (
             f"{ours['iterations']} passes against {paper['iterations']}, "
-            f"{ratio:.2f} times as long, {'verified' if verified else 'NOT VERIFIED'}"
+            f"{ratio:.2f} times as long, {whole_ratio:.2f} as a whole command, "
+            f"{'verified' if verified else 'NOT VERIFIED'}"
         )
         yield name, found, "1.3 times", ours["converged"] and verified and ratio <= 1.3
 
