@@ -2,6 +2,7 @@
 
 import lzma
 import sqlite3
+import zlib
 from contextlib import closing
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from support.feeds import Line, lon_lat
 from support.studies import write_study
 
 import transit_equilibrium as te
-from transit_equilibrium.results import od_view
+from transit_equilibrium.results import od_view, store
 
 LINES = [Line("9", "A B C", [6, 4], headway_min=10), Line("10", "A B", [6], headway_min=20)]
 STOPS = {"A": (0, 0), "B": (3000, 0), "C": (3000, 2000)}
@@ -68,6 +69,17 @@ def arrays(result):
 
 def test_every_bit_comes_back(result, large):
     assert arrays(te.read_result(large)) == arrays(result)
+
+
+@pytest.mark.parametrize("part_bytes", [5, 8, 64])
+def test_so_it_does_where_parts_cut_across_rows(result, tmp_path, monkeypatch, part_bytes):
+    monkeypatch.setattr(od_view, "FEWEST_PAIRS", 1)
+    monkeypatch.setattr(store, "_PART_BYTES", part_bytes)
+    result.save(tmp_path / "large.gpkg")
+    assert arrays(te.read_result(tmp_path / "large.gpkg")) == arrays(result)
+    with closing(sqlite3.connect(tmp_path / "large.gpkg")) as database:
+        parts = database.execute("SELECT data FROM vgpkg_state").fetchall()
+    assert max(len(zlib.decompress(data)) for (data,) in parts) == part_bytes
 
 
 def test_so_it_does_where_zones_have_parts(tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ take no room. The guesses are part of the file's format: another guess needs ano
 from __future__ import annotations
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..demand.types import Demand
 from ..model.compiling import kernel
 from ..model.graph import Floats, Indices
 from ..model.solution import Equilibrium
+from .store import Pieces
 
 
 @dataclass(frozen=True)
@@ -30,14 +32,18 @@ class Residuals:
 def taken(
     demand: Demand, found: Equilibrium, od: Floats, window_min: float, give_up_min: float
 ) -> tuple[Demand, Equilibrium, Residuals]:
-    """The two with residuals in their large arrays. `od` has rows of trips, cost and extra cost."""
+    """The two with residuals in their large arrays, fit only to be stored, once.
+
+    `od` has rows of trips, cost and extra cost.
+    """
     note = Residuals(window_min, give_up_min, _checksum(demand, found))
     flows = found.by_destination
+    # High bytes hardly change from arc to arc, and compress better together.
+    planes = flows.arc.astype("<i4", copy=False).view(np.uint8).reshape(-1, 4).T
     flows = replace(
         flows,
-        flow=_shifted_flows(found, -1),
-        # High bytes hardly change from arc to arc, and compress better together.
-        arc=flows.arc.astype("<i4", copy=False).view(np.uint8).reshape(-1, 4).T,  # type: ignore[arg-type]
+        flow=Pieces(flows.flow.dtype, flows.flow.shape, _shifted_rows(found, -1)),  # type: ignore[arg-type]
+        arc=Pieces(planes.dtype, planes.shape, planes),  # type: ignore[arg-type]
     )
     give_up_cost = _shifted(found.give_up_cost, found.uncongested_cost + give_up_min, -1)
     found = replace(found, by_destination=flows, give_up_cost=give_up_cost)
@@ -55,7 +61,9 @@ def undone(
         by_destination=replace(found.by_destination, arc=arc),
         give_up_cost=_shifted(found.give_up_cost, found.uncongested_cost + note.give_up_min, 1),
     )
-    flows = replace(found.by_destination, flow=_shifted_flows(found, 1))
+    flows = replace(found.by_destination, flow=np.empty_like(found.by_destination.flow))
+    for row, flow in enumerate(_shifted_rows(found, 1)):
+        flows.row(row)[1][:] = flow
     found = replace(found, by_destination=flows)
     if _checksum(demand, found) != note.checksum:
         raise ValueError("The arrays are not those that were stored.")
@@ -98,17 +106,17 @@ def _shifted_pairs(
     )
 
 
-def _shifted_flows(found: Equilibrium, sign: int) -> Floats:
+def _shifted_rows(found: Equilibrium, sign: int) -> Iterator[Floats]:
     """A node's last arc carries all who reach the node and leave by no other."""
     flows, demand, graph = found.by_destination, found.demand, found.graph
     pairs_to = dict(zip(*demand.by_destination(), strict=True))
-    served, shifted = demand.rate - found.unserved, flows.flow.copy()
+    served = demand.rate - found.unserved
     for row, destination in enumerate(flows.destination):
-        span, pairs = slice(flows.start[row], flows.start[row + 1]), pairs_to[destination]
+        (arc, flow), pairs = flows.row(row), pairs_to[destination]
         present = np.bincount(demand.origin[pairs], served[pairs], graph.node_count).astype(float)
-        arc = flows.arc[span]
-        _shift_row(graph.tail[arc], graph.head[arc], present, shifted[span].view(np.int64), sign)
-    return shifted
+        shifted = flow.copy()
+        _shift_row(graph.tail[arc], graph.head[arc], present, shifted.view(np.int64), sign)
+        yield shifted
 
 
 @kernel

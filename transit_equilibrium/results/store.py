@@ -7,7 +7,7 @@ import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,15 @@ class Record:
     parts: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Pieces:
+    """An array that is made while it is written, to spare memory. It is read back whole."""
+
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    pieces: Iterable[NDArray[Any]]
+
+
 def write(database: sqlite3.Connection, value: Any) -> None:
     """Store `value` in a table that GDAL, and so QGIS, does not list: it skips that prefix."""
     database.execute(
@@ -51,7 +60,7 @@ def read(database: sqlite3.Connection, file: str | os.PathLike[str]) -> Any:
 class _Writer:
     def __init__(self, database: sqlite3.Connection, first_item: int = 0) -> None:
         self._database, self._first_item = database, first_item
-        self._arrays: dict[int, tuple[int, NDArray[Any]]] = {}  # by id: a graph has two owners
+        self._arrays: dict[int, tuple[int, object]] = {}  # by id: a graph has two owners
 
     def encode(self, value: Any) -> Any:
         if isinstance(value, Record):
@@ -60,7 +69,7 @@ class _Writer:
         if isinstance(value, pd.DataFrame):
             columns = {name: self._column(value[name]) for name in value.columns}
             return {"layer" if isinstance(value, gpd.GeoDataFrame) else "table": columns}
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray | Pieces):
             return {"array": [self._item(value), value.dtype.str, value.shape]}
         if isinstance(value, datetime.date):
             return {"date": value.isoformat()}
@@ -68,13 +77,13 @@ class _Writer:
             return [self.encode(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    def store(self, item: int, array: NDArray[Any]) -> None:
-        data = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
-        for part, start in enumerate(range(0, len(data), _PART_BYTES)):
-            packed = zlib.compress(data[start : start + _PART_BYTES].data, 1)
+    def store(self, item: int, array: NDArray[Any] | Pieces) -> None:
+        pieces = array.pieces if isinstance(array, Pieces) else [array]
+        for part, data in enumerate(_in_parts(pieces)):
+            packed = zlib.compress(data, 1)
             self._database.execute("INSERT INTO vgpkg_state VALUES (?, ?, ?)", (item, part, packed))
 
-    def _item(self, array: NDArray[Any]) -> int:
+    def _item(self, array: NDArray[Any] | Pieces) -> int:
         if id(array) not in self._arrays:
             item = self._first_item + len(self._arrays)
             self.store(item, array)
@@ -88,6 +97,22 @@ class _Writer:
         if column.name == "geometry":
             return {"geometry": shapely.to_wkb(values, hex=True).tolist()}
         return {"texts": values.tolist()}
+
+
+def _in_parts(pieces: Iterable[NDArray[Any]]) -> Iterator[bytearray]:
+    """The pieces' bytes, end to end, in parts of one size but the last."""
+    part = bytearray()
+    for piece in pieces:
+        data = np.ascontiguousarray(piece).reshape(-1).view(np.uint8).data
+        while len(data):
+            room = _PART_BYTES - len(part)
+            part += data[:room]
+            data = data[room:]
+            if len(part) == _PART_BYTES:
+                yield part
+                part = bytearray()
+    if part:
+        yield part
 
 
 class _Reader:
