@@ -77,10 +77,11 @@ def test_a_route_that_is_removed_and_one_that_is_added(edited):
         assert zone["outcome"] == ("loser" if sign > 0 else "winner")
 
 
-def test_a_looser_run_of_the_same_study_shows_no_change(solved, example_1):
-    comparison = compare(solved(EXAMPLE_1, {"A B": 500}, give_up_min=1000), example_1(250))
-    stops = comparison.layers["stops"]
-    assert stops["base_wait_min"][0] != stops["other_wait_min"][0]
+@pytest.mark.parametrize("tighten", [0, 2])
+def test_a_looser_run_of_the_same_study_shows_no_change(solved, example_1, tighten):
+    loose, tight = solved(EXAMPLE_1, {"A B": 500}, give_up_min=1000), example_1(250)
+    assert loose.stops["wait_min"][0] != pytest.approx(tight.stops["wait_min"][0])
+    comparison = compare(loose, tight, tighten=tighten)
     assert_no_difference(comparison)
     assert "The results differ in [solver] settings: gap, capacity_error." in comparison.warnings
 
