@@ -170,10 +170,27 @@ def update_queues(
         uncrowded, give = boardings.uncrowded[index], _give(boardings, index)
         frequency[arc], slope[arc] = uncrowded * share, growth / (uncrowded * mu)
 
-        added = give * (boardings.log_anchor[index] - np.log(share)) if share < 1 else 0.0
-        queues.surplus[index] = min(max(added, -boarders), boarders)
+        queues.surplus[index] = (
+            surplus_at(boardings, index, boarders, np.log(share)) if share < 1 else 0.0
+        )
         room = max(places + give * boardings.log_anchor[index] - boarders, 0.0)
         queues.leeway[index] = min(boardings.unnoticed / (growth * share + 1e-300), LINEAR * room)
+
+
+@inlined
+def surplus_at(boardings: Boardings, index: int, boarders: float, log_share: float) -> float:
+    """The boarders for whom the softened wall makes up places, or takes them away if negative."""
+    added = _give(boardings, index) * (boardings.log_anchor[index] - log_share)
+    return min(max(added, -boarders), boarders)
+
+
+@inlined
+def part_staying(boardings: Boardings, queues: Queues, index: int) -> float:
+    """The part of those aboard after the boarding `upstream` who ride on past this one."""
+    before = boardings.upstream[index]
+    staying = boardings.capacity[index] - queues.places[index] + queues.promised[index]
+    aboard = boardings.capacity[before] - queues.places[before] + queues.promised[before]
+    return max(staying, 0.0) / max(aboard + queues.boarders[before], staying, 1e-300)
 
 
 @inlined

@@ -10,7 +10,7 @@ from ..compiling import hot_kernel, inlined
 from ..graph import Floats
 from ..search.adjacency import NONE, Adjacency, Unsigned
 from ..search.strategies import Strategies
-from .congestion import share_at
+from .congestion import part_staying, share_at, surplus_at
 from .costs import Costs
 
 
@@ -22,10 +22,14 @@ class Outlook(NamedTuple):
     # By arc.
     arc_change: Floats  # likewise: of 1 / frequency if that is finite, else of time
     flow_change: Floats  # zero between uses
+    # By queue, in places for each vehicle.
+    promised_change: Floats
+    freed_change: Floats  # of what it promises to the stops after it
 
 
 def new_outlook(graph: Adjacency) -> Outlook:
-    return Outlook(*np.zeros((3, graph.node_count)), *np.zeros((2, len(graph.tail))))
+    sizes = 3 * [graph.node_count] + 2 * [len(graph.tail)] + 2 * [len(graph.boarding)]
+    return Outlook(*map(np.zeros, sizes))
 
 
 @inlined
@@ -113,11 +117,12 @@ def forecast(
         outlook.flow_change[old_arcs[entry]] = -old_flows[entry]
     for entry in range(len(arcs)):
         outlook.flow_change[arcs[entry]] += flows[entry]
+    _change_promises(costs, outlook)
     for arc in arcs:
-        outlook.arc_change[arc] = _arc_change(costs, outlook.flow_change, arc)
+        outlook.arc_change[arc] = _arc_change(costs, outlook, arc)
     for arc in old_arcs:
         if outlook.arc_change[arc] == 0:
-            outlook.arc_change[arc] = _arc_change(costs, outlook.flow_change, arc)
+            outlook.arc_change[arc] = _arc_change(costs, outlook, arc)
     for arc in arcs:
         outlook.flow_change[arc] = 0.0
     for arc in old_arcs:
@@ -134,13 +139,39 @@ def forget_forecast(old_arcs: Unsigned, arcs: Unsigned, outlook: Outlook) -> Non
             outlook.arc_change[arc] = 0.0
 
 
+@hot_kernel
+def _change_promises(costs: Costs, outlook: Outlook) -> None:
+    """Those who crowd in at one stop do not raise the wait at the next, which is promised places.
+
+    Without this, moving up a full line would seem to keep its gain, however many moved.
+    """
+    boardings, queues = costs.boardings, costs.queues
+    for index in range(len(boardings.arc)):
+        before, promised = boardings.upstream[index], 0.0
+        if before != NONE and outlook.freed_change[before] != 0:
+            promised = outlook.freed_change[before] * part_staying(boardings, queues, index)
+        outlook.promised_change[index] = outlook.freed_change[index] = promised
+        if queues.share[index] == 1:
+            continue
+        arc, mu = boardings.arc[index], boardings.nominal[index]
+        boarding = outlook.flow_change[arc]
+        riding = outlook.flow_change[boardings.ride_arc[index]] - mu * promised
+        if riding != 0 or boarding != 0:
+            fall = costs.frequency[arc] * costs.slope[arc] * riding  # of log f
+            boarders, log_share = queues.boarders[index], np.log(queues.share[index])
+            surplus = surplus_at(boardings, index, boarders + boarding / mu, log_share - fall)
+            outlook.freed_change[index] += surplus - queues.surplus[index]
+
+
 @inlined
-def _arc_change(costs: Costs, flow_change: Floats, arc: int) -> float:
+def _arc_change(costs: Costs, outlook: Outlook, arc: int) -> float:
     index, boardings, queues = costs.queue[arc], costs.boardings, costs.queues
+    flow_change = outlook.flow_change
     if index == NONE:
         return costs.slope[arc] * flow_change[arc]
     boarding, mu = flow_change[arc], boardings.nominal[index]
     staying = flow_change[boardings.ride_arc[index]] - boarding
+    staying -= mu * outlook.promised_change[index]
     if abs(boarding) + abs(staying) <= mu * queues.leeway[index]:
         return costs.slope[arc] * (boarding + staying)
     boarders, places = queues.boarders[index] + boarding / mu, queues.places[index] - staying / mu

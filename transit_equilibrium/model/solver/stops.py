@@ -51,6 +51,7 @@ class Wait(NamedTuple):
     change: float
     queue: float  # the largest flow over frequency among those who wait now
     regret: float  # what those who wait now lose by passing up lines that are worth taking
+    paid_change: float  # the change of time + regret: by the lines that they take, not the best
 
 
 @inlined
@@ -79,7 +80,7 @@ def shift_lines(
         waiting, to_best = waited + to_best, 0.0
     else:
         loss = max(wait.time - best.time[node], 0.0) + wait.regret
-        closed = best_change(graph, costs, best, outlook, node) - wait.change
+        closed = best_change(graph, costs, best, outlook, node) - wait.paid_change
         growth = wait.growth + outlook.growth[node]
         leaving = min(waited, movers(step, loss, growth, present, closed))
         if loss > FLIGHT_MIN and _only_stragglers(costs, scratch, lines):
@@ -107,19 +108,23 @@ def _appraise(
     waited: float,
 ) -> Wait:
     time, combined, fastest = _best_wait(graph, costs, best, node, lines)
-    growth = change = saved = queue = 0.0
+    growth = change = saved = queue = paid_change = 0.0
     for arc in lines:
         gain = time - through_time(graph, costs, best, arc)
         if scratch.held[arc] > 0:
             saved += scratch.held[arc] * gain
             queue = max(queue, scratch.held[arc] / costs.frequency[arc])
+            by_line = line_change(graph, costs, outlook, arc, max(gain, 0.0))
+            paid_change += scratch.held[arc] * by_line
         if gain >= 0:
             growth += line_growth(graph, costs, outlook, arc, gain) / combined**2
             change += (
                 line_change(graph, costs, outlook, arc, gain) * costs.frequency[arc] / combined
             )
-    regret = max(costs.wait_scale * queue - saved, 0.0) / waited if waited > 0 else 0.0
-    return Wait(time, combined, fastest, growth, change, queue, regret)
+    if waited == 0:
+        return Wait(time, combined, fastest, growth, change, queue, 0.0, change)
+    regret = max(costs.wait_scale * queue - saved, 0.0) / waited
+    return Wait(time, combined, fastest, growth, change, queue, regret, paid_change / waited)
 
 
 @inlined
@@ -165,8 +170,10 @@ def _linearise(
             scratch.ceiling[arc] = 0.0
         else:
             head = graph.head[arc]
-            closed = np.sign(gain) * (outlook.change[head] - wait.change)
-            gain += wait.regret * (gain >= 0)
+            if gain >= 0:
+                gain, closed = gain + wait.regret, outlook.change[head] - wait.paid_change
+            else:
+                closed = wait.change - outlook.change[head]
             moved = movers(step, abs(gain), wait.growth + outlook.growth[head], waiting, closed)
             scratch.ceiling[arc] = max(0.0, flow + np.sign(gain) * moved)
 
