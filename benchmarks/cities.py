@@ -8,6 +8,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from transit_equilibrium.settings.study import with_changes
+from transit_equilibrium.settings.toml_text import to_toml
+from transit_equilibrium.study.file import read_study
+
 WORK = Path("build", "cities")
 STUDIES = {
     "cairns": "studies/cairns/study.toml",
@@ -42,13 +46,26 @@ GRIDS = {
     "porto-alegre-hexagons": ("porto-alegre", "porto-alegre", "--trips 60000 --mean-trip-min 45"),
     "sao-paulo-hexagons": ("sao-paulo-centre", "sao-paulo", ""),
 }
-NAMES = (*STUDIES, *GRIDS, *(f"{feed}-sketch" for feed in DATES))
+# A problem and a factor on its demand: growth, or a period's trips taken for an hour's.
+GROWN = {
+    f"{name}-times-{factor}": (name, factor)
+    for name, factors in {
+        "bart": (1.5, 2, 3),
+        "bart-2018-sketch": (3,),
+        "cairns": (3,),
+        "wmata-rail-sketch": (3, 5),
+        "caltrain-nested-sketch": (3, 5),
+        "london-evening": (1.5,),
+    }.items()
+    for factor in factors
+}
+NAMES = (*STUDIES, *GRIDS, *(f"{feed}-sketch" for feed in DATES), *GROWN)
 # No constant of the solver may be chosen by looking at these.
-HELD_OUT = (
-    *("guadalajara", "bart", "london-evening", "sao-paulo-hexagons", "guadalajara-sketch"),
-    "wmata-rail-sketch",
-    "caltrain-nested-sketch",
+HELD_OUT: tuple[str, ...] = (
+    *("guadalajara", "london-evening", "sao-paulo-hexagons", "guadalajara-sketch"),
+    *("wmata-rail-sketch", "caltrain-nested-sketch"),
 )
+HELD_OUT += tuple(name for name, (base, _) in GROWN.items() if base in HELD_OUT)
 
 
 def command(*words: object) -> dict[str, Any]:
@@ -64,7 +81,13 @@ def study_of(name: str, data: Path) -> Path:
     if name in STUDIES:
         return data / STUDIES[name]
     study = WORK / name / "study.toml"
-    if not study.exists():
+    if name in GROWN:
+        base, factor = GROWN[name]
+        plain = read_study(study_of(base, data).resolve())
+        grown = with_changes(plain, {"demand": {"scale": factor * plain.demand.scale}})
+        study.parent.mkdir(parents=True, exist_ok=True)
+        study.write_text(to_toml(grown))
+    elif not study.exists():
         feed, grid, options = GRIDS.get(name, (name.removesuffix("-sketch"), None, ""))
         path = (data / "feeds" / f"{feed}.zip").resolve()
         day = ["--date", DATES[feed]] if DATES[feed] else []
