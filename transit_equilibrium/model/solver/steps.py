@@ -20,7 +20,7 @@ class Step(NamedTuple):
 
 
 ALL_AT_ONCE = Step(1e12, most=1.0, newton=inf, least=1.0, closing=inf)
-USUAL = Step(per_min=0.4, most=0.5, newton=0.3, least=0.04, closing=0.75)
+USUAL = Step(per_min=0.4, most=0.5, newton=0.3, least=0.04, closing=0.5)
 # Gains shrink as the root of the gap. Below this gap `per_min` grows to match, up to this factor.
 FINE_GAP, KEENEST = 1e-3, 20.0
 
