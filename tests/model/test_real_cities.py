@@ -21,3 +21,12 @@ def test_converges_within_its_passes(
     assert reply.json["gap"] <= gap
     assert reply.json["capacity_error"] <= capacity_error
     assert_verified(dict(np.load(audit)), reply.json["gap"], reply.json["capacity_error"])
+
+
+@pytest.mark.parametrize("preset", ["paper", "planning"])
+def test_a_metro_with_three_times_its_demand_converges(real_data, command, tmp_path, preset):
+    study, audit = real_data / "studies" / "bart" / "study.toml", tmp_path / "audit.npz"
+    flags = "--preset", preset, "--scale", 3 * 0.25, "--max-iterations", 150
+    reply = command("run", study, "--out", tmp_path / "r.gpkg", "--audit", audit, "--json", *flags)
+    assert reply.status == 0
+    assert_verified(dict(np.load(audit)), reply.json["gap"], reply.json["capacity_error"])
