@@ -81,6 +81,12 @@ class Anchors:
             np.minimum(stiffness, WIDEST_OFFSET / np.maximum(abs(error), 1e-300)),
         )
 
+    def start_afresh(self) -> None:
+        """Keep the anchors, but forget each arc's stiffness and pull, which may have trapped it."""
+        self._softest, self._pull[:] = FIRST_STIFFNESS, 1.0
+        log_anchor = self._response.boardings.log_anchor
+        self._response.set_anchors(log_anchor, np.full_like(log_anchor, FIRST_STIFFNESS))
+
     def _floors(self, log_anchor: Floats) -> Floats:
         """Each arc's least stiffness: lower where it has swung, and where a crowd waits long."""
         boardings, queues = self._response.boardings, self._response.queues

@@ -22,7 +22,7 @@ ROUGH = 0.05
 # A run that has come no nearer for this many rounds is circling: its anchors slow down by half.
 PATIENCE = 40
 NEARER = 0.98
-CALMEST = 0.03  # past this the trouble is not circling, and they move fully again
+CALMEST = 0.03  # past this the trouble is not circling, and they start afresh
 STALLED = 8 * PATIENCE  # when all of that has been tried
 
 
@@ -110,7 +110,10 @@ class Pacing:
         if excess < NEARER * self._milestone:
             self._milestone, self._idle = excess, 0
         elif self._idle % PATIENCE == 0:
-            self._calm = self._calm / 2 if self._calm / 2 >= CALMEST else 1.0
+            self._calm /= 2
+            if self._calm < CALMEST:
+                self._calm = 1.0
+                self._anchors.start_afresh()
 
     def _best_state(self) -> Measurement:
         last = self._state.measure()
