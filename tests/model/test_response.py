@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support.line_graphs import random_city, with_cv
+from support.line_graphs import line_graph, random_city, with_cv
 
 from transit_equilibrium.model.graph import Seating
-from transit_equilibrium.model.search.adjacency import adjacency_of
+from transit_equilibrium.model.search.adjacency import NONE, adjacency_of
 from transit_equilibrium.model.solver.response import Response
 from transit_equilibrium.settings.model import ModelSettings
 
@@ -33,3 +35,38 @@ def test_a_reused_copy_of_the_costs_equals_a_new_one(seed):
         assert np.array_equal(read_by_visits(copies[1]), read_by_visits(response.costs()))
         assert np.array_equal(read_by_visits(copies[0]), newest)
         assert not np.array_equal(read_by_visits(copies[1]), newest)
+
+
+def renumbered(graph, seed):
+    number = np.random.default_rng(seed).permutation(graph.node_count).astype(np.int32)
+    return replace(graph, tail=number[graph.tail], head=number[graph.head])
+
+
+def softened(graph, flow):
+    """The response to `flow`, and each arc's frequency."""
+    adjacency = adjacency_of(graph, graph.frequency)
+    response = Response(graph, adjacency, ModelSettings(), None)
+    count = len(response.boardings.arc)
+    response.set_anchors(np.zeros(count), np.full(count, 10.0))
+    response.respond(flow[adjacency.original])
+    return response, adjacency.to_graph_order(response.costs().frequency)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_places_are_promised_down_a_line_however_its_nodes_are_numbered(seed):
+    """Calls with a dwell, or with rules for changing, are numbered after all the others."""
+    graph, (rides,) = line_graph([(range(9), [2] * 8, 6, 100)])
+    flow = np.zeros(graph.arc_count)
+    flow[rides], flow[np.array(rides) - 1] = 11.0, [11.0, *[2.0] * 7]
+    frequency = softened(renumbered(graph, seed), flow)[1]
+    assert frequency == pytest.approx(softened(graph, flow)[1], rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_ring_is_opened_at_one_stop(seed):
+    graph, (rides,) = line_graph([([0, 1, 2, 3, 4, 0], [2] * 5, 6, 100)])
+    head = graph.head.copy()
+    head[rides[-1]] = graph.tail[rides[0]]
+    ring = renumbered(replace(graph, head=head), seed)
+    upstream = softened(ring, np.zeros(graph.arc_count))[0].boardings.upstream
+    assert upstream.tolist() == [NONE, 0, 1, 2, 3]

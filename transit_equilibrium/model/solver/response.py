@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...settings.model import ModelSettings
 from ..graph import Floats, Graph, Seating
-from ..search.adjacency import NONE, Adjacency, Unsigned
+from ..search.adjacency import NONE, Adjacency
 from .congestion import Boardings, Queues, capacity_error, update_queues
 from .costs import Costs, catch_up
 from .regular import FULL_LOGIT
-
-MOST_ARCS_BETWEEN_BOARDINGS = 8  # dwells and calls with no pickup; farther ones count as apart
+from .vehicles import in_order_of_travel
 
 
 class Response:
@@ -30,11 +28,13 @@ class Response:
         self.time, self.uncrowded = graph.time[original], graph.uncrowded_frequency[original]
         arc = np.flatnonzero((graph.ride_arc[original] >= 0) & (model.congestion != "none"))
         renumbered = adjacency.to_graph_order(np.arange(graph.arc_count))
-        count, ride = len(arc), renumbered[graph.ride_arc[original[arc]]]
+        ride = renumbered[graph.ride_arc[original[arc]]]
+        order, upstream = in_order_of_travel(adjacency, np.isinf(self.uncrowded), ride)
+        count, arc, ride = len(arc), arc[order], ride[order]
         self.boardings = Boardings(
             arc.astype(np.uint32),
             ride.astype(np.uint32),
-            _upstream(adjacency, np.isinf(self.uncrowded), ride),
+            upstream,
             graph.frequency[original[arc]],
             self.uncrowded[arc],
             graph.headway_cv[original[arc]],
@@ -113,20 +113,3 @@ class Response:
     def set_anchors(self, log_anchor: Floats, stiffness: Floats) -> None:
         self.boardings.log_anchor[:], self.boardings.stiffness[:] = log_anchor, stiffness
         self.queues.places[:] = np.nan  # so that every share is solved again
-
-
-def _upstream(graph: Adjacency, direct: NDArray[np.bool_], ride: NDArray[np.intp]) -> Unsigned:
-    """For each boarding, the one that fed the ride on which its vehicle arrives."""
-    only_way_in = np.full(graph.node_count, -1)
-    only_way_in[graph.head[direct]] = np.flatnonzero(direct)
-    only_way_in[np.bincount(graph.head[direct], minlength=graph.node_count) != 1] = -1
-    fed_by = np.full(len(graph.tail), -1)
-    fed_by[ride] = np.arange(len(ride))
-    found, seeking, arc = np.full(len(ride), NONE), np.arange(len(ride)), ride
-    for _ in range(MOST_ARCS_BETWEEN_BOARDINGS):
-        arc = only_way_in[graph.tail[arc]]
-        seeking, arc = seeking[arc >= 0], arc[arc >= 0]
-        earlier = (fed_by[arc] >= 0) & (fed_by[arc] < seeking)  # which also opens a ring
-        found[seeking[earlier]] = fed_by[arc[earlier]]
-        seeking, arc = seeking[fed_by[arc] < 0], arc[fed_by[arc] < 0]
-    return found
