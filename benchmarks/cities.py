@@ -52,7 +52,8 @@ GROWN = {
     for name, factors in {
         "bart": (1.5, 2, 3),
         "bart-2018-sketch": (3,),
-        "cairns": (3,),
+        "cairns": (2.1, 3),
+        "london": (1.5, 2),
         "wmata-rail-sketch": (3, 5),
         "caltrain-nested-sketch": (3, 5),
         "london-evening": (1.5,),

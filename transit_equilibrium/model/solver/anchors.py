@@ -33,6 +33,13 @@ IDLE_BOARDERS = 0.01  # for each vehicle: so few that their arc's anchor upsets 
 STEADY_ROUNDS = 5  # before this, errors say little about an arc
 WORTH_ACTING_ON = 0.4  # of the tolerance
 
+# Anchors and flows can chase each other round an equilibrium. So after this many rounds, which few
+# runs need, each anchor is tethered to a post. That resists a swing as stiffness would, but without
+# slowing those who trade places. It slows a steady drift to POST_PULL / (POST_PULL + TETHER).
+FREE_ROUNDS = 120
+TETHER = 0.3  # the part of the way to its post that an anchor moves in a round
+POST_PULL = 0.1  # and the post to its anchor
+
 # Factors for one round. An error "stays" if it keeps its sign and most of its size, and "swings"
 # if it changes sign. The others are calm.
 STAYS = 0.85
@@ -56,22 +63,24 @@ class Anchors:
         count = len(response.boardings.arc)
         self._softest = FIRST_STIFFNESS if log_anchor is None else RESTART_STIFFNESS
         self._error, self._pull, self._moves = np.zeros(count), np.ones(count), 0
+        self._post = np.zeros(count)
         if log_anchor is None:
             response.set_anchors(np.zeros(count), np.full(count, FIRST_STIFFNESS))
         else:
             response.set_anchors(log_anchor, np.full(count, PORTABLE_STIFFNESS))
 
-    def move(self, tolerance: float, lag: float, calm: float) -> None:
-        """Move the anchors after a round, by the part `calm` of the usual way.
+    def move(self, tolerance: float, lag: float) -> None:
+        """Move the anchors after a round.
 
         `lag` is how much farther the gap is from its tolerance than the capacity error is.
         """
         boardings, queues = self._response.boardings, self._response.queues
         offset = np.log(queues.share) - boardings.log_anchor
         idle = (offset > 0) & (queues.boarders < IDLE_BOARDERS)
-        log_anchor = boardings.log_anchor + calm * np.where(idle, 1.0, PULL * self._pull) * offset
-        error, stiffness = offset / boardings.stiffness, boardings.stiffness
         self._moves += 1
+        pulled = boardings.log_anchor + np.where(idle, 1.0, PULL * self._pull) * offset
+        log_anchor = self._tethered(pulled, idle)
+        error, stiffness = offset / boardings.stiffness, boardings.stiffness
         if self._moves > STEADY_ROUNDS:
             stiffness = self._adapt(error, WORTH_ACTING_ON * tolerance, lag)
         self._error = error
@@ -81,11 +90,15 @@ class Anchors:
             np.minimum(stiffness, WIDEST_OFFSET / np.maximum(abs(error), 1e-300)),
         )
 
-    def start_afresh(self) -> None:
-        """Keep the anchors, but forget each arc's stiffness and pull, which may have trapped it."""
-        self._softest, self._pull[:] = FIRST_STIFFNESS, 1.0
-        log_anchor = self._response.boardings.log_anchor
-        self._response.set_anchors(log_anchor, np.full_like(log_anchor, FIRST_STIFFNESS))
+    def _tethered(self, pulled: Floats, idle: Mask) -> Floats:
+        """In a long run, the `pulled` anchors drawn back toward posts that slowly follow them."""
+        now = self._response.boardings.log_anchor
+        if self._moves <= FREE_ROUNDS:
+            self._post = now.copy()
+            return pulled
+        held = np.where(idle, pulled, pulled + TETHER * (self._post - now))
+        self._post += np.where(idle, 1.0, POST_PULL) * (held - self._post)
+        return held
 
     def _floors(self, log_anchor: Floats) -> Floats:
         """Each arc's least stiffness: lower where it has swung, and where a crowd waits long."""

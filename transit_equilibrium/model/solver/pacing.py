@@ -19,11 +19,8 @@ from .visits import Visits
 FIRST_OPTIMISM, MARGIN = 0.3, 0.85
 # Above this capacity error, the gap is that of swamped lines, and says nothing of stiffness.
 ROUGH = 0.05
-# A run that has come no nearer for this many rounds is circling: its anchors slow down by half.
-PATIENCE = 40
-NEARER = 0.98
-CALMEST = 0.03  # past this the trouble is not circling, and they start afresh
-STALLED = 8 * PATIENCE  # when all of that has been tried
+# A run ends when it has not come this much nearer to its limits for this many rounds.
+NEARER, STALLED = 0.98, 320
 
 
 class Pacing:
@@ -40,7 +37,7 @@ class Pacing:
         self._state, self._anchors, self._limits, self._progress = state, anchors, limits, progress
         self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
-        self._milestone, self._idle, self._calm = np.inf, 0, 1.0
+        self._milestone, self._idle = np.inf, 0
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
@@ -58,7 +55,7 @@ class Pacing:
         part = self._visits.each**-0.5
         for number, order, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
-            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, self._calm * part)
+            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, part)
             estimate, error = self._state.improve(step, order)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
@@ -76,7 +73,7 @@ class Pacing:
             if ends_pass:
                 self._record(figures)
             lag = gap / limits.gap * limits.capacity_error / max(error, 1e-300)
-            self._anchors.move(limits.capacity_error, lag if error < ROUGH else 1.0, self._calm)
+            self._anchors.move(limits.capacity_error, lag if error < ROUGH else 1.0)
         return self._recorded(number, self._best_state())
 
     def _rounds(self, checked: bool) -> Iterator[tuple[int, NDArray[np.intp], bool]]:
@@ -109,11 +106,6 @@ class Pacing:
         self._idle += 1
         if excess < NEARER * self._milestone:
             self._milestone, self._idle = excess, 0
-        elif self._idle % PATIENCE == 0:
-            self._calm /= 2
-            if self._calm < CALMEST:
-                self._calm = 1.0
-                self._anchors.start_afresh()
 
     def _best_state(self) -> Measurement:
         last = self._state.measure()

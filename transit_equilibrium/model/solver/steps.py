@@ -25,10 +25,10 @@ USUAL = Step(per_min=0.4, most=0.5, newton=0.3, least=0.04, closing=0.5)
 FINE_GAP, KEENEST = 1e-3, 20.0
 
 
-def step_at(gap: float, calm: float) -> Step:
-    """The usual step. Its least part, which overrides Newton's, does not grow with it."""
+def step_at(gap: float, part: float) -> Step:
+    """The usual step, with this `part` of its least one, which does not grow with the rest."""
     keen = min(max(sqrt(FINE_GAP / gap), 1.0), KEENEST) if gap > 0 else 1.0
-    return USUAL._replace(per_min=USUAL.per_min * keen, least=USUAL.least * calm / keen)
+    return USUAL._replace(per_min=USUAL.per_min * keen, least=USUAL.least * part / keen)
 
 
 @inlined
