@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.line_graphs import line_graph, random_city, with_cv
+from support.responses import anchored
 
 from transit_equilibrium.model.graph import Seating
 from transit_equilibrium.model.search.adjacency import NONE, adjacency_of
@@ -42,14 +43,10 @@ def renumbered(graph, seed):
     return replace(graph, tail=number[graph.tail], head=number[graph.head])
 
 
-def softened(graph, flow):
-    """The response to `flow`, and each arc's frequency."""
-    adjacency = adjacency_of(graph, graph.frequency)
-    response = Response(graph, adjacency, ModelSettings(), None)
-    count = len(response.boardings.arc)
-    response.set_anchors(np.zeros(count), np.full(count, 10.0))
+def frequencies(graph, flow):
+    adjacency, response = anchored(graph, 0.0, 10.0)
     response.respond(flow[adjacency.original])
-    return response, adjacency.to_graph_order(response.costs().frequency)
+    return adjacency.to_graph_order(response.costs().frequency)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -58,8 +55,8 @@ def test_places_are_promised_down_a_line_however_its_nodes_are_numbered(seed):
     graph, (rides,) = line_graph([(range(9), [2] * 8, 6, 100)])
     flow = np.zeros(graph.arc_count)
     flow[rides], flow[np.array(rides) - 1] = 11.0, [11.0, *[2.0] * 7]
-    frequency = softened(renumbered(graph, seed), flow)[1]
-    assert frequency == pytest.approx(softened(graph, flow)[1], rel=1e-9)
+    frequency = frequencies(renumbered(graph, seed), flow)
+    assert frequency == pytest.approx(frequencies(graph, flow), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -68,5 +65,5 @@ def test_a_ring_is_opened_at_one_stop(seed):
     head = graph.head.copy()
     head[rides[-1]] = graph.tail[rides[0]]
     ring = renumbered(replace(graph, head=head), seed)
-    upstream = softened(ring, np.zeros(graph.arc_count))[0].boardings.upstream
+    upstream = anchored(ring, 0.0, 10.0)[1].boardings.upstream
     assert upstream.tolist() == [NONE, 0, 1, 2, 3]

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from support.line_graphs import line_graph, with_cv
+from support.responses import anchored
 
 from transit_equilibrium.model.graph import OdRates
-from transit_equilibrium.model.search.adjacency import adjacency_of
 from transit_equilibrium.model.solver import steps
 from transit_equilibrium.model.solver.destinations import (
     ThreadMemory,
@@ -14,17 +14,7 @@ from transit_equilibrium.model.solver.destinations import (
 )
 from transit_equilibrium.model.solver.outlook import forecast, new_outlook
 from transit_equilibrium.model.solver.passes import SolverState
-from transit_equilibrium.model.solver.response import Response
 from transit_equilibrium.model.workers import Workers
-from transit_equilibrium.settings.model import ModelSettings
-
-
-def anchored(graph, log_anchor, stiffness):
-    adjacency = adjacency_of(graph, graph.frequency)
-    response = Response(graph, adjacency, ModelSettings(), None)
-    count = len(response.boardings.arc)
-    response.set_anchors(np.full(count, log_anchor), np.full(count, stiffness))
-    return adjacency, response
 
 
 @pytest.mark.parametrize("cv", [0.1, 1.0])
