@@ -10,10 +10,9 @@ from transit_equilibrium.model import equilibrium
 from transit_equilibrium.model.equilibrium import solve_equilibrium
 from transit_equilibrium.model.graph import Graph, OdRates, Seating
 from transit_equilibrium.model.search.assignment import assign_uncongested
-from transit_equilibrium.model.solver import anchors, pacing, steps
+from transit_equilibrium.model.solver import anchors, pacing, passes, steps
 from transit_equilibrium.model.solver.cycles import without_cycles
 from transit_equilibrium.model.solver.steps import ALL_AT_ONCE
-from transit_equilibrium.model.solver.visits import Visits
 from transit_equilibrium.results.audit import audit_arrays
 from transit_equilibrium.settings.model import ModelSettings, SolverSettings
 
@@ -224,19 +223,10 @@ def test_without_congestion_one_pass_gives_the_best_strategies(seed):
     assert gap_and_imbalance(audit_arrays(found, model)) == pytest.approx((0, 0), abs=1e-12)
 
 
-def test_visits_go_by_need_and_leave_nobody_out():
-    trips = np.r_[1e6, np.full(98, 100.0), 1e-6]
-    visits = Visits(trips)
-    rounds = [visits.next_round(trips) for _ in range(100 * visits.rounds)]
-    counts = np.bincount(np.concatenate(rounds))
-    assert counts[0] == pytest.approx(32 * 100, abs=1)
-    assert 100 / 4 - 1 <= counts[-1] < counts[1]
-    assert counts.sum() <= 100 * len(trips) + len(trips)
-
-
-@pytest.mark.parametrize("cv", [1, 0.2])
-def test_results_are_identical_for_any_number_of_threads(monkeypatch, cv):
+@pytest.mark.parametrize(("cv", "updates"), [(1, 200), (0.2, 200), (0.2, 20)])  # 20: batches vary
+def test_results_are_identical_for_any_number_of_threads(monkeypatch, cv, updates):
     monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", 0)
+    monkeypatch.setattr(passes, "UPDATES_PER_PASS", updates)
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
     graph, limits = with_cv(graph, cv), SolverSettings(max_iterations=12)
     one, *others = (solve_equilibrium(graph, demand, solver=limits, threads=n) for n in (1, 2, 5))

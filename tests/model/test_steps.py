@@ -14,6 +14,7 @@ from transit_equilibrium.model.solver.destinations import (
 )
 from transit_equilibrium.model.solver.outlook import forecast, new_outlook
 from transit_equilibrium.model.solver.passes import SolverState
+from transit_equilibrium.model.solver.visits import Round
 from transit_equilibrium.model.workers import Workers
 
 
@@ -58,6 +59,6 @@ def test_a_crowd_that_may_ride_back_to_the_terminus_settles(ways_back, cv):
     trips, _ = reachable_trips(demand, np.full(8, 1e6))
     with Workers(1, lambda: ThreadMemory(adjacency)) as workers:
         state = SolverState(response, trips, [nobody_travels(trips[0])], workers, False)
-        state.improve(steps.ALL_AT_ONCE, np.zeros(1, np.intp))
-        state.improve(steps.step_at(1.0, 0.0), np.zeros(600, np.intp))
+        state.improve(steps.ALL_AT_ONCE, Round(np.zeros(1, np.intp), 1))
+        state.improve(steps.step_at(1.0, 0.0), Round(np.zeros(600, np.intp), 1))
         assert state.measure().gap < 1e-9

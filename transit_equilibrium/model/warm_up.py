@@ -11,6 +11,7 @@ from .compiling import announcing
 from .equilibrium import solve_equilibrium
 from .graph import Graph, OdRates
 from .search.assignment import assign_uncongested
+from .solver.destinations import weigh_flows
 
 
 def warm_up(announce: Callable[[], None]) -> None:
@@ -21,3 +22,4 @@ def warm_up(announce: Callable[[], None]) -> None:
         solve_equilibrium(graph, demand)
         solve_equilibrium(graph, demand, ModelSettings(congestion="none"))
         assign_uncongested(graph, demand)
+        weigh_flows(np.empty(0), np.empty(0, np.uint32), np.empty(0))  # only later passes call it

@@ -33,6 +33,10 @@ IDLE_BOARDERS = 0.01  # for each vehicle: so few that their arc's anchor upsets 
 STEADY_ROUNDS = 5  # before this, errors say little about an arc
 WORTH_ACTING_ON = 0.4  # of the tolerance
 
+# In tolerances. Less is noise, and a swamped line must not take all the visits from the rest.
+ERRORS_THAT_DRAW_VISITS = 0.1, 4.0
+TRICKLE = 0.05  # of a vehicle: fewer boarders than this can mend little of their arc's error
+
 # Anchors and flows can chase each other round an equilibrium. So after this many rounds, which few
 # runs need, each anchor is tethered to a post. That resists a swing as stiffness would, but without
 # slowing those who trade places. It slows a steady drift to POST_PULL / (POST_PULL + TETHER).
@@ -54,6 +58,15 @@ def portable_log_anchors(response: Response) -> Floats:
     boardings, log_share = response.boardings, np.log(response.queues.share)
     added = (boardings.log_anchor - log_share) / boardings.stiffness
     return log_share + PORTABLE_STIFFNESS * (added + response.queues.promised / boardings.capacity)
+
+
+def error_by_boarder(response: Response, tolerance: float) -> Floats:
+    """Each arc's own capacity error, shared among its boarders. A rare bus counts as a metro."""
+    boardings, queues = response.boardings, response.queues
+    error = abs(np.log(queues.share) - boardings.log_anchor) / boardings.stiffness
+    least, most = ERRORS_THAT_DRAW_VISITS
+    notable = np.clip(error / tolerance - least, 0, most) * (queues.share < 1)
+    return notable / (boardings.nominal * (queues.boarders + TRICKLE * boardings.capacity))
 
 
 class Anchors:

@@ -203,6 +203,14 @@ def add_flows(total: Floats, flows: SparseFlows, sign: float) -> None:
 
 
 @hot_kernel
+def weigh_flows(weight: Floats, arcs: Unsigned, flows: Floats) -> float:
+    total = 0.0
+    for entry in range(len(arcs)):
+        total += weight[arcs[entry]] * flows[entry]
+    return total
+
+
+@hot_kernel
 def write_flows(original: Unsigned, flows: SparseFlows, arc: Indices, flow: Floats) -> None:
     """Copy `flows` out, in the Graph's numbering."""
     for entry in range(len(flows.arc)):

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...settings.model import SolverSettings
 from ..solution import Pass
 from .anchors import Anchors
 from .passes import Measurement, Snapshot, SolverState
 from .steps import ALL_AT_ONCE, step_at
-from .visits import Visits
+from .visits import Round, Visits
 
 # A visit finds its destination as it was left some time ago, and so overstates the gap. This is
 # the first guess at the factor between them; each measurement renews it, with a margin.
@@ -38,10 +37,12 @@ class Pacing:
         self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
         self._milestone, self._idle = np.inf, 0
+        self._lag = 1.0  # how much farther the gap is from its limit than the capacity error is
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
         found = self._recorded(0, self._state.measure())
+        self._note_lag(found.gap, found.capacity_error)
         return found if self._meets_limits(found) else None
 
     def converge(self, cold: bool, checked: bool, stop: Callable[[], bool]) -> Measurement:
@@ -53,10 +54,10 @@ class Pacing:
         # A handful of destinations make their own queues. G then overstates little, and the whole
         # least step at each of their many visits would keep them swinging.
         part = self._visits.each**-0.5
-        for number, order, ends_pass in self._rounds(checked):
+        for number, visits, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
             step = ALL_AT_ONCE if cold and is_first else step_at(estimate, part)
-            estimate, error = self._state.improve(step, order)
+            estimate, error = self._state.improve(step, visits)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
                 found = self._state.measure()
@@ -72,18 +73,23 @@ class Pacing:
                 break
             if ends_pass:
                 self._record(figures)
-            lag = gap / limits.gap * limits.capacity_error / max(error, 1e-300)
-            self._anchors.move(limits.capacity_error, lag if error < ROUGH else 1.0)
+            self._note_lag(gap, error)
+            self._anchors.move(limits.capacity_error, self._lag if error < ROUGH else 1.0)
         return self._recorded(number, self._best_state())
 
-    def _rounds(self, checked: bool) -> Iterator[tuple[int, NDArray[np.intp], bool]]:
+    def _rounds(self, checked: bool) -> Iterator[tuple[int, Round, bool]]:
         """The pass's number, the destinations to visit, and whether the round ends its pass."""
-        visits = self._visits
+        visits, state = self._visits, self._state
         if not checked:
             yield 1, visits.everyone(), True
         for number in range(1 if checked else 2, self._limits.max_iterations + 1):
             for turn in range(1, visits.rounds + 1):
-                yield number, visits.next_round(self._state.overpaid), turn == visits.rounds
+                unsettled = state.unsettled(self._limits.capacity_error)
+                chosen = visits.next_round(state.overpaid, unsettled, self._lag)
+                yield number, chosen, turn == visits.rounds
+
+    def _note_lag(self, gap: float, error: float) -> None:
+        self._lag = gap / self._limits.gap * self._limits.capacity_error / max(error, 1e-300)
 
     def _excess(self, found: Measurement) -> float:
         return self._limits.excess(found.gap, found.capacity_error)

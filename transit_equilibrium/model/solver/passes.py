@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..graph import Floats
 from ..workers import Workers
-from .anchors import portable_log_anchors
+from .anchors import error_by_boarder, portable_log_anchors
 from .costs import Costs
-from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows
+from .destinations import Bill, SparseFlows, ThreadMemory, Travellers, add_flows, weigh_flows
 from .response import Response
 from .steps import Step
+from .visits import Round
 
 # Destinations that move at the same time cannot see each other, and overshoot together. So costs
-# are renewed often, and few are under way at once. Both follow from the problem alone, never from
-# the threads, so that results repeat.
+# are renewed often, and few are under way at once: the fewer, the fewer share the visits. Both
+# follow from the problem alone, never from the threads, so that results repeat.
 UPDATES_PER_PASS = 200
 FEWEST_UNDER_WAY = 3  # keeps two threads busy while costs are renewed
 
@@ -58,8 +58,7 @@ class SolverState:
         side_by_side: bool = True,
     ) -> None:
         self.response, self.trips, self.workers = response, trips, workers
-        self._batch = max(1, round(len(trips) / UPDATES_PER_PASS))
-        self._under_way = max(2 * self._batch, FEWEST_UNDER_WAY) if side_by_side else 1
+        self._side_by_side = side_by_side
         self._copies: deque[Costs] = deque()
         self._bills = np.zeros((len(trips), 2))  # as last visited or measured
         self._adopt(flows)
@@ -83,20 +82,28 @@ class SolverState:
         """Each destination's part of the gap, when it was last visited or measured."""
         return np.maximum(self._bills[:, 0] - self._bills[:, 1], 0.0)
 
-    def improve(self, step: Step, order: NDArray[np.intp]) -> tuple[float, float]:
-        """Visit these destinations. Returns the gap as visits found it, and the capacity error."""
+    def unsettled(self, tolerance: float) -> Floats:
+        """Each destination's part in the capacity errors of the arcs that its passengers board."""
+        weight = np.zeros_like(self.total)
+        weight[self.response.boardings.arc] = error_by_boarder(self.response, tolerance)
+        return np.array([weigh_flows(weight, one.arc, one.flow) for one in self.flows])
+
+    def improve(self, step: Step, visits: Round) -> tuple[float, float]:
+        """Make these visits. Returns the gap as they found it, and the capacity error."""
+        order, batch = visits.order, max(1, round(visits.sharing / UPDATES_PER_PASS))
+        under_way = max(2 * batch, FEWEST_UNDER_WAY) if self._side_by_side else 1
 
         def jobs() -> Iterator[_Job]:
             for turn, index in enumerate(order):
-                if turn % self._batch == 0:
-                    costs = self._renewed_costs()
+                if turn % batch == 0:
+                    costs = self._renewed_costs(under_way // batch)
                 yield costs, self.trips[index], self.flows[index]
 
         def work(space: ThreadMemory, job: _Job) -> tuple[SparseFlows, Bill]:
             costs, trips, flows = job
             return space.improve(costs, step, trips, flows)
 
-        for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), self._under_way)):
+        for turn, (flows, bill) in enumerate(self.workers.map(work, jobs(), under_way)):
             index = order[turn]
             add_flows(self.total, self.flows[index], -1.0)
             add_flows(self.total, flows, 1.0)
@@ -104,12 +111,10 @@ class SolverState:
         self.response.respond(self.total)
         return gap_of(self._bills), self.response.capacity_error()
 
-    def _renewed_costs(self) -> Costs:
+    def _renewed_costs(self, in_use: int) -> Costs:
         self.response.respond(self.total, exact=False)
         # The visits under way read only the newest copies.
-        spare = (
-            self._copies.popleft() if len(self._copies) > self._under_way // self._batch else None
-        )
+        spare = self._copies.popleft() if len(self._copies) > in_use else None
         self._copies.append(self.response.costs(spare))
         return self._copies[-1]
 

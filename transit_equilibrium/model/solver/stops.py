@@ -111,16 +111,17 @@ def _appraise(
     growth = change = saved = queue = paid_change = 0.0
     for arc in lines:
         gain = time - through_time(graph, costs, best, arc)
-        if scratch.held[arc] > 0:
-            saved += scratch.held[arc] * gain
-            queue = max(queue, scratch.held[arc] / costs.frequency[arc])
-            by_line = line_change(graph, costs, outlook, arc, max(gain, 0.0))
-            paid_change += scratch.held[arc] * by_line
+        held, frequency = scratch.held[arc], costs.frequency[arc]
+        if not (held > 0 or gain >= 0):
+            continue
+        by_line = line_change(graph, costs, outlook, arc, max(gain, 0.0))
+        if held > 0:
+            saved += held * gain
+            queue = max(queue, held / frequency)
+            paid_change += held * by_line
         if gain >= 0:
             growth += line_growth(graph, costs, outlook, arc, gain) / combined**2
-            change += (
-                line_change(graph, costs, outlook, arc, gain) * costs.frequency[arc] / combined
-            )
+            change += by_line * frequency / combined
     if waited == 0:
         return Wait(time, combined, fastest, growth, change, queue, 0.0, change)
     regret = max(costs.wait_scale * queue - saved, 0.0) / waited
