@@ -45,7 +45,7 @@ def successive_averages(problem: Problem, give_up: Floats, passes: int, threads:
             state = SolverState(response, trips, flows, workers)
             response.respond(state.total)
             if number == 1 or number % 5 == 0 or number == passes:
-                found = state.measure()
+                found = state.measure(problem.study.solver.capacity_error)
                 history.append(Pass(number, found.gap, found.capacity_error, measured=True))
     return history
 

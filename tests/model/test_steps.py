@@ -61,4 +61,4 @@ def test_a_crowd_that_may_ride_back_to_the_terminus_settles(ways_back, cv):
         state = SolverState(response, trips, [nobody_travels(trips[0])], workers, False)
         state.improve(steps.ALL_AT_ONCE, Round(np.zeros(1, np.intp), 1))
         state.improve(steps.step_at(1.0, 0.0), Round(np.zeros(600, np.intp), 1))
-        assert state.measure().gap < 1e-9
+        assert state.measure(0.005).gap < 1e-9

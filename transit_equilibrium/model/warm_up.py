@@ -12,6 +12,7 @@ from .equilibrium import solve_equilibrium
 from .graph import Graph, OdRates
 from .search.assignment import assign_uncongested
 from .solver.destinations import weigh_flows
+from .solver.regular import regular_share
 
 
 def warm_up(announce: Callable[[], None]) -> None:
@@ -22,4 +23,6 @@ def warm_up(announce: Callable[[], None]) -> None:
         solve_equilibrium(graph, demand)
         solve_equilibrium(graph, demand, ModelSettings(congestion="none"))
         assign_uncongested(graph, demand)
-        weigh_flows(np.empty(0), np.empty(0, np.uint32), np.empty(0))  # only later passes call it
+        # Only a crowded run calls these.
+        weigh_flows(np.empty(0), np.empty(0, np.uint32), np.empty(0))
+        regular_share(1.0, 2.0, 0.0, 0.5, 0.0)

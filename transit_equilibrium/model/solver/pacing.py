@@ -41,7 +41,7 @@ class Pacing:
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
-        found = self._recorded(0, self._state.measure())
+        found = self._recorded(0, self._measure())
         self._note_lag(found.gap, found.capacity_error)
         return found if self._meets_limits(found) else None
 
@@ -60,7 +60,7 @@ class Pacing:
             estimate, error = self._state.improve(step, visits)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
-                found = self._state.measure()
+                found = self._measure()
                 if self._meets_limits(found):
                     return self._recorded(number, found)
                 if not is_first and estimate > 0:
@@ -91,6 +91,9 @@ class Pacing:
     def _note_lag(self, gap: float, error: float) -> None:
         self._lag = gap / self._limits.gap * self._limits.capacity_error / max(error, 1e-300)
 
+    def _measure(self) -> Measurement:
+        return self._state.measure(self._limits.capacity_error)
+
     def _excess(self, found: Measurement) -> float:
         return self._limits.excess(found.gap, found.capacity_error)
 
@@ -114,8 +117,8 @@ class Pacing:
             self._milestone, self._idle = excess, 0
 
     def _best_state(self) -> Measurement:
-        last = self._state.measure()
+        last = self._measure()
         if self._best is None or self._idle == 0 or self._meets_limits(last):
             return last
         self._state.restore(self._best[1])
-        return min(last, self._state.measure(), key=self._excess)
+        return min(last, self._measure(), key=self._excess)

@@ -23,6 +23,7 @@ from .visits import Round
 # follow from the problem alone, never from the threads, so that results repeat.
 UPDATES_PER_PASS = 200
 FEWEST_UNDER_WAY = 3  # keeps two threads busy while costs are renewed
+INSIDE = 0.99  # of a limit, so that rounding cannot cross it
 
 _Job = tuple[Costs, Travellers, SparseFlows]
 
@@ -118,10 +119,11 @@ class SolverState:
         self._copies.append(self.response.costs(spare))
         return self._copies[-1]
 
-    def measure(self) -> Measurement:
-        """Price every destination at the same costs."""
+    def measure(self, tolerance: float) -> Measurement:
+        """Price every destination at the same costs. `tolerance` is the capacity error's limit."""
         self._adopt(self.flows)  # sums afresh, free of the passes' rounding
         self.response.respond(self.total)
+        self.response.avoid_dips(INSIDE * tolerance)
         costs = self.response.costs()
         priced = list(
             self.workers.each(

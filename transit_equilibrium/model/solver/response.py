@@ -9,6 +9,7 @@ from ..graph import Floats, Graph, Seating
 from ..search.adjacency import NONE, Adjacency
 from .congestion import Boardings, Queues, capacity_error, update_queues
 from .costs import Costs, catch_up
+from .dips import avoid_dips
 from .regular import FULL_LOGIT
 from .vehicles import in_order_of_travel
 
@@ -87,6 +88,9 @@ class Response:
             standees = np.maximum(flow[self._rides] - self._seats, 0)
             costs.time[self._rides] = self.time[self._rides] + self._per_standee * standees
             costs.slope[self._rides] = self._per_standee * (standees > 0)
+
+    def avoid_dips(self, tolerance: float) -> None:
+        avoid_dips(self._costs, tolerance)
 
     def costs(self, spare: Costs | None = None) -> Costs:
         """A copy of the present costs, which threads may read while the next are worked out.
