@@ -291,3 +291,10 @@ def test_cancelling_cycles_keeps_each_nodes_balance(seed):
     assert (kept <= flows[arcs]).all()
     assert nx.is_directed_acyclic_graph(nx.DiGraph(list(zip(tail[arcs], head[arcs], strict=True))))
     assert not any(head[arc] in tail[arcs[:entry]] for entry, arc in enumerate(arcs))
+
+
+def test_short_rounds_do_not_end_a_stalled_run_sooner(monkeypatch):
+    monkeypatch.setattr(pacing, "STALLED", 40)  # ten passes of four rounds
+    monkeypatch.setattr(pacing, "NEARER", 1e-30)  # so that only the first pass comes nearer
+    graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
+    assert solve_equilibrium(graph, demand, solver=SolverSettings(gap=1e-9)).iterations == 11

@@ -37,9 +37,9 @@ WORTH_ACTING_ON = 0.4  # of the tolerance
 ERRORS_THAT_DRAW_VISITS = 0.1, 4.0
 TRICKLE = 0.05  # of a vehicle: fewer boarders than this can mend little of their arc's error
 
-# Anchors and flows can chase each other round an equilibrium. So after this many rounds, which few
-# runs need, each anchor is tethered to a post. That resists a swing as stiffness would, but without
-# slowing those who trade places. It slows a steady drift to POST_PULL / (POST_PULL + TETHER).
+# Anchors and flows can chase each other round an equilibrium. So after this many full rounds, which
+# few runs need, each anchor is tethered to a post. That resists a swing as stiffness would, but
+# without slowing those who trade places. A steady drift slows to POST_PULL / (POST_PULL + TETHER).
 FREE_ROUNDS = 120
 TETHER = 0.3  # the part of the way to its post that an anchor moves in a round
 POST_PULL = 0.1  # and the post to its anchor
@@ -76,21 +76,21 @@ class Anchors:
         count = len(response.boardings.arc)
         self._softest = FIRST_STIFFNESS if log_anchor is None else RESTART_STIFFNESS
         self._error, self._pull, self._moves = np.zeros(count), np.ones(count), 0
-        self._post = np.zeros(count)
+        self._post, self._age = np.zeros(count), 0.0
         if log_anchor is None:
             response.set_anchors(np.zeros(count), np.full(count, FIRST_STIFFNESS))
         else:
             response.set_anchors(log_anchor, np.full(count, PORTABLE_STIFFNESS))
 
-    def move(self, tolerance: float, lag: float) -> None:
-        """Move the anchors after a round.
+    def move(self, tolerance: float, lag: float, length: float = 1.0) -> None:
+        """Move the anchors after a round of this `length`, in full rounds.
 
         `lag` is how much farther the gap is from its tolerance than the capacity error is.
         """
         boardings, queues = self._response.boardings, self._response.queues
         offset = np.log(queues.share) - boardings.log_anchor
         idle = (offset > 0) & (queues.boarders < IDLE_BOARDERS)
-        self._moves += 1
+        self._moves, self._age = self._moves + 1, self._age + length
         pulled = boardings.log_anchor + np.where(idle, 1.0, PULL * self._pull) * offset
         log_anchor = self._tethered(pulled, idle)
         error, stiffness = offset / boardings.stiffness, boardings.stiffness
@@ -106,7 +106,7 @@ class Anchors:
     def _tethered(self, pulled: Floats, idle: Mask) -> Floats:
         """In a long run, the `pulled` anchors drawn back toward posts that slowly follow them."""
         now = self._response.boardings.log_anchor
-        if self._moves <= FREE_ROUNDS:
+        if self._age <= FREE_ROUNDS:
             self._post = now.copy()
             return pulled
         held = np.where(idle, pulled, pulled + TETHER * (self._post - now))

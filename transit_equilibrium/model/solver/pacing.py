@@ -18,7 +18,7 @@ from .visits import Round, Visits
 FIRST_OPTIMISM, MARGIN = 0.3, 0.85
 # Above this capacity error, the gap is that of swamped lines, and says nothing of stiffness.
 ROUGH = 0.05
-# A run ends when it has not come this much nearer to its limits for this many rounds.
+# A run ends when it has not come this much nearer to its limits for this many full rounds.
 NEARER, STALLED = 0.98, 320
 
 
@@ -36,7 +36,7 @@ class Pacing:
         self._state, self._anchors, self._limits, self._progress = state, anchors, limits, progress
         self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
-        self._milestone, self._idle = np.inf, 0
+        self._milestone, self._idle = np.inf, 0.0
         self._lag = 1.0  # how much farther the gap is from its limit than the capacity error is
 
     def check_start(self) -> Measurement | None:
@@ -74,7 +74,8 @@ class Pacing:
             if ends_pass:
                 self._record(figures)
             self._note_lag(gap, error)
-            self._anchors.move(limits.capacity_error, self._lag if error < ROUGH else 1.0)
+            lag = self._lag if error < ROUGH else 1.0
+            self._anchors.move(limits.capacity_error, lag, self._visits.length)
         return self._recorded(number, self._best_state())
 
     def _rounds(self, checked: bool) -> Iterator[tuple[int, Round, bool]]:
@@ -112,9 +113,9 @@ class Pacing:
     def _keep_if_best(self, excess: float) -> None:
         if self._best is None or excess < self._best[0]:
             self._best = excess, self._state.snapshot()
-        self._idle += 1
+        self._idle += self._visits.length
         if excess < NEARER * self._milestone:
-            self._milestone, self._idle = excess, 0
+            self._milestone, self._idle = excess, 0.0
 
     def _best_state(self) -> Measurement:
         last = self._measure()

@@ -16,6 +16,7 @@ from ..graph import Floats
 
 SEED = 0
 MOST_ROUNDS = 8  # in a pass; a queue moves up a full line by one stop in a few rounds at best
+FULL_ROUND = 0.25  # of a pass; shorter rounds count for less in the age of a run
 FEWEST_IN_A_ROUND = 10  # with fewer visits, the anchors would outrun the flows
 FEWEST_IN_A_PASS = 40  # a handful of destinations each carry much, and settle only by many visits
 RAREST = 0.25  # visits in a pass: none is forgotten
@@ -33,6 +34,7 @@ class Round(NamedTuple):
 class Visits:
     def __init__(self, trips: Floats) -> None:
         self.rounds = int(np.clip(len(trips) // FEWEST_IN_A_ROUND, 1, MOST_ROUNDS))
+        self.length = min(1 / (self.rounds * FULL_ROUND), 1.0)  # of each, in full rounds
         self.each = max(1.0, FEWEST_IN_A_PASS / max(len(trips), 1))  # in a pass, on average
         self._random = np.random.default_rng(SEED)
         self._by_size = BY_SIZE * _of_mean_one(np.sqrt(trips))
