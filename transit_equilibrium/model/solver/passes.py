@@ -19,8 +19,8 @@ from .steps import Step
 from .visits import Round
 
 # Destinations that move at the same time cannot see each other, and overshoot together. So costs
-# are renewed often, and few are under way at once: the fewer, the fewer share the visits. Both
-# follow from the problem alone, never from the threads, so that results repeat.
+# are renewed often, and few are under way at once, the more so if a few have most of the visits.
+# Both follow from the problem alone, never from the threads, so that results repeat.
 UPDATES_PER_PASS = 200
 FEWEST_UNDER_WAY = 3  # keeps two threads busy while costs are renewed
 INSIDE = 0.99  # of a limit, so that rounding cannot cross it
