@@ -74,13 +74,19 @@ def tight(data: Path) -> Rows:
     yield "porto-alegre, to 1e-6 and 1e-4", passes(run(study_of("porto-alegre", data), *limits))
 
 
+def routes_by_demand(study: Path) -> list[str]:
+    """From emptiest to fullest, without congestion: with it, several tie at capacity."""
+    run(study, "--congestion", "none")
+    lines = pyogrio.read_dataframe(RESULT, layer="lines", read_geometry=False)
+    return list(lines.groupby("route_id")["max_load_factor"].max().sort_values(kind="stable").index)
+
+
 def scenarios(data: Path) -> Rows:
     for name in ("porto-alegre", "mexico-city"):
         study, base, edited = study_of(name, data), WORK / "base.gpkg", WORK / "scenario.toml"
-        seconds = fastest(study, out=base)["solve_seconds"]
-        lines = pyogrio.read_dataframe(base, layer="lines", read_geometry=False)
-        routes = lines.groupby("route_id")["max_load_factor"].max().sort_values().index
+        routes = routes_by_demand(study)
         median, fullest = routes[len(routes) // 2], routes[-1]
+        seconds = fastest(study, out=base)["solve_seconds"]
         for what, (route, change) in {
             "a tenth more vehicles on the median route": (median, {"frequency_factor": 1.1}),
             "the median route removed": (median, {"remove": True}),
