@@ -3,19 +3,12 @@
 import numpy as np
 import pytest
 from support.line_graphs import line_graph, with_cv
-from support.responses import anchored
+from support.responses import anchored, loaded
 
 from transit_equilibrium.model.graph import OdRates
 from transit_equilibrium.model.solver import steps
-from transit_equilibrium.model.solver.destinations import (
-    ThreadMemory,
-    nobody_travels,
-    reachable_trips,
-)
 from transit_equilibrium.model.solver.outlook import forecast, new_outlook
-from transit_equilibrium.model.solver.passes import SolverState
 from transit_equilibrium.model.solver.visits import Round
-from transit_equilibrium.model.workers import Workers
 
 
 @pytest.mark.parametrize("cv", [0.1, 1.0])
@@ -54,11 +47,7 @@ def test_a_crowd_that_may_ride_back_to_the_terminus_settles(ways_back, cv):
     """The lines back tie with each other, and each seems to have room for the whole step."""
     out, back = (range(9), [1] * 8, 8, 500), (range(7, -1, -1), [1] * 7, 4, 1000)
     graph, _ = line_graph([out, *[back] * ways_back], penalty=1.0)
-    adjacency, response = anchored(with_cv(graph, cv), -1.0, 10.0)
     demand = OdRates.build(range(8), [8] * 8, [55, *[20 / 7] * 7])
-    trips, _ = reachable_trips(demand, np.full(8, 1e6))
-    with Workers(1, lambda: ThreadMemory(adjacency)) as workers:
-        state = SolverState(response, trips, [nobody_travels(trips[0])], workers, False)
-        state.improve(steps.ALL_AT_ONCE, Round(np.zeros(1, np.intp), 1))
-        state.improve(steps.step_at(1.0, 0.0), Round(np.zeros(600, np.intp), 1))
-        assert state.measure(0.005).gap < 1e-9
+    state = loaded(with_cv(graph, cv), demand, -1.0, 10.0)
+    state.improve(steps.step_at(1.0, 0.0), Round(np.zeros(600, np.intp), 1))
+    assert state.measure(0.005).gap < 1e-9

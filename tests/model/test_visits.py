@@ -2,19 +2,12 @@
 
 import numpy as np
 import pytest
-from support.line_graphs import line_graph
-from support.responses import anchored
+from support.line_graphs import line_graph, random_city
+from support.responses import loaded
 
 from transit_equilibrium.model.graph import OdRates
-from transit_equilibrium.model.solver.destinations import (
-    ThreadMemory,
-    nobody_travels,
-    reachable_trips,
-)
-from transit_equilibrium.model.solver.passes import SolverState
-from transit_equilibrium.model.solver.steps import ALL_AT_ONCE
+from transit_equilibrium.model.solver.steps import USUAL
 from transit_equilibrium.model.solver.visits import Round, Visits
-from transit_equilibrium.model.workers import Workers
 
 
 def visits_in_100_passes(trips, overpaid, unsettled, lag):
@@ -42,12 +35,8 @@ def test_unsettled_boarders_are_visited_more_unless_the_gap_lags(lag, focus):
 def test_an_overloaded_bus_draws_as_many_visits_as_a_metro_and_a_line_with_room_none():
     bus, metro, roomy = ([0, 1], [5], 2, 50), ([2, 3], [5], 30, 1000), ([4, 5], [5], 6, 500)
     graph, _ = line_graph([bus, metro, roomy])
-    adjacency, response = anchored(graph, 0.0, 10.0)
     by_hour = np.array([1.5 * 2 * 50, 1.5 * 30 * 1000, 6])
-    trips, _ = reachable_trips(OdRates.build([0, 2, 4], [1, 3, 5], by_hour / 60), np.full(3, 1e9))
-    with Workers(1, lambda: ThreadMemory(adjacency)) as workers:
-        state = SolverState(response, trips, [*map(nobody_travels, trips)], workers, False)
-        state.improve(ALL_AT_ONCE, Round(np.arange(3), 3))
+    state = loaded(graph, OdRates.build([0, 2, 4], [1, 3, 5], by_hour / 60), 0.0, 10.0)
     # Both errors count as four tolerances, for 1.5 vehicles' boarders out of 1.55.
     assert state.unsettled(0.005) == pytest.approx([4 * 1.5 / 1.55, 4 * 1.5 / 1.55, 0])
 
@@ -59,3 +48,13 @@ def test_a_round_tells_how_many_share_its_visits():
     assert Visits(alike).next_round(alike, unsettled, 0.0).sharing == pytest.approx(
         1 / sum(chances**2)
     )
+
+
+def test_only_the_first_measurement_stands_in_for_the_visits_estimate_of_the_gap():
+    state = loaded(*random_city(1, 30), 0.0, 10.0)
+    nobody, everyone = Round(np.arange(0), 1), Round(np.arange(len(state.trips)), 1)
+    first = state.measure(0.005, first=True).gap
+    assert state.improve(USUAL, nobody)[0] == first > 0
+    estimate = state.improve(USUAL, everyone)[0]
+    assert state.measure(0.005).gap != estimate
+    assert state.improve(USUAL, nobody)[0] == estimate

@@ -13,9 +13,9 @@ from .passes import Measurement, Snapshot, SolverState
 from .steps import ALL_AT_ONCE, step_at
 from .visits import Round, Visits
 
-# A visit finds its destination as it was left some time ago, and so overstates the gap. This is
-# the first guess at the factor between them; each measurement renews it, with a margin.
-FIRST_OPTIMISM, MARGIN = 0.3, 0.85
+# A visit finds its destination at its worst, and on average each is halfway from one visit to the
+# next. So this is the first guess at the gap over its estimate. Each measurement renews it.
+FIRST_OPTIMISM = 0.5
 # Above this capacity error, the gap is that of swamped lines, and says nothing of stiffness.
 ROUGH = 0.05
 # A run ends when it has not come this much nearer to its limits for this many full rounds.
@@ -41,7 +41,7 @@ class Pacing:
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
-        found = self._recorded(0, self._measure())
+        found = self._recorded(0, self._measure(first=True))
         self._note_lag(found.gap, found.capacity_error)
         return found if self._meets_limits(found) else None
 
@@ -60,11 +60,11 @@ class Pacing:
             estimate, error = self._state.improve(step, visits)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
             if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
-                found = self._measure()
+                found = self._measure(is_first)
                 if self._meets_limits(found):
                     return self._recorded(number, found)
                 if not is_first and estimate > 0:
-                    optimism = MARGIN * found.gap / estimate
+                    optimism = found.gap / estimate
                 figures = Pass(number, found.gap, error, measured=True)
                 gap, estimate = found.gap, max(estimate, found.gap)
                 del found  # it would keep this round's flows in memory
@@ -92,8 +92,8 @@ class Pacing:
     def _note_lag(self, gap: float, error: float) -> None:
         self._lag = gap / self._limits.gap * self._limits.capacity_error / max(error, 1e-300)
 
-    def _measure(self) -> Measurement:
-        return self._state.measure(self._limits.capacity_error)
+    def _measure(self, first: bool = False) -> Measurement:
+        return self._state.measure(self._limits.capacity_error, first)
 
     def _excess(self, found: Measurement) -> float:
         return self._limits.excess(found.gap, found.capacity_error)

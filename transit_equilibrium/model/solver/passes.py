@@ -61,7 +61,7 @@ class SolverState:
         self.response, self.trips, self.workers = response, trips, workers
         self._side_by_side = side_by_side
         self._copies: deque[Costs] = deque()
-        self._bills = np.zeros((len(trips), 2))  # as last visited or measured
+        self._bills = np.zeros((len(trips), 2))  # as last visited, or else first measured
         self._adopt(flows)
 
     def _adopt(self, flows: list[SparseFlows]) -> None:
@@ -80,7 +80,7 @@ class SolverState:
 
     @property
     def overpaid(self) -> Floats:
-        """Each destination's part of the gap, when it was last visited or measured."""
+        """Each destination's part of the gap, as its last visit found it."""
         return np.maximum(self._bills[:, 0] - self._bills[:, 1], 0.0)
 
     def unsettled(self, tolerance: float) -> Floats:
@@ -119,8 +119,12 @@ class SolverState:
         self._copies.append(self.response.costs(spare))
         return self._copies[-1]
 
-    def measure(self, tolerance: float) -> Measurement:
-        """Price every destination at the same costs. `tolerance` is the capacity error's limit."""
+    def measure(self, tolerance: float, first: bool = False) -> Measurement:
+        """Price every destination at the same costs. `tolerance` is the capacity error's limit.
+
+        Only the `first` stands in for the visits' bills. Those are about twice as high, so a later
+        one would make the estimate of the gap dip, and call for another measurement at once.
+        """
         self._adopt(self.flows)  # sums afresh, free of the passes' rounding
         self.response.respond(self.total)
         self.response.avoid_dips(INSIDE * tolerance)
@@ -131,14 +135,16 @@ class SolverState:
                 range(len(self.trips)),
             )
         )
-        self._bills[:] = np.reshape([bill for _, bill in priced], (-1, 2))
+        bills = np.reshape([bill for _, bill in priced], (-1, 2))
+        if first:
+            self._bills = bills
         return Measurement(
             list(self.flows),
             self.total.copy(),
             costs,
             portable_log_anchors(self.response),
             [pair_costs for pair_costs, _ in priced],
-            gap_of(self._bills),
+            gap_of(bills),
             self.response.capacity_error(),
         )
 
