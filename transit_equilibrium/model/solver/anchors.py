@@ -56,14 +56,14 @@ FLOOR_STEP = 1.1  # when one of gap and capacity error is twice as far from its 
 def portable_log_anchors(response: Response) -> Floats:
     """The anchors that give the same frequencies at `PORTABLE_STIFFNESS`, with nothing promised."""
     boardings, log_share = response.boardings, np.log(response.queues.share)
-    added = (boardings.log_anchor - log_share) / boardings.stiffness
+    added = -response.offset / boardings.stiffness
     return log_share + PORTABLE_STIFFNESS * (added + response.queues.promised / boardings.capacity)
 
 
 def error_by_boarder(response: Response, tolerance: float) -> Floats:
     """Each arc's own capacity error, shared among its boarders. A rare bus counts as a metro."""
     boardings, queues = response.boardings, response.queues
-    error = abs(np.log(queues.share) - boardings.log_anchor) / boardings.stiffness
+    error = abs(response.offset) / boardings.stiffness
     least, most = ERRORS_THAT_DRAW_VISITS
     notable = np.clip(error / tolerance - least, 0, most) * (queues.share < 1)
     return notable / (boardings.nominal * (queues.boarders + TRICKLE * boardings.capacity))
@@ -88,7 +88,7 @@ class Anchors:
         `lag` is how much farther the gap is from its tolerance than the capacity error is.
         """
         boardings, queues = self._response.boardings, self._response.queues
-        offset = np.log(queues.share) - boardings.log_anchor
+        offset = self._response.offset
         idle = (offset > 0) & (queues.boarders < IDLE_BOARDERS)
         self._moves, self._age = self._moves + 1, self._age + length
         pulled = boardings.log_anchor + np.where(idle, 1.0, PULL * self._pull) * offset

@@ -78,6 +78,11 @@ class Response:
         """Whether no flow changes any cost."""
         return not (len(self.boardings.arc) or len(self._rides))
 
+    @property
+    def offset(self) -> Floats:
+        """log(f / anchor) of each of the boardings: its own capacity error times its stiffness."""
+        return np.log(self.queues.share) - self.boardings.log_anchor
+
     def respond(self, flow: Floats, exact: bool = True, unfold: bool = False) -> None:
         """Bring the costs up to date with `flow`."""
         costs = self._costs
