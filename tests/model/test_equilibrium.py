@@ -293,8 +293,13 @@ def test_cancelling_cycles_keeps_each_nodes_balance(seed):
     assert not any(head[arc] in tail[arcs[:entry]] for entry, arc in enumerate(arcs))
 
 
-def test_short_rounds_do_not_end_a_stalled_run_sooner(monkeypatch):
+@pytest.mark.parametrize(("large_from", "idle_passes"), [(0, 10), (10_000, 40)])
+def test_a_stalled_run_ends_no_sooner_for_short_rounds_and_later_on_a_small_graph(
+    monkeypatch, large_from, idle_passes
+):
+    monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", large_from)
     monkeypatch.setattr(pacing, "STALLED", 40)  # ten passes of four rounds
     monkeypatch.setattr(pacing, "NEARER", 1e-30)  # so that only the first pass comes nearer
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
-    assert solve_equilibrium(graph, demand, solver=SolverSettings(gap=1e-9)).iterations == 11
+    found = solve_equilibrium(graph, demand, solver=SolverSettings(gap=1e-12))
+    assert found.iterations == 1 + idle_passes

@@ -59,8 +59,8 @@ def solve_equilibrium(
         raise ValueError(f"congestion must be one of {some_of(known)}.")
     adjacency = adjacency_of(graph, graph.frequency)
     response = Response(graph, adjacency, model, seating, UNNOTICED * solver.gap)
-    side_by_side = graph.arc_count >= FEWEST_ARCS_FOR_THREADS
-    threads = thread_count(threads) if side_by_side else 1
+    large = graph.arc_count >= FEWEST_ARCS_FOR_THREADS
+    threads = thread_count(threads) if large else 1
     trips, pairs = reachable_trips(demand, np.zeros(len(demand.rate)))
     with Workers(threads, partial(ThreadMemory, adjacency)) as workers:
         if response.is_constant:
@@ -77,7 +77,7 @@ def solve_equilibrium(
             else:
                 flows = carried_flows(start, graph, adjacency, trips)
                 log_anchor = carried_log_anchors(start, graph, adjacency)[response.boardings.arc]
-            state = SolverState(response, trips, flows, workers, side_by_side)
+            state = SolverState(response, trips, flows, workers, large)
             del flows  # or the first flows would stay in memory to the end
             pacing = Pacing(state, Anchors(response, log_anchor), solver, progress)
             adds_up = _same_ways(start, graph, demand)

@@ -20,6 +20,8 @@ FIRST_OPTIMISM = 0.5
 ROUGH = 0.05
 # A run ends when it has not come this much nearer to its limits for this many full rounds.
 NEARER, STALLED = 0.98, 320
+# Queues can drift for longer, and then settle. On a small graph it takes seconds to find out.
+PATIENCE_IF_SMALL = 4
 
 
 class Pacing:
@@ -37,6 +39,7 @@ class Pacing:
         self._visits = Visits(np.array([one.rate.sum() for one in state.trips]))
         self._best: tuple[float, Snapshot] | None = None
         self._milestone, self._idle = np.inf, 0.0
+        self._patience = STALLED * (1 if state.large else PATIENCE_IF_SMALL)
         self._lag = 1.0  # how much farther the gap is from its limit than the capacity error is
 
     def check_start(self) -> Measurement | None:
@@ -69,7 +72,8 @@ class Pacing:
                 gap, estimate = found.gap, max(estimate, found.gap)
                 del found  # it would keep this round's flows in memory
             self._keep_if_best(limits.excess(estimate, error))
-            if (ends_pass and number == limits.max_iterations) or self._idle >= STALLED or stop():
+            stalled = self._idle >= self._patience
+            if (ends_pass and number == limits.max_iterations) or stalled or stop():
                 break
             if ends_pass:
                 self._record(figures)

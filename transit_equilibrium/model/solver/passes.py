@@ -56,10 +56,10 @@ class SolverState:
         trips: list[Travellers],
         flows: list[SparseFlows],
         workers: Workers[ThreadMemory],
-        side_by_side: bool = True,
+        large: bool = True,
     ) -> None:
         self.response, self.trips, self.workers = response, trips, workers
-        self._side_by_side = side_by_side
+        self.large = large  # only then are visits made side by side
         self._copies: deque[Costs] = deque()
         self._bills = np.zeros((len(trips), 2))  # as last visited, or else first measured
         self._adopt(flows)
@@ -92,7 +92,7 @@ class SolverState:
     def improve(self, step: Step, visits: Round) -> tuple[float, float]:
         """Make these visits. Returns the gap as they found it, and the capacity error."""
         order, batch = visits.order, max(1, round(visits.sharing / UPDATES_PER_PASS))
-        under_way = max(2 * batch, FEWEST_UNDER_WAY) if self._side_by_side else 1
+        under_way = max(2 * batch, FEWEST_UNDER_WAY) if self.large else 1
 
         def jobs() -> Iterator[_Job]:
             for turn, index in enumerate(order):
