@@ -160,6 +160,14 @@ def test_lines_let_stops_through_only_without_the_plugin(files, project):
     assert used == {modes.CompositionMode_SourceOver}
 
 
+def test_a_stop_named_by_its_address_does_not_cover_the_map(files, tmp_path):
+    copy = shutil.copy(files["result"], tmp_path / "r.gpkg")
+    stops = QgsVectorLayer(f"{copy}|layername=stops", "waits", "ogr")
+    name = {stops.fields().indexOf("stop_name"): "Avenida São João 100, Centro, 40000 Brasil"}
+    stops.dataProvider().changeAttributeValues({stop.id(): name for stop in stops.getFeatures()})
+    assert render(stops)[1] == ["Avenida São João 100, Centro, 40000…"]
+
+
 def test_names_appear_as_typed_in_labels_and_tips(files, project):
     add_result(project, files["result"])
     stops, full = (find_layer(project, files["result"], view) for view in ("waits", "saturated"))

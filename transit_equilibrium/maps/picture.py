@@ -27,6 +27,7 @@ from ..settings import palette
 from ..settings.presets import PAPER
 from ..settings.results import ResultSettings
 from .styles import result_views, scales
+from .styles.labels import shortened
 from .styles.renderer import BAND_GAP_MM, SAMPLE_COLOUR
 from .styles.result_views import Layers
 from .styles.view import Size, View
@@ -186,7 +187,7 @@ def _draw_names(axes: Axes, points: gpd.GeoSeries, names: list[str], *, badge: b
     for point, name in zip(points, names, strict=True):
         for right, up in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
             text = axes.annotate(
-                name,
+                shortened(name),
                 (point.x, point.y),
                 (9 * right, 9 * up),
                 textcoords="offset points",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
@@ -11,6 +12,7 @@ from .elements import child, options, rgba, rule_key
 from .view import Label
 
 CLOSE_UP_SCALE = 12_000
+LONGEST_NAME = 36  # some feeds name stops by whole addresses, which would cover the map
 AROUND_POINT, HORIZONTAL, BESIDE_SYMBOL = 0, 4, 6  # QgsPalLayerSettings.Placement
 ZONE_MIDDLE = "point_on_surface($geometry)"
 LINE_MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
@@ -42,11 +44,21 @@ def _filter(label: Label) -> str:
     return f"$id IN ({', '.join(str(row + 1) for row in label.rows)})" if label.rows else "FALSE"
 
 
+def shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
+
+
+def _text(label: Label) -> str:
+    """Its expression, with each name `shortened` unless it is seen close up."""
+    short = rf"if(length(\g<0>) > {LONGEST_NAME}, left(\g<0>, {LONGEST_NAME - 1}) || '…', \g<0>)"
+    return label.text if label.close_up else re.sub(r'"\w*name"', short, label.text)
+
+
 def _add_text_style(settings: Element, label: Label) -> None:
     style = child(
         settings,
         "text-style",
-        fieldName=f"' ' || {label.text} || ' '",  # unlike its box, spaces keep labels apart
+        fieldName=f"' ' || {_text(label)} || ' '",  # unlike its box, spaces keep labels apart
         isExpression=1,
         allowHtml=0,
         fontSize=6.5,
