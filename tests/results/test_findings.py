@@ -1,6 +1,9 @@
 import numpy as np
 import pandas as pd
+from support.feeds import Line
+from support.studies import write_study
 
+import transit_equilibrium as te
 from transit_equilibrium.results.findings import line_findings
 
 
@@ -20,6 +23,7 @@ def test_a_lines_finding_names_where_it_fills_and_who_waits():
             "saturated": load >= 90,
             "capacity_per_hour": 100.0,
             "headway_min": 30.0,
+            "effective_headway_min": [30.1, 32, 42, 33, 80, 90, 30],
         },
         index=range(10, 17),
     )
@@ -29,3 +33,15 @@ def test_a_lines_finding_names_where_it_fills_and_who_waits():
         "at C (20 an hour wait 12 min longer) and B (60 an hour wait 2 min longer).",
         "2": "Nobody rides it.",
     }
+
+
+def test_a_line_with_room_is_not_blamed_for_the_full_one_beside_it(tmp_path):
+    """Both are worth taking. The first has 240 places an hour, and the second 1,000 a vehicle."""
+    lines = [Line("1", "A B", [10], headway_min=5), Line("2", "A B", [10], headway_min=30)]
+    study = write_study(tmp_path, lines, {"A B": 800}, '[vehicles.route_capacity]\n"2" = 1000')
+    small, large = te.run(study).lines.sort_values("route_id").to_dict("records")
+    assert "People are left waiting at Stop A" in small["finding"]
+    assert "has room" not in small["finding"]
+    assert large["lost_hours"] > 1 and large["max_load_factor"] < 0.2
+    assert "It has room at Stop A" in large["finding"]
+    assert "left waiting" not in large["finding"]

@@ -50,7 +50,7 @@ def city_findings(
         named = (f"{toward(it)} ({amount(it['lost_hours'])} h)" for it in worst.to_dict("records"))
         found[-1] += (
             f" Vehicles that come too full to board cost {amount(summary['extra_waiting_hours'])} "
-            f"hours of extra waiting, most of all on route {listed(named)}."
+            f"hours of extra waiting, most of all to those who take route {listed(named)}."
         )
     if hit := ends["trips"][ends["extra_cost_min"] >= LARGE_LOSS_MIN].sum():
         found.append(
@@ -97,8 +97,21 @@ def _of_line(hops: Columns) -> str:
         if len(gain := gain[gain >= 0.05 * top["load_per_hour"]]):
             named = (f"{name} ({amount(more)} more on than off)" for name, more in gain[:1].items())
             text += f" It fills at {listed([*named, *gain.index[1:]])}."
-    delayed = _delays(hops, "from_stop_name")
-    return f"{text} People are left waiting at {delayed}." if delayed else text
+    return text + _waiting(hops)
+
+
+def _waiting(hops: Columns) -> str:
+    """Where its passengers wait longer: for it, or else for other lines, if they lose more so."""
+    wait = np.nan_to_num(hops["extra_wait_min"])
+    # A line adds no more to a stop's wait than to its own headway.
+    for_others = wait * (hops["effective_headway_min"] - hops["headway_min"] < wait / 2)
+    wait, sentence = max(
+        (wait - for_others, " People are left waiting at {}."),
+        (for_others, " It has room at {}, but other lines there come too full."),
+        key=lambda case: (case[0] * hops["boardings_per_hour"]).sum(),
+    )
+    delayed = _delays({**hops, "extra_wait_min": wait}, "from_stop_name")
+    return sentence.format(delayed) if delayed else ""
 
 
 def _delays(table: Columns, name: str) -> str:
