@@ -220,7 +220,7 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
     )
     assert "456 trips in the window" in pages[0]
     assert "Load factor (load ÷ capacity)" in pages[1]
-    table = next(page for page in pages if "lose most time to" in page)
+    table = next(page for page in pages if "costs most time" in page)
     assert "5.0 240 228 95%" in table
     assert f"lost at {MARKUP}" in table
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+from pytest import approx
 from support.feeds import Line
 from support.studies import write_study
 
@@ -23,10 +24,9 @@ def test_a_lines_finding_names_where_it_fills_and_who_waits():
             "saturated": load >= 90,
             "capacity_per_hour": 100.0,
             "headway_min": 30.0,
-            "effective_headway_min": [30.1, 32, 42, 33, 80, 90, 30],
         },
         index=range(10, 17),
-    )
+    ).eval("wanting_per_hour = boardings_per_hour\ncaused_wait_min = extra_wait_min")
     assert line_findings(segments).to_dict() == {
         "1": "It is fullest from C to B, with 99 passengers an hour for 100 places: a vehicle "
         "every 30 minutes. It fills at B (50 more on than off), A and C. People are left waiting "
@@ -39,9 +39,13 @@ def test_a_line_with_room_is_not_blamed_for_the_full_one_beside_it(tmp_path):
     """Both are worth taking. The first has 240 places an hour, and the second 1,000 a vehicle."""
     lines = [Line("1", "A B", [10], headway_min=5), Line("2", "A B", [10], headway_min=30)]
     study = write_study(tmp_path, lines, {"A B": 800}, '[vehicles.route_capacity]\n"2" = 1000')
-    small, large = te.run(study).lines.sort_values("route_id").to_dict("records")
-    assert "People are left waiting at Stop A" in small["finding"]
+    result = te.run(study)
+    small, large = result.lines.sort_values("route_id").to_dict("records")
+    total = result.summary["extra_waiting_hours"]
+    assert small["lost_hours"] + large["lost_hours"] == approx(total) and total > 1
+    assert "People are left waiting at Stop A (400 an hour" in small["finding"]
     assert "has room" not in small["finding"]
-    assert large["lost_hours"] > 1 and large["max_load_factor"] < 0.2
+    # With under 100 boarders a vehicle, 1,000 places run out less than once in e^10 times.
+    assert large["lost_hours"] < np.exp(-10) * total and large["max_load_factor"] < 0.2
     assert "It has room at Stop A" in large["finding"]
     assert "left waiting" not in large["finding"]

@@ -33,6 +33,15 @@ def test_nested_strategies_by_hand():
     waiting = waiting_at_one_stop([0.1, np.inf, 0.2], [0.1, np.inf, 0.1], [[1, 9, 3]], 0.5)
     assert waiting.queue == approx(0.5 * np.array([5, 0, 5 + 2 * 10]))
     assert waiting.extra == approx(0.5 * np.array([5 / 3, 0, 5 / 3 + 2 * 5]))
+    assert waiting.caused == approx(0.5 * np.array([0, 0, 2 * 5 / 3 + 2 * 5]))
+    assert waiting.wanting == approx([2, 0, 4])
+
+
+def test_lines_share_the_blame_by_the_frequency_that_each_has_lost():
+    # 4 a minute take whichever comes, and wait 5 min, not 2. The lines have lost 0.25 and 0.05.
+    waiting = waiting_at_one_stop([0.3, 0.2], [0.05, 0.15], [[1, 3]])
+    assert waiting.extra == approx([3, 9])
+    assert waiting.caused == approx([10, 2])
 
 
 def test_destinations_wait_apart():
@@ -50,3 +59,4 @@ def test_the_total_is_the_largest_ratio_of_flow_to_frequency(lines):
     assert waiting.queue.sum() == approx(max(flow / (share * nominal)))
     crowded_share = waiting.extra.sum() / waiting.queue.sum()
     assert 1 - share.max() - 1e-9 <= crowded_share <= 1 - share.min() + 1e-9
+    assert waiting.caused.sum() == approx(waiting.extra.sum())

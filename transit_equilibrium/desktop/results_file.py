@@ -34,7 +34,7 @@ def row_count(path: str | os.PathLike[str], table: str) -> int:
 def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
     """A result's lines by the hours lost to crowding, each with a `name` that tells it apart."""
     lines = read_table(path, "lines")
-    if "lost_hours" not in lines[0]:  # as files of formats 1 and 2 are
+    if "lost_hours" not in lines[0]:  # formats 1 and 2 tell only what its own boarders lose
         opens, closes = window_minutes(read_metadata(path)["summary"]["window"])
         sql = (
             "SELECT line_id, total(extra_wait_min * boardings_per_hour) AS n FROM "

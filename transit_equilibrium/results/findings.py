@@ -50,7 +50,7 @@ def city_findings(
         named = (f"{toward(it)} ({amount(it['lost_hours'])} h)" for it in worst.to_dict("records"))
         found[-1] += (
             f" Vehicles that come too full to board cost {amount(summary['extra_waiting_hours'])} "
-            f"hours of extra waiting, most of all to those who take route {listed(named)}."
+            f"hours of extra waiting, most of all for route {listed(named)}."
         )
     if hit := ends["trips"][ends["extra_cost_min"] >= LARGE_LOSS_MIN].sum():
         found.append(
@@ -58,7 +58,8 @@ def city_findings(
             f"{LARGE_LOSS_MIN:g} minutes or more, as people feel their longer waits, "
             "walks and detours."
         )
-    if delayed := _delays(_columns(stops), "stop_name"):
+    waits = (stops[it].to_numpy() for it in ("stop_name", "extra_wait_min", "boardings_per_hour"))
+    if delayed := _delays(*waits):
         found.append(f"Most time is lost at {delayed}.")
     if unserved := round(summary["unserved"]):
         found.append(f"Crowding makes people give up {counted(unserved, 'trip')}.")
@@ -69,16 +70,12 @@ def city_findings(
 
 def line_findings(segments: pd.DataFrame) -> pd.Series:
     """For each line id: where it is fullest and why, and who is left waiting where."""
-    columns = _columns(segments)
+    columns = {name: segments[name].to_numpy() for name in segments.columns}
     found = {
         key: _of_line({name: values[rows] for name, values in columns.items()})
         for key, rows in segments.groupby("line_id").indices.items()
     }
     return pd.Series(found, dtype=str)
-
-
-def _columns(table: pd.DataFrame) -> Columns:
-    return {name: table[name].to_numpy() for name in table.columns}
 
 
 def _of_line(hops: Columns) -> str:
@@ -101,22 +98,19 @@ def _of_line(hops: Columns) -> str:
 
 
 def _waiting(hops: Columns) -> str:
-    """Where its passengers wait longer: for it, or else for other lines, if they lose more so."""
-    wait = np.nan_to_num(hops["extra_wait_min"])
-    # A line adds no more to a stop's wait than to its own headway.
-    for_others = wait * (hops["effective_headway_min"] - hops["headway_min"] < wait / 2)
-    wait, sentence = max(
-        (wait - for_others, " People are left waiting at {}."),
-        (for_others, " It has room at {}, but other lines there come too full."),
-        key=lambda case: (case[0] * hops["boardings_per_hour"]).sum(),
-    )
-    delayed = _delays({**hops, "extra_wait_min": wait}, "from_stop_name")
-    return sentence.format(delayed) if delayed else ""
+    """Where it keeps people waiting; or, if it does little of that, where other lines do."""
+    stop, boardings = hops["from_stop_name"], hops["boardings_per_hour"]
+    wanting = hops["wanting_per_hour"]
+    caused, borne = np.nan_to_num(hops["caused_wait_min"]), np.nan_to_num(hops["extra_wait_min"])
+    if caused @ wanting >= borne @ boardings / 2:
+        delayed = _delays(stop, caused, wanting)
+        return f" People are left waiting at {delayed}." if delayed else ""
+    delayed = _delays(stop, borne * (caused * wanting < borne * boardings / 2), boardings)
+    return f" It has room at {delayed}, but other lines there come too full." if delayed else ""
 
 
-def _delays(table: Columns, name: str) -> str:
-    stop, wait, boardings = table[name], table["extra_wait_min"], table["boardings_per_hour"]
-    rows, lost = np.flatnonzero(wait >= NOTABLE_MIN), wait * boardings
+def _delays(stop: NDArray[Any], wait: NDArray[Any], per_hour: NDArray[Any]) -> str:
+    rows, lost = np.flatnonzero(wait >= NOTABLE_MIN), wait * per_hour
     if not len(rows):
         return ""
     # A stop where next to nobody boards is no finding.
@@ -125,6 +119,6 @@ def _delays(table: Columns, name: str) -> str:
     for row in rows[np.argsort(-lost[rows], kind="stable")]:
         worst.setdefault(stop[row], row)
     return listed(
-        f"{stop[row]} ({amount(boardings[row])} an hour wait {amount(wait[row])} min longer)"
+        f"{stop[row]} ({amount(per_hour[row])} an hour wait {amount(wait[row])} min longer)"
         for row in list(worst.values())[:NAMED]
     )

@@ -53,14 +53,22 @@ def loaded_segments(
 
 
 def loaded_lines(
-    supply: Supply, segments: gpd.GeoDataFrame, network: Network, equilibrium: Equilibrium
+    supply: Supply,
+    segments: gpd.GeoDataFrame,
+    network: Network,
+    equilibrium: Equilibrium,
+    waiting: Waiting,
 ) -> gpd.GeoDataFrame:
     line = supply.line_of_segment
     hops = segments.groupby(line)
     through_per_hour = supply.timetable.through_per_hour
     passengers = segments["load_per_hour"] - through_per_hour[line]
     passengers *= supply.timetable.duration_min / 60
-    waiting_longer = segments["extra_wait_min"].fillna(0) * segments["boardings_per_hour"] / 60
+    caused = by_segment(network, ArcKind.BOARD, waiting.caused)
+    wanting = by_segment(network, ArcKind.BOARD, waiting.wanting)
+    explained = pd.DataFrame(segments.drop(columns="geometry")).assign(
+        wanting_per_hour=60 * wanting, caused_wait_min=ratio(caused, wanting)
+    )
     on_board = (equilibrium.flow * network.riding_min) @ network.segment_shares
     return supply.lines.assign(
         boardings_per_hour=hops["boardings_per_hour"].sum(),
@@ -70,10 +78,8 @@ def loaded_lines(
         passenger_hours=sum_by(line, on_board, len(hops)) * supply.timetable.duration_min / 60,
         passenger_km=(passengers * segments["length_km"]).groupby(line).sum(),
         through_per_hour=through_per_hour,
-        lost_hours=waiting_longer.groupby(line).sum() * supply.timetable.duration_min / 60,
-        finding=supply.lines["line_id"].map(
-            line_findings(pd.DataFrame(segments.drop(columns="geometry")))
-        ),
+        lost_hours=sum_by(line, caused, len(hops)) * supply.timetable.duration_min / 60,
+        finding=supply.lines["line_id"].map(line_findings(explained)),
     )
 
 

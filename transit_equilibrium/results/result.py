@@ -41,7 +41,9 @@ class Result:
     @cached_property
     def lines(self) -> gpd.GeoDataFrame:
         """One row for each route and sequence of stops."""
-        return loads.loaded_lines(self.supply, self.segments, self.network, self.equilibrium)
+        return loads.loaded_lines(
+            self.supply, self.segments, self.network, self.equilibrium, self.waiting
+        )
 
     @cached_property
     def segments(self) -> gpd.GeoDataFrame:

@@ -15,13 +15,15 @@ from ..model.solution import Equilibrium
 
 @dataclass(frozen=True, eq=False)
 class Waiting:
-    """The mean number of people waiting who will board by each arc; 0 on all other arcs.
+    """Mean numbers of people waiting, by boarding arc; 0 on all other arcs.
 
-    By Little's law that is also passenger-minutes of waiting per minute.
+    By Little's law those are also passenger-minutes of waiting per minute.
     """
 
-    queue: Floats
+    queue: Floats  # those who will board by it
     extra: Floats  # the part of `queue` that would vanish if vehicles had room
+    caused: Floats  # the same extra waiting, by the line that came too full
+    wanting: Floats  # the rate of those who would board by it, if it came first with room
 
 
 def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
@@ -29,9 +31,10 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
 
     Toward one destination, the lines' flows are those of nested strategies. One of combined
     frequency F waits wait_factor / F, which sums to wait_factor max(flow / f), the term of the gap.
+    Its lines share the blame for its extra wait by the frequency that each has lost.
     """
     graph, flows = equilibrium.graph, equilibrium.by_destination
-    queue, extra = _sum_over_destinations(
+    queue, extra, caused, wanting = _sum_over_destinations(
         flows.start,
         flows.arc,
         flows.flow,
@@ -40,7 +43,7 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
         equilibrium.effective_frequency,
         new_nest(graph.arc_count),
     )
-    return Waiting(wait_factor * queue, wait_factor * extra)
+    return Waiting(wait_factor * queue, wait_factor * extra, wait_factor * caused, wanting)
 
 
 @kernel
@@ -52,8 +55,8 @@ def _sum_over_destinations(
     uncrowded: Floats,
     effective: Floats,
     nest: Nest,
-) -> tuple[Floats, Floats]:
-    queue, extra = np.zeros(len(tail)), np.zeros(len(tail))
+) -> tuple[Floats, Floats, Floats, Floats]:
+    queue, extra, caused, wanting = np.zeros((4, len(tail)))
     for row in range(len(start) - 1):
         end = start[row]
         while end < start[row + 1]:
@@ -66,4 +69,7 @@ def _sum_over_destinations(
                     boarding_here = nest.waiting[k] * effective[line] / nest.frequency[k]
                     queue[line] += boarding_here
                     extra[line] += boarding_here * crowded_share
-    return queue, extra
+                    lost = max(uncrowded[line] - effective[line], 0.0)
+                    caused[line] += nest.waiting[k] * lost / combined_uncrowded
+                    wanting[line] += nest.waiting[k] * nest.frequency[k]
+    return queue, extra, caused, wanting

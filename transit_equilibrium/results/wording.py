@@ -86,8 +86,8 @@ def _crowding(result: Result) -> list[str]:
     peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()].set_index("line_id")
     return [
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
-        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}.",
-        "Hours lost by those who take a line, because it or another at their stop comes too full:",
+        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. "
+        "By hours lost to crowding:"
     ] + [
         f"  {line['lost_hours']:7,.1f} h  {toward(line)}, {line['max_load_factor']:.0%} full "
         f"leaving {peaks['from_stop_name'][line['line_id']]}"

@@ -61,7 +61,7 @@ def write_web_map(
         "period": " · ".join(filter(None, (metadata["title"], period))),
         "caveats": [text.partition(". ")[0].rstrip(".") + "." for text in caveats],
         "findings": findings,
-        "linesTitle": "Lines that lose most time" if kind == "result" else "Lines that change most",
+        "linesTitle": "Lines by hours lost" if kind == "result" else "Lines that change most",
         "credit": " ".join([*credit, "Modelled with Transit Equilibrium. Drawn with Leaflet."]),
         "side": -1 if settings.left_hand_traffic else 1,
         "loadBreaks": palette.load_breaks(settings.saturated_load_factor),

@@ -31,7 +31,7 @@ class ResultsPage(QWidget):
         self.workspace = workspace
         self.title, self.period, self.caveats = label(bold=True), label(), notice()
         self.figures, self.remarks, self.warnings = _Figures(), label(), Warnings()
-        lost = tr("Hours of extra waiting, as it or another line at the stop comes too full")
+        lost = tr("Hours of extra waiting, because its vehicles come too full to board")
         self.lines = TableView(
             [
                 ViewColumn("name", tr("Line")),

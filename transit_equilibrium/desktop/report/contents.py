@@ -18,7 +18,7 @@ def parts() -> dict[str, str]:
         "crowding": tr("Where it is full, and who is left behind"),
         "waits": tr("Maps of all waits"),
         "splits": tr("Stops where passengers split"),
-        "lines": tr("The lines that lose most time"),
+        "lines": tr("The lines whose crowding costs most"),
         "method": tr("Appendix: method and notes on the data"),
     }
 
@@ -27,5 +27,5 @@ def parts() -> dict[str, str]:
 class Contents:
     title: str = ""  # in place of the study's
     pages: Collection[str] = SHORT
-    # Ids or names of lines or routes, which get a page each. Without any, those that lose most.
+    # Ids or names of lines or routes, which get a page each. Without any, the worst ones.
     lines: Sequence[str] | None = None

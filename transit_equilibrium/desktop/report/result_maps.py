@@ -104,7 +104,7 @@ def _add_saturated(document: Document, source: Source) -> None:
         return
     note = tr(
         "{count} of {lines} lines reach {threshold} of their capacity. Labels name those that "
-        "lose most time."
+        "cost their own passengers most time."
     ).format(
         count=words.whole(summary["saturated_lines"]),
         lines=words.whole(summary["lines"]),

@@ -91,7 +91,7 @@ def _line_columns() -> list[PrintedColumn]:
 
 def _add_ranking(document: Document, lines: Sequence[Row]) -> None:
     """As many as the page has room for."""
-    document.heading(tr("The lines that lose most time to crowding"), keep=25)
+    document.heading(tr("The lines whose crowding costs most time"), keep=25)
     columns = [
         PrintedColumn(tr("Line"), "name", weight=4.2),
         PrintedColumn(tr("Hours lost"), "lost_hours", words.tenths, 0.8),

@@ -78,8 +78,7 @@ def _add_terms(document: Document) -> None:
         tr("Passengers take their best way, given how full the others make the vehicles."),
         tr("The load factor is the passengers on board over the places, seated and standing."),
         tr("Generalised cost adds riding, waiting, walking and boarding, with the weights below."),
-        tr("A line's hours lost are the extra waiting of those who board it, in the time window."),
-        tr("So a line with room loses hours too, at stops where other lines come too full."),
+        tr("A line's hours lost are the extra waiting that it causes by coming too full."),
         tr("The gap is the share of their cost that passengers could still save by choosing anew."),
         tr("All figures are means over the time window: its busiest minutes are fuller."),
     ):
