@@ -50,7 +50,7 @@ def city_findings(
         named = (f"{toward(it)} ({amount(it['lost_hours'])} h)" for it in worst.to_dict("records"))
         found[-1] += (
             f" Vehicles that come too full to board cost {amount(summary['extra_waiting_hours'])} "
-            f"hours of extra waiting, most of all for route {listed(named)}."
+            f"hours of extra waiting, most of all on route {listed(named)}."
         )
     if hit := ends["trips"][ends["extra_cost_min"] >= LARGE_LOSS_MIN].sum():
         found.append(
