@@ -41,7 +41,7 @@ DATES = {
     "trimet-two-routes": None,
     "josephine-gtfs-ride": None,
 }
-# The feed, the grid, and the options of `gravity`. The first is the example of docs/data.md.
+# The feed, the grid, and the options of `gravity`. The first is the grid of docs/data.md.
 GRIDS = {
     "porto-alegre-hexagons": ("porto-alegre", "porto-alegre", "--trips 60000 --mean-trip-min 45"),
     "sao-paulo-hexagons": ("sao-paulo-centre", "sao-paulo", ""),

@@ -1,4 +1,5 @@
 import math
+import shlex
 
 import geopandas as gpd
 import numpy as np
@@ -115,6 +116,17 @@ def test_a_run_finds_the_stated_trips_mean_and_mark(command, feed, zones, name):
     assert np.average(od["cost_min"], weights=od["trips"]) == pytest.approx(26, rel=1e-5)
     assert result.demand.estimated == made["estimated"]
     assert "population and jobs" in made["estimated"]
+
+
+def test_the_options_that_it_hands_on_give_the_stated_time(command, feed, zones):
+    words = ["gravity", feed, "--date", DATE, "--zones", zones, "--out", feed.with_name("od.csv")]
+    assert "No preset is stated" in command(*words).err
+    made = command(*words, "--preset", "planning", "--mean-clock-min", 19)
+    assert "No preset is stated" not in made.err
+    options = shlex.split(made.out.partition("the options")[2])
+    more = ["--congestion", "none", "--out", feed.with_name("result.gpkg"), "--json"]
+    summary = command("run", feed, "--date", DATE, *options, *more).json
+    assert summary["rider_trip_min"] == pytest.approx(19, abs=0.05)
 
 
 def test_a_sketch_follows_the_service(command, feed):

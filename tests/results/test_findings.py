@@ -33,6 +33,7 @@ def test_a_lines_finding_names_where_it_fills_and_who_waits():
         "at C (20 an hour wait 12 min longer) and B (60 an hour wait 2 min longer).",
         "2": "Nobody rides it.",
     }
+    assert "It is fullest leaving C, with" in line_findings(segments.assign(to_stop_name="C"))["1"]
 
 
 def test_a_line_with_room_is_not_blamed_for_the_full_one_beside_it(tmp_path):

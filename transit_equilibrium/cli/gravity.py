@@ -10,6 +10,7 @@ from ..files.atomic import check_outputs
 from ..notices import Notices
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings, ZoneSettings
+from ..settings.presets import is_stated
 from ..settings.study import Study
 from ..settings.values import check_value
 from . import flags
@@ -40,8 +41,10 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     check_outputs([args.out, zones_path], [*args.inputs, *study.feed.paths, settings.zones])
 
     from ..demand.write import write_demand
+    from ..study.assumptions import tell_of_preset
     from ..study.estimate import estimate_demand
 
+    tell_of_preset(study, notices)
     estimate = estimate_demand(study, settings, notices, args.threads)
     demand, gravity = estimate.demand, estimate.gravity
     notices.stage("Writing the demand")
@@ -66,6 +69,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         f"{demand.estimated}\n"
         f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
     )
+    if is_stated(study.model.preset):  # the mean holds under this preset alone
+        text += f" --preset {study.model.preset}"
     return Outcome(data, text)
 
 

@@ -83,8 +83,9 @@ def _of_line(hops: Columns) -> str:
     top = {name: values[peak] for name, values in hops.items()}
     if top["load_per_hour"] < 0.005:
         return "Nobody rides it."
+    here, there = top["from_stop_name"], top["to_stop_name"]  # stops along a street may share one
     text = (
-        f"It is fullest from {top['from_stop_name']} to {top['to_stop_name']}, with "
+        f"It is fullest {f'leaving {here}' if here == there else f'from {here} to {there}'}, with "
         f"{amount(top['load_per_hour'])} passengers an hour for {amount(top['capacity_per_hour'])} "
         f"places: a vehicle every {amount(top['headway_min'])} minutes."
     )

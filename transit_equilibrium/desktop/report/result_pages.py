@@ -107,12 +107,11 @@ def _add_line(
 ) -> None:
     names, peak = profile.stop_names, profile.peak
     title = tr("Route {route} to {end}").format(route=line["route_name"], end=names[-1])
-    note = tr("From {start}: {length} km in {minutes} min. Fullest from {stop} to {next}.").format(
+    note = tr("From {start}: {length} km in {minutes} min. Fullest leaving {stop}.").format(
         start=names[0],
         length=words.tenths(line["length_km"]),
         minutes=words.whole(line["ride_min"]),
         stop=names[peak],
-        next=names[peak + 1],
     )
     document.new_page(title, note)
     if line["finding"]:
