@@ -90,6 +90,14 @@ def test_where_every_other_vehicle_runs_on_half_the_passengers_change(run):
     assert result.segments["load_per_hour"].tolist() == approx([60, 60])
 
 
+def test_a_line_of_two_chains_counts_those_left_waiting_once(run):
+    """Half of its vehicles run on, and all 200 an hour take whichever has room."""
+    model, vehicles = {"congestion": "bulk-queue"}, {"capacity": {"bus": 40}}
+    result = run(through(tied=lambda k: k % 2), {"A B": 400}, model=model, vehicles=vehicles)
+    (finding,) = result.lines.query("route_id == '1'")["finding"]
+    assert "People are left waiting at Stop A (200 an hour" in finding
+
+
 def test_those_who_stay_aboard_keep_their_places(run):
     """One place of two is left at B, and half a passenger a vehicle wants it: an M/M/1 queue."""
     settings = {"model": {"congestion": "bulk-queue"}, "vehicles": {"capacity": {"bus": 2}}}

@@ -65,7 +65,10 @@ def loaded_lines(
     passengers = segments["load_per_hour"] - through_per_hour[line]
     passengers *= supply.timetable.duration_min / 60
     caused = by_segment(network, ArcKind.BOARD, waiting.caused)
-    wanting = by_segment(network, ArcKind.BOARD, waiting.wanting)
+    # Not a sum: the same people wait for each of a line's chains.
+    wanting = (
+        network.segment_shares.multiply(waiting.wanting[:, None]).max(axis=0).toarray().ravel()
+    )
     explained = pd.DataFrame(segments.drop(columns="geometry")).assign(
         wanting_per_hour=60 * wanting, caused_wait_min=ratio(caused, wanting)
     )
