@@ -14,6 +14,7 @@ from transit_equilibrium.errors import InputError
 from transit_equilibrium.maps.picture import draw_map, save_map
 from transit_equilibrium.maps.styles import result_views, scales, styles_for
 from transit_equilibrium.maps.styles.fields import alias
+from transit_equilibrium.maps.styles.view import Label
 from transit_equilibrium.settings import palette
 from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
@@ -87,6 +88,13 @@ def test_a_name_is_left_out_where_it_would_crowd_a_greater_one():
     points = shapely.points([(0, 0), (0.01, 0.01), (1, 1), (0.5, 0.5)])
     stops = gpd.GeoDataFrame({"n": [5, 9, 3, 0], "name": list("abcd")}, geometry=points)
     assert scales.spread_rows(stops, "n", "name", 10) == (1, 2)
+
+
+def test_two_neighbouring_stations_of_a_large_city_are_both_named_in_a_close_view():
+    points = shapely.points([(0, 0), (1, 0), (0.5, 0), (0.52, 0)])  # 2 km apart, in 111 km
+    stops = gpd.GeoDataFrame({"n": [0, 0, 9, 8], "name": list("abcd")}, geometry=points)
+    whole, *_, closest = scales.thinned(Label('"name"'), stops, "n", "name", 10)
+    assert (whole.rows, closest.rows) == ((2,), (2, 3))
 
 
 def lightness(colour):

@@ -28,7 +28,7 @@ HOP_MM, BAND_MM = (1.5, 9.0), (3.6, 4.5)
 
 LABEL_ROOM_MM = (30.0, 9.0)  # across and up that page
 CANDIDATES_PER_LABEL = 20
-ZOOMS = (1, 2.5, 6)
+ZOOMS = (1, 2.5, 6, 15)  # a report's closest map shows a twentieth of the network
 
 # A few fixed sets of breaks, rather than quantiles, so that scenarios mostly share a legend.
 MINUTE_BREAKS = (
@@ -229,4 +229,6 @@ def spread_rows(
     for index, middle in enumerate(middles):
         if not (np.abs(middles[kept] - middle) < apart).all(axis=1).any():
             kept.append(index)
-    return tuple(rows[index] for index in kept[:most])
+        if len(kept) == most:
+            break
+    return tuple(rows[index] for index in kept)
