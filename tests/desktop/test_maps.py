@@ -34,6 +34,7 @@ from transit_equilibrium.desktop.panel.exports import Exports
 from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.desktop.report.contents import Contents
 from transit_equilibrium.desktop.report.drawing import Axis
+from transit_equilibrium.desktop.report.result_pages import usual_lines
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
 
@@ -224,6 +225,11 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
     assert "5.0 240 228 95%" in table
     assert f"lost at {MARKUP}" in table
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
+
+
+def test_one_route_does_not_take_all_the_lines_pages():
+    ranked = [{"route_id": it, "saturated": it != "b", "n": n} for n, it in enumerate("aabcade")]
+    assert [line["n"] for line in usual_lines(ranked)] == [0, 3, 5]
 
 
 def test_the_user_chooses_title_pages_and_lines(files, tmp_path):

@@ -5,6 +5,7 @@ from support.feeds import Line
 from support.studies import write_study
 
 import transit_equilibrium as te
+from transit_equilibrium.notices import amount
 from transit_equilibrium.results.findings import line_findings
 
 
@@ -26,7 +27,9 @@ def test_a_lines_finding_names_where_it_fills_and_who_waits():
             "headway_min": 30.0,
         },
         index=range(10, 17),
-    ).eval("wanting_per_hour = boardings_per_hour\ncaused_wait_min = extra_wait_min")
+    )
+    on, wait = segments["boardings_per_hour"], segments["extra_wait_min"]  # no lines in common
+    segments = segments.assign(caused=on * wait.fillna(0) / 60, wanting_per_hour=on, delay_min=wait)
     assert line_findings(segments).to_dict() == {
         "1": "It is fullest from C to B, with 99 passengers an hour for 100 places: a vehicle "
         "every 30 minutes. It fills at B (50 more on than off), A and C. People are left waiting "
@@ -44,9 +47,18 @@ def test_a_line_with_room_is_not_blamed_for_the_full_one_beside_it(tmp_path):
     small, large = result.lines.sort_values("route_id").to_dict("records")
     total = result.summary["extra_waiting_hours"]
     assert small["lost_hours"] + large["lost_hours"] == approx(total) and total > 1
-    assert "People are left waiting at Stop A (400 an hour" in small["finding"]
+    everyone = f"Stop A (400 an hour wait {amount(60 * total / 800)} min longer)"
+    assert f"People are left waiting at {everyone}" in small["finding"]
     assert "has room" not in small["finding"]
     # With under 100 boarders a vehicle, 1,000 places run out less than once in e^10 times.
     assert large["lost_hours"] < np.exp(-10) * total and large["max_load_factor"] < 0.2
     assert "It has room at Stop A" in large["finding"]
     assert "left waiting" not in large["finding"]
+
+
+def test_the_city_finding_adds_up_a_routes_lines(tmp_path):
+    lines = [Line("1", stops, [10, 10], headway_min=10) for stops in ("A B C", "A B D")]
+    result = te.run(write_study(tmp_path, lines, {"A B": 400}))
+    assert len(result.lines) == 2
+    hours = amount(result.summary["extra_waiting_hours"])
+    assert result.metadata["findings"][1].endswith(f"most of all on route 1 ({hours} h).")

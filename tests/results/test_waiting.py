@@ -35,6 +35,7 @@ def test_nested_strategies_by_hand():
     assert waiting.extra == approx(0.5 * np.array([5 / 3, 0, 5 / 3 + 2 * 5]))
     assert waiting.caused == approx(0.5 * np.array([0, 0, 2 * 5 / 3 + 2 * 5]))
     assert waiting.wanting == approx([2, 0, 4])
+    assert waiting.delayed == approx(0.5 * np.array([2 * 5 / 3, 0, 2 * 5 / 3 + 2 * 5]))
 
 
 def test_lines_share_the_blame_by_the_frequency_that_each_has_lost():

@@ -38,8 +38,9 @@ def city_findings(
         f" A ride takes {summary['rider_trip_min']:.0f} minutes from door to door on average, "
         f"{summary['rider_wait_min']:.0f} of them waiting."
     )
-    full, worst = summary["saturated_lines"], lines.nlargest(NAMED, "lost_hours")
-    worst = worst[worst["lost_hours"] >= 0.5]
+    full, by_route = summary["saturated_lines"], lines.groupby(["route_id", "route_name"])
+    worst = by_route["lost_hours"].sum().nlargest(NAMED)
+    worst = worst[worst >= 0.5].droplevel("route_id")
     found.append(
         f"{full:,} of {counted(len(lines), 'line')} {'is' if full == 1 else 'are'} at least "
         f"{summary['saturated_load_factor']:.0%} full somewhere."
@@ -47,7 +48,7 @@ def city_findings(
         else f"No line is more than {summary['max_load_factor']:.0%} full."
     )
     if len(worst):
-        named = (f"{toward(it)} ({amount(it['lost_hours'])} h)" for it in worst.to_dict("records"))
+        named = (f"{route} ({amount(hours)} h)" for route, hours in worst.items())
         found[-1] += (
             f" Vehicles that come too full to board cost {amount(summary['extra_waiting_hours'])} "
             f"hours of extra waiting, most of all on route {listed(named)}."
@@ -69,7 +70,10 @@ def city_findings(
 
 
 def line_findings(segments: pd.DataFrame) -> pd.Series:
-    """For each line id: where it is fullest and why, and who is left waiting where."""
+    """For each line id: where it is fullest and why, and who is left waiting where.
+
+    The segments also have `Waiting`'s caused, wanting_per_hour, and their mean delay_min.
+    """
     columns = {name: segments[name].to_numpy() for name in segments.columns}
     found = {
         key: _of_line({name: values[rows] for name, values in columns.items()})
@@ -100,14 +104,14 @@ def _of_line(hops: Columns) -> str:
 
 def _waiting(hops: Columns) -> str:
     """Where it keeps people waiting; or, if it does little of that, where other lines do."""
-    stop, boardings = hops["from_stop_name"], hops["boardings_per_hour"]
-    wanting = hops["wanting_per_hour"]
-    caused, borne = np.nan_to_num(hops["caused_wait_min"]), np.nan_to_num(hops["extra_wait_min"])
-    if caused @ wanting >= borne @ boardings / 2:
-        delayed = _delays(stop, caused, wanting)
-        return f" People are left waiting at {delayed}." if delayed else ""
-    delayed = _delays(stop, borne * (caused * wanting < borne * boardings / 2), boardings)
-    return f" It has room at {delayed}, but other lines there come too full." if delayed else ""
+    borne = np.nan_to_num(hops["extra_wait_min"]) * hops["boardings_per_hour"] / 60
+    to_blame = hops["caused"] >= borne / 2
+    if hops["caused"].sum() >= borne.sum() / 2:
+        sentence, stops = " People are left waiting at {}.", to_blame
+    else:
+        sentence, stops = " It has room at {}, but other lines there come too full.", ~to_blame
+    delayed = _delays(hops["from_stop_name"], hops["delay_min"] * stops, hops["wanting_per_hour"])
+    return sentence.format(delayed) if delayed else ""
 
 
 def _delays(stop: NDArray[Any], wait: NDArray[Any], per_hour: NDArray[Any]) -> str:

@@ -65,12 +65,13 @@ def loaded_lines(
     passengers = segments["load_per_hour"] - through_per_hour[line]
     passengers *= supply.timetable.duration_min / 60
     caused = by_segment(network, ArcKind.BOARD, waiting.caused)
-    # Not a sum: the same people wait for each of a line's chains.
-    wanting = (
-        network.segment_shares.multiply(waiting.wanting[:, None]).max(axis=0).toarray().ravel()
+    # Not sums: the same people wait for each of a line's chains.
+    wanting, delayed = (
+        network.segment_shares.multiply(by_arc[:, None]).max(axis=0).toarray().ravel()
+        for by_arc in (waiting.wanting, waiting.delayed)
     )
     explained = pd.DataFrame(segments.drop(columns="geometry")).assign(
-        wanting_per_hour=60 * wanting, caused_wait_min=ratio(caused, wanting)
+        caused=caused, wanting_per_hour=60 * wanting, delay_min=ratio(delayed, wanting)
     )
     on_board = (equilibrium.flow * network.riding_min) @ network.segment_shares
     return supply.lines.assign(

@@ -24,6 +24,7 @@ class Waiting:
     extra: Floats  # the part of `queue` that would vanish if vehicles had room
     caused: Floats  # the same extra waiting, by the line that came too full
     wanting: Floats  # the rate of those who would board by it, if it came first with room
+    delayed: Floats  # all their extra waiting, whichever line they board
 
 
 def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
@@ -34,7 +35,7 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
     Its lines share the blame for its extra wait by the frequency that each has lost.
     """
     graph, flows = equilibrium.graph, equilibrium.by_destination
-    queue, extra, caused, wanting = _sum_over_destinations(
+    queue, extra, caused, wanting, delayed = _sum_over_destinations(
         flows.start,
         flows.arc,
         flows.flow,
@@ -43,7 +44,8 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
         equilibrium.effective_frequency,
         new_nest(graph.arc_count),
     )
-    return Waiting(wait_factor * queue, wait_factor * extra, wait_factor * caused, wanting)
+    queue, extra, caused, delayed = wait_factor * np.array([queue, extra, caused, delayed])
+    return Waiting(queue, extra, caused, wanting, delayed)
 
 
 @kernel
@@ -55,8 +57,8 @@ def _sum_over_destinations(
     uncrowded: Floats,
     effective: Floats,
     nest: Nest,
-) -> tuple[Floats, Floats, Floats, Floats]:
-    queue, extra, caused, wanting = np.zeros((4, len(tail)))
+) -> tuple[Floats, ...]:
+    queue, extra, caused, wanting, delayed = np.zeros((5, len(tail)))
     for row in range(len(start) - 1):
         end = start[row]
         while end < start[row + 1]:
@@ -72,4 +74,5 @@ def _sum_over_destinations(
                     lost = max(uncrowded[line] - effective[line], 0.0)
                     caused[line] += nest.waiting[k] * lost / combined_uncrowded
                     wanting[line] += nest.waiting[k] * nest.frequency[k]
-    return queue, extra, caused, wanting
+                    delayed[line] += nest.waiting[k] * crowded_share
+    return queue, extra, caused, wanting, delayed

@@ -45,7 +45,12 @@ def result_pages(document: Document, source: Source) -> Iterator[None]:
 
 
 def usual_lines(ranked: Sequence[Row]) -> list[Row]:
-    return [line for line in ranked if line["saturated"]][:USUAL_LINES]
+    """One for each route, whose other lines mostly fill up at the same stops."""
+    worst: dict[str, Row] = {}
+    for line in ranked:
+        if line["saturated"]:
+            worst.setdefault(line["route_id"], line)
+    return list(worst.values())[:USUAL_LINES]
 
 
 def _chosen_lines(ranked: Sequence[Row], names: Sequence[str] | None) -> list[Row]:
