@@ -39,11 +39,19 @@ def result(solved, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of files")
 @pytest.mark.parametrize(
-    "words", ["skims a.omx", "skims a.csv", "export a.xlsx", "transfers a.gpkg", "gravity a.omx"]
+    "words",
+    [
+        "skims a.omx",
+        "skims a.csv",
+        "export a.xlsx",
+        "transfers a.gpkg",
+        "gravity a.omx",
+        "run a.gpkg",
+    ],
 )
 def test_a_full_disk(solved, result, tmp_path, words):
     name, out = words.split()
-    source = solved[0] if name == "gravity" else result
+    source = solved[0] if name in ("gravity", "run") else result
     arguments = [name, source, "--out", tmp_path / out, "--progress", "none"]
     done = subprocess.run(
         [sys.executable, "-Bc", LIMITED, *arguments], capture_output=True, text=True
@@ -51,6 +59,7 @@ def test_a_full_disk(solved, result, tmp_path, words):
     told = [line for line in done.stderr.splitlines() if not line.startswith("Warning: ")]
     assert (done.returncode, len(told)) == (2, 1), done.stderr
     assert out in told[0] or "a-zones" in told[0]
+    assert ".partial" not in told[0]
     assert list(tmp_path.iterdir()) == [result]
 
 

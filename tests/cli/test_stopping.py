@@ -42,10 +42,7 @@ def test_a_stalled_run_says_so(command, study, monkeypatch):
     assert "had stalled" in reply.err
 
 
-# Presses Ctrl+C in the third pass.
-IMPATIENT = """
-import signal, sys
-from transit_equilibrium.cli.main import main
+IN_THE_THIRD_PASS = """
 from transit_equilibrium.study.progress import Progress
 
 def press(self, one):
@@ -53,9 +50,33 @@ def press(self, one):
         signal.raise_signal(signal.SIGINT)
 
 Progress.__call__ = press
+"""
+WHILE_WRITING = """
+from transit_equilibrium.results import state
+
+write = state.write
+state.write = lambda *given: (signal.raise_signal(signal.SIGINT), write(*given))
+"""
+IMPATIENT = """
+import signal, sys
+from transit_equilibrium.cli.main import main
+{}
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.exit(main())
 """
+
+
+def status_of(press, *words, at_a_terminal=True):
+    """Of a command in which the code `press` presses Ctrl+C."""
+    ends = pytest.importorskip("pty", reason="Windows has no such terminal").openpty()
+    ended = subprocess.run(
+        [sys.executable, "-c", IMPATIENT.format(press), *words],
+        stdout=subprocess.DEVNULL,
+        stderr=ends[1] if at_a_terminal else subprocess.DEVNULL,
+    )
+    for end in ends:
+        os.close(end)
+    return ended.returncode
 
 
 @pytest.mark.parametrize(
@@ -66,17 +87,19 @@ def test_ctrl_c_keeps_only_at_a_terminal_and_replaces_nothing(
 ):
     out, kept = study.with_name("r.gpkg"), study.with_name("r-stopped.gpkg")
     out.write_text("earlier")
-    ends = pytest.importorskip("pty", reason="Windows has no such terminal").openpty()
-    ended = subprocess.run(
-        [sys.executable, "-c", IMPATIENT.format(presses=presses), "run", study, "--out", out],
-        stdout=subprocess.DEVNULL,
-        stderr=ends[1] if at_a_terminal else subprocess.DEVNULL,
-    )
-    for end in ends:
-        os.close(end)
-    assert (ended.returncode, out.read_text(), kept.exists()) == (status, "earlier", status == 3)
+    press = IN_THE_THIRD_PASS.format(presses=presses)
+    ended = status_of(press, "run", study, "--out", out, at_a_terminal=at_a_terminal)
+    assert (ended, out.read_text(), kept.exists()) == (status, "earlier", status == 3)
     if status == 3:
         assert read_result(kept).summary["converged"] is False
+
+
+def test_ctrl_c_keeps_a_finished_run_that_is_being_written(study):
+    out = study.with_name("r.gpkg")
+    out.write_text("earlier")
+    assert status_of(WHILE_WRITING, "run", study, "--out", out) == 0
+    assert out.read_text() == "earlier"
+    assert read_result(study.with_name("r-stopped.gpkg")).summary["converged"] is True
 
 
 def test_the_time_left_follows_the_trend():

@@ -66,14 +66,18 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..study.run import run_study
 
     start = read_result(args.start) if args.start else None
-    with flags.blaming_study(args), KeepRequest(args.stop_file, notices) as stop:
-        result = run_study(
-            study, start=start, threads=args.threads, notices=notices, draft=args.draft, stop=stop
-        )
-    if stop.interrupted:
-        _spare_earlier_files(args)
-    notices.stage("Writing the results")
-    written = _write(result, args)
+    with KeepRequest(args.stop_file, notices) as stop:
+        with flags.blaming_study(args):
+            result = run_study(
+                study,
+                start=start,
+                threads=args.threads,
+                notices=notices,
+                draft=args.draft,
+                stop=stop,
+            )
+        notices.stage("Writing the results")
+        written = _write(result, args, stop)
     analyses = {}
     if beside and not stop.interrupted:
         from ..study.outputs import write_outputs
@@ -97,17 +101,24 @@ def _spare_earlier_files(args: argparse.Namespace) -> None:
             return
 
 
-def _write(result: Result, args: argparse.Namespace) -> list[Path]:
+def _write(result: Result, args: argparse.Namespace, stop: KeepRequest) -> list[Path]:
     """Move no file into place until all are written, so that they always belong together."""
+    if stop.interrupted:
+        _spare_earlier_files(args)
     with ExitStack() as stack:
+
+        def unfinished(key: str) -> Path:
+            return stack.enter_context(replacing(vars(args)[key], lambda: vars(args)[key]))
+
         if args.audit:
             from ..results.audit import write_audit
 
-            audit = stack.enter_context(replacing(args.audit))
-            write_audit(audit, result.equilibrium, result.settings.model)
+            write_audit(unfinished("audit"), result.equilibrium, result.settings.model)
         if args.map:
             from ..maps.picture import save_map
 
-            save_map(result.layers, result.metadata, stack.enter_context(replacing(args.map)))
-        result.save(args.out)
+            save_map(result.layers, result.metadata, unfinished("map"))
+        result.save(unfinished("out"))
+        if stop.interrupted:  # Ctrl+C may have come since: a large result takes a while to write
+            _spare_earlier_files(args)
     return [path for path in (args.out, args.audit, args.map) if path]

@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -21,14 +21,20 @@ _unfinished: set[Path] = set()
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path of the same name. It takes the place of `path` if all goes well."""
+def replacing(
+    path: str | os.PathLike[str], instead: Callable[[], Path] | None = None
+) -> Iterator[Path]:
+    """Yield a temporary path of the same name. It takes the place of `path` if all goes well.
+
+    `instead` is asked at the end, and may name another file in that folder.
+    """
     target = Path(path).resolve()
     _refuse_special(path)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with scratch_folder(target.parent) as folder:
             yield folder / Path(path).name
+            target = instead().resolve() if instead else target
             (folder / Path(path).name).replace(target)
     except OSError as error:
         raise _unwritable(path, error) from error
@@ -127,6 +133,8 @@ def _refuse_special(path: str | os.PathLike[str]) -> None:
 
 
 def _unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    if Path(path).parent.name.startswith(PARTIAL_PREFIX):
+        path = final_folder(path) / Path(path).name
     if error.errno in (errno.ENOSPC, errno.EFBIG) or re.search("disk is full|No space", str(error)):
         return InputError("The disk is full.", "Free some space, or choose another disk.", path)
     return InputError(
