@@ -1,6 +1,7 @@
 """Runs that end early and keep their flows, on the paper's Example 1 at 250 passengers an hour."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -32,6 +33,15 @@ def test_an_early_end_is_marked_and_can_be_continued(command, study, monkeypatch
     assert command("run", study, "--out", "r.gpkg", "--start", "r.gpkg").status == 0
     lines = read_result("r.gpkg").lines.set_index("route_id")
     assert lines["boardings_per_hour"]["1"] == pytest.approx(195.311, rel=0.01)  # the paper's
+
+
+@pytest.mark.parametrize("passes", [1, 3])
+def test_the_shortfall_is_also_told_in_plain_percentages(command, study, passes):
+    out = study.with_name("r.gpkg")
+    summary = command("run", study, "--out", out, "--max-iterations", passes, "--json").json
+    told = re.search(r"pay ([\d.]+)% more.* up to ([\d.]+)% larger", read_result(out).warnings[-1])
+    shares = [float(figure) / 100 for figure in told.groups()]
+    assert shares == pytest.approx([summary["gap"], summary["capacity_error"]], rel=0.05)
 
 
 def test_a_stalled_run_says_so(command, study, monkeypatch):

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..demand.load import load_demand
 from ..demand.spread import spread
 from ..demand.types import Demand, place_labels
@@ -175,5 +177,13 @@ def _warn_of_shortfall(
     notices.warn(
         f"Not converged by pass {equilibrium.iterations:,}: the gap is {equilibrium.gap:.1e} "
         f"(limit {limits.gap:g}) and the capacity error {equilibrium.capacity_error:.1e} "
-        f"(limit {limits.capacity_error:g}). {cause} {remedy}"
+        f"(limit {limits.capacity_error:g}). So passengers pay {_percent(equilibrium.gap)} more "
+        "than on their best choices, and wait as if vehicles were up to "
+        f"{_percent(equilibrium.capacity_error)} larger or smaller. Trust totals more than loads, "
+        f"and loads more than one stop's wait. {cause} {remedy}"
     )
+
+
+def _percent(share: float) -> str:
+    """To two digits, and never with an exponent."""
+    return np.format_float_positional(100 * share, 2, fractional=False, trim="-") + "%"
