@@ -17,41 +17,49 @@ from .schedule import Schedule
 _SAME_STOP_M = 100  # as two publishers place it
 
 
+class _Columns:
+    """A schedule's tables as arrays, because pandas is slow to give one trip at a time."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.trips, self.calls, self.routes, self.stops = (
+            {str(name): column.to_numpy() for name, column in table.items()}
+            for table in (schedule.trips, schedule.calls, schedule.routes, schedule.stops)
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class _Listed:
     """One period of one trip."""
 
     feed: int
-    schedule: Schedule
+    columns: _Columns
     trip: int
     start_s: float
     end_s: float
 
     def calls(self, column: str) -> np.ndarray:
-        first, count = (
-            self.schedule.trips[name].to_numpy()[self.trip] for name in ("first_call", "call_count")
-        )
-        return self.schedule.calls[column].to_numpy()[first : first + count]
+        first, count = (self.columns.trips[it][self.trip] for it in ("first_call", "call_count"))
+        return self.columns.calls[column][first : first + count]
 
-    @property
-    def route(self) -> pd.Series:
-        return self.schedule.routes.iloc[self.schedule.trips.route[self.trip]]
+    def route(self, column: str) -> str:
+        return str(self.columns.routes[column][self.columns.trips["route"][self.trip]])
 
     def is_same_run(self, other: _Listed) -> bool:
         times, other_times = (it.calls("time_s") - it.calls("time_s")[0] for it in (self, other))
-        if (np.abs(times - other_times) > 0).any() or self.route["mode"] != other.route["mode"]:
+        if (np.abs(times - other_times) > 0).any() or self.route("mode") != other.route("mode"):
             return False
         if self.feed != other.feed:
             ends = (
-                it.schedule.stops[["lon", "lat"]].to_numpy()[it.calls("stop")].T
+                it.columns.stops[axis][it.calls("stop")]
                 for it in (self, other)
+                for axis in ("lon", "lat")
             )
-            return bool(distance_m(*np.vstack(list(ends))).max() <= _SAME_STOP_M)
+            return bool(distance_m(*ends).max() <= _SAME_STOP_M)
         alike = (
             np.array_equal(self.calls(c), other.calls(c))
             for c in ("stop", "dwell_s", "can_board", "can_alight")
         )
-        return self.route["route_name"] == other.route["route_name"] and all(alike)
+        return self.route("route_name") == other.route("route_name") and all(alike)
 
 
 def without_duplicates(
@@ -64,9 +72,9 @@ def without_duplicates(
     kept = []
     for feed, (schedule, own) in enumerate(zip(schedules, periods, strict=True)):
         rows = np.flatnonzero(suspect[feed]) if len(own) else np.empty(0, int)
-        pieces = []
+        pieces, columns = [], _Columns(schedule)
         for row, beat in zip(rows, beats[feed].iloc[rows].itertuples(index=False), strict=True):
-            listed = _Listed(feed, schedule, own.trip[row], own.start_s[row], own.end_s[row])
+            listed = _Listed(feed, columns, own.trip[row], own.start_s[row], own.end_s[row])
             spans = [(listed.start_s, listed.end_s)]
             for other in earlier[beat]:
                 overlaps = other.start_s < listed.end_s and listed.start_s < other.end_s
