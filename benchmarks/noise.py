@@ -1,10 +1,10 @@
 """How far two runs of one study differ, against what `compare` marks as noise.
 
-    python benchmarks/noise.py STUDY.toml [STUDY.toml ...]
+    python benchmarks/noise.py STUDY.toml [STUDY.toml ...] [--preset planning]
 
 The second run takes the zones in reverse order. The third starts from a scenario with a tenth more
-demand. "shown" counts the rows in which `compare` takes the noise for a change,
-and the stops that only one run marks as splitting.
+demand. The fourth is a draft. "shown" counts the rows in which `compare` takes the noise for a
+change, and the stops that only one run marks as splitting.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ import pandas as pd
 from transit_equilibrium.demand.types import Demand
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.results.result import Result
+from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.run import prepare, scaled, solve
 from transit_equilibrium.study.verdict import judge
@@ -39,8 +40,10 @@ def reversed_zones(demand: Demand) -> Demand:
     return replace(demand, places=places, pairs=pairs[::-1].reset_index(drop=True))
 
 
-def runs(path: Path, threads: int | None) -> dict[str, Result]:
+def runs(path: Path, preset: str | None, threads: int | None) -> dict[str, Result]:
     study = read_study(path, Notices())
+    if preset:
+        study = with_changes(study, {"model": {"preset": preset}})
     timetable, demand = prepare(study, Notices())
     base = solve(study, timetable, demand, threads=threads)
     grown = solve(study, timetable, scaled(demand, 1.1), start=base, threads=threads)
@@ -48,6 +51,7 @@ def runs(path: Path, threads: int | None) -> dict[str, Result]:
         "base": base,
         "reversed": solve(study, timetable, reversed_zones(demand), threads=threads),
         "restarted": solve(study, timetable, demand, start=grown, threads=threads),
+        "draft": solve(study, timetable, demand, draft=True, threads=threads),
     }
 
 
@@ -75,10 +79,11 @@ def differences(base: Result, other: Result, threads: int | None) -> pd.DataFram
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", type=Path)
+    parser.add_argument("--preset")
     parser.add_argument("--threads", type=int)
     args = parser.parse_args()
     for path in args.studies:
-        solved = runs(path, args.threads)
+        solved = runs(path, args.preset, args.threads)
         base = solved.pop("base")
         for name, other in solved.items():
             print(f"\n{path}, {name}")
