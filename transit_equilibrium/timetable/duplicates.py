@@ -12,19 +12,9 @@ import pandas as pd
 from ..notices import counted, some_of
 from .departures import vehicles_within
 from .projection import distance_m
-from .schedule import Schedule
+from .schedule import Columns, Schedule
 
 _SAME_STOP_M = 100  # as two publishers place it
-
-
-class _Columns:
-    """A schedule's tables as arrays, because pandas is slow to give one trip at a time."""
-
-    def __init__(self, schedule: Schedule) -> None:
-        self.trips, self.calls, self.routes, self.stops = (
-            {str(name): column.to_numpy() for name, column in table.items()}
-            for table in (schedule.trips, schedule.calls, schedule.routes, schedule.stops)
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +22,7 @@ class _Listed:
     """One period of one trip."""
 
     feed: int
-    columns: _Columns
+    columns: Columns
     trip: int
     start_s: float
     end_s: float
@@ -72,9 +62,11 @@ def without_duplicates(
     kept = []
     for feed, (schedule, own) in enumerate(zip(schedules, periods, strict=True)):
         rows = np.flatnonzero(suspect[feed]) if len(own) else np.empty(0, int)
-        pieces, columns = [], _Columns(schedule)
+        pieces = []
         for row, beat in zip(rows, beats[feed].iloc[rows].itertuples(index=False), strict=True):
-            listed = _Listed(feed, columns, own.trip[row], own.start_s[row], own.end_s[row])
+            listed = _Listed(
+                feed, schedule.columns, own.trip[row], own.start_s[row], own.end_s[row]
+            )
             spans = [(listed.start_s, listed.end_s)]
             for other in earlier[beat]:
                 overlaps = other.start_s < listed.end_s and listed.start_s < other.end_s

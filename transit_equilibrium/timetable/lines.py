@@ -64,11 +64,10 @@ class _LineBuilder:
         self.trip_of, self.vehicles = periods.trip.to_numpy(), periods.vehicles.to_numpy(copy=True)
         duration_s = schedule.trips.duration_s.to_numpy()[self.trip_of]
         self.is_long = duration_s > self.window_s[1] - self.window_s[0]
-        self.trips = {name: column.to_numpy() for name, column in schedule.trips.items()}
-        self.calls = {name: column.to_numpy() for name, column in schedule.calls.items()}
-        self.route_ids = schedule.routes.route_id.to_numpy()
-        self.stop_ids = schedule.stops.stop_id.to_numpy()
-        self.stop_names = schedule.stops.stop_name.to_numpy()
+        columns = schedule.columns
+        self.trips, self.calls = columns.trips, columns.calls
+        self.route_ids = columns.routes["route_id"]
+        self.stop_ids, self.stop_names = columns.stops["stop_id"], columns.stops["stop_name"]
         self.lon_lat = schedule.stops[["lon", "lat"]].to_numpy()
         shape_ids = set(self.trips["shape_id"][self.trip_of[(self.vehicles > 0) | self.is_long]])
         self.shapes = Shapes(schedule.feed.shapes, shape_ids, local_projection(*self.lon_lat.T))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,15 @@ if TYPE_CHECKING:
     import gtfs_kit
 
 
+class Columns(NamedTuple):
+    """A schedule's tables as arrays, because pandas is slow to give one trip at a time."""
+
+    stops: dict[str, np.ndarray]
+    routes: dict[str, np.ndarray]
+    trips: dict[str, np.ndarray]
+    calls: dict[str, np.ndarray]
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     feed: FeedTables
@@ -38,6 +47,11 @@ class Schedule:
     trips: pd.DataFrame
     calls: pd.DataFrame
     departures: pd.DataFrame
+
+    @cached_property
+    def columns(self) -> Columns:
+        tables = self.stops, self.routes, self.trips, self.calls
+        return Columns(*({name: it[name].to_numpy() for name in it.columns} for it in tables))
 
     @cached_property
     def trips_by_day(self) -> pd.Series:
