@@ -10,7 +10,7 @@ CAPACITY, TOLERANCE = 100, 0.005
 REACH = TOLERANCE * CAPACITY
 
 
-def shares(boarders, places, cv):
+def shares(boarders, places, cv, tolerance=TOLERANCE):
     """f / mu at the second stop of a line for each queue, before and after, and the error."""
     lines = [(range(3 * row, 3 * row + 3), [2, 2], 60, CAPACITY) for row in range(len(places))]
     graph, rides = line_graph(lines)
@@ -19,18 +19,21 @@ def shares(boarders, places, cv):
     flow[ride - 1], flow[ride] = boarders, CAPACITY - places + boarders
     response.respond(flow[adjacency.original])
     before = adjacency.to_graph_order(response.costs().frequency)[ride - 1]
-    response.avoid_dips(TOLERANCE)
+    response.avoid_dips(tolerance)
     after = adjacency.to_graph_order(response.costs().frequency)[ride - 1]
     return before, after, response.capacity_error()
 
 
-def is_bracketed(share, boarders, places, cv):
-    """Whether all vehicles that are smaller by over REACH give less, and all larger ones more."""
-    holds = np.ones(len(share), bool)
-    for change in np.linspace(REACH, 3, 200):
-        holds &= exact_share(boarders, places - change, 0, cv) <= share + 1e-4
-        holds &= exact_share(boarders, places + change, 0, cv) >= share - 1e-4
-    return holds
+def bracket(boarders, places, cv, reach):
+    """The most that a vehicle smaller by over `reach` gives, and the least of a larger one."""
+    changes = np.linspace(reach, 3, 200)
+    smaller = [exact_share(boarders, places - change, 0, cv) for change in changes]
+    larger = [exact_share(boarders, places + change, 0, cv) for change in changes]
+    return np.max(smaller, axis=0), np.min(larger, axis=0)
+
+
+def outside(share, ends):
+    return np.maximum(ends[0] - share, share - ends[1]).clip(0)
 
 
 @pytest.mark.parametrize("cv", [0.02, 0.07, 0.15])
@@ -38,9 +41,20 @@ def test_a_share_in_a_dip_moves_to_where_a_bisection_finds_it(cv):
     chance = np.random.default_rng(0)
     boarders, places = 10 ** chance.uniform(-11, -1, 400), chance.uniform(0.6, 4.5, 400)
     before, after, error = shares(boarders, places, cv)
-    assert not is_bracketed(before, boarders, places, cv).all()
-    assert is_bracketed(after, boarders, places, cv).all()
+    ends = bracket(boarders, places, cv, REACH)
+    assert outside(before, ends).max() > 1e-4 >= outside(after, ends).max()
     assert 0 < error <= TOLERANCE * (1 + 1e-6)
+
+
+def test_in_a_dip_wider_than_the_limit_a_share_comes_as_close_as_it_can():
+    boarders, places, cv, reach = np.full(40, 1e-3), np.linspace(1.2, 1.6, 40), 0.14, 0.2
+    _, after, error = shares(boarders, places, cv, reach / CAPACITY)
+    ends = bracket(boarders, places, cv, reach)
+    allowed = [exact_share(boarders, places + step, 0, cv) for step in np.linspace(-0.2, 0.2, 81)]
+    closest = outside(np.array(allowed), ends).min(axis=0)
+    assert closest.max() > 1e-4
+    assert outside(after, ends) == pytest.approx(closest, abs=1e-4)
+    assert error <= reach / CAPACITY * (1 + 1e-6)
 
 
 @pytest.mark.parametrize(("boarders", "cv"), [(0.5, 0.05), (1e-5, 0.6), (1e-5, 1.0)])

@@ -22,7 +22,7 @@ def avoid_dips(costs: Costs, tolerance: float) -> None:
     """Give each queue in a dip the exact share of a capacity within `tolerance` of its own.
 
     It is the nearest such that no capacity below that range gives more, and none above it less.
-    A queue stays as it is if there is none.
+    If the dip is too wide for that, it is the one that comes closest.
     """
     boardings, queues = costs.boardings, costs.queues
     places, reach = queues.places - queues.promised, tolerance * boardings.capacity
@@ -34,15 +34,16 @@ def avoid_dips(costs: Costs, tolerance: float) -> None:
         least, most = places[index] - reach[index], places[index] + reach[index]
         lower = _exact(*queue, np.linspace(np.floor(least), least, POINTS))[:, 1].max() - RIPPLE
         upper = _exact(*queue, np.linspace(most, np.ceil(most), POINTS))[:, 1].min() + RIPPLE
-        if lower <= queues.share[index] <= upper:
+        amiss = max(lower - queues.share[index], queues.share[index] - upper)
+        if amiss <= 0:
             continue
         near = np.linspace(least, most, POINTS)
         found = _exact(*queue, near[np.argsort(abs(near - places[index]), kind="stable")])
-        found = found[(lower <= found[:, 1]) & (found[:, 1] <= upper)]
-        if len(found):
-            queues.logit[index], queues.share[index] = found[0, :2]
+        left = np.maximum(lower - found[:, 1], found[:, 1] - upper).clip(0)
+        if left.min() < amiss:
+            queues.logit[index], queues.share[index], _ = found[left.argmin()]
             queues.solved[index] += 1
-            costs.frequency[boardings.arc[index]] = boardings.uncrowded[index] * found[0, 1]
+            costs.frequency[boardings.arc[index]] = boardings.uncrowded[index] * queues.share[index]
 
 
 def _exact(boarders: float, cv: float, places: Floats) -> Floats:
