@@ -217,11 +217,10 @@ def _side_by_side(
 ) -> pd.DataFrame:
     """One row for each key of either table, with base_ and other_ values; NaN where it is not."""
     table = pd.concat([base[keys + labels], other[keys + labels]]).drop_duplicates(keys)
-    for value in values:
-        for side, source in (("base", base), ("other", other)):
-            column = source[[*keys, value]].rename(columns={value: f"{side}_{value}"})
-            table = table.merge(column, how="left", on=keys)
-    return table
+    for side, source in zip(SIDES, (base, other), strict=True):
+        names = {value: f"{side}_{value}" for value in values}
+        table = table.merge(source[keys + values].rename(columns=names), how="left", on=keys)
+    return table[[*keys, *labels, *(f"{side}_{value}" for value in values for side in SIDES)]]
 
 
 def _with_change(table: pd.DataFrame, name: str) -> pd.DataFrame:

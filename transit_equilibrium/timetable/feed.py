@@ -26,6 +26,8 @@ from .values import TextColumn, parsed_or_blank, real_number, whole_number
 if TYPE_CHECKING:
     import gtfs_kit
 
+_BLANK = pd.CategoricalDtype(pd.Index([""], dtype=object))
+
 
 class FeedTables(SimpleNamespace):
     """A DataFrame for each table of the schema, named as in gtfs-kit, which is slow to import."""
@@ -131,16 +133,17 @@ def _typed(table: str, raw: RawTable, log: FeedLog) -> pd.DataFrame:
     for name, column in frame.items():
         filled |= column.notna() if column.dtype.kind == "f" else ~column.isin(["", name])
     frame = frame if filled.all() else frame[filled].copy()
+    typed = {name: column.array for name, column in frame.items()}
     for name in TABLES[table].columns:
         if name not in REAL_COLUMNS | WHOLE_COLUMNS:
             if name not in frame:
-                frame[name] = TextColumn(np.zeros(len(frame), np.int8), [""]).series(frame.index)
+                typed[name] = pd.Categorical.from_codes(np.zeros(len(frame), np.int8), dtype=_BLANK)
         elif name not in frame:
-            frame[name] = np.full(len(frame), np.nan, np.float32)
+            typed[name] = np.full(len(frame), np.nan, np.float32)
         elif frame[name].dtype.kind != "f":
             parse = real_number if name in REAL_COLUMNS else whole_number
-            frame[name] = parsed_or_blank(table, frame[name], parse, log)
-    return frame
+            typed[name] = parsed_or_blank(table, frame[name], parse, log)
+    return pd.DataFrame(typed, index=frame.index, copy=False)
 
 
 def unique_rows(table: str, frame: pd.DataFrame, key: str, log: FeedLog) -> pd.DataFrame:

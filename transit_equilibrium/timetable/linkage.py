@@ -63,6 +63,8 @@ def _in_window(
     The model's window repeats itself for ever. So a link that leaves it is joined to one of the
     same kind that enters it, as the last trip round a ring is to the first.
     """
+    if links.empty:
+        return links.reset_index(drop=True)
     line, counts = trips.line.to_numpy(), trips.vehicles.to_numpy() > 0
     kinds = links.assign(line=line[links.trip], other_line=line[links[other]])
     first, second = counts[links.trip], counts[links[other]]

@@ -28,13 +28,10 @@ class Linkage:
 
     @classmethod
     def empty(cls) -> Linkage:
-        def table(**types: type) -> pd.DataFrame:
-            return pd.DataFrame(columns=list(types)).astype(types)
-
         return cls(
-            table(line=int, vehicles_per_hour=float),
-            table(trip=int, next_trip=int, layover_min=float),
-            table(trip=int, other_trip=int, sequence=int, other_sequence=int, hops=int),
+            _no_rows(line=int, vehicles_per_hour=float),
+            _no_rows(trip=int, next_trip=int, layover_min=float),
+            _no_rows(trip=int, other_trip=int, sequence=int, other_sequence=int, hops=int),
         )
 
     @classmethod
@@ -71,8 +68,11 @@ def _renumbered(links: pd.DataFrame, other: str, rows: NDArray[np.integer]) -> p
 
 
 def no_trips() -> pd.DataFrame:
-    types = {"line_id": str, "vehicles": float, "trip_id": str, "direction_id": str}
-    return pd.DataFrame(columns=list(types)).astype(types)
+    return _no_rows(line_id=str, vehicles=float, trip_id=str, direction_id=str)
+
+
+def _no_rows(**types: type) -> pd.DataFrame:
+    return pd.DataFrame({name: np.empty(0, kind) for name, kind in types.items()})
 
 
 STREET_COLUMNS = ["from_lon", "from_lat", "to_lon", "to_lat"]
