@@ -9,6 +9,7 @@ from support.feeds import DATE, Line, lon_lat, write_feed
 
 import transit_equilibrium as te
 from transit_equilibrium.study.verdict import judge
+from transit_equilibrium.timetable.build import load_timetable
 
 NAMES = list("ABCDEFGHIJKLMN")
 ROUNDING = 1e-7
@@ -29,6 +30,11 @@ class Village:
         self.zones = zones if seed % 2 else None
         pairs = permutations(zones["zone_id"] if seed % 2 else NAMES, 2)
         self.od = pd.DataFrame(pairs, columns=["origin", "destination"]).assign(trips=5.0)
+        self.feed = self.feed_of(self.lines)
+
+    def feed_of(self, lines):
+        path = self.folder / f"{len(list(self.folder.iterdir()))}.zip"
+        return write_feed(path, lines, self.stops, transfers=self.rules)
 
     def line(self, route, among, slowest=4):
         calls = self.random.choice(among, 4, False).tolist()
@@ -41,9 +47,7 @@ class Village:
         return {"new_route": "new", "path": path, **keys}
 
     def run(self, *edits, lines=None, **model):
-        feed = write_feed(
-            self.folder / "feed.zip", lines or self.lines, self.stops, transfers=self.rules
-        )
+        feed = self.feed_of(lines) if lines else self.feed
         settings = {
             "model": self.model | model,
             "walking": {"access_radius_m": 200},
@@ -53,7 +57,16 @@ class Village:
 
 
 @pytest.fixture(params=[*range(8), 8, 10, 12])
-def village(request, tmp_path):
+def village(request, tmp_path, monkeypatch):
+    """Each of its feeds is read once, since that takes longer than all the rest of a run."""
+    known = {}
+
+    def load_once(feed, *rest):
+        if feed.paths not in known:
+            known[feed.paths] = load_timetable(feed, *rest)
+        return known[feed.paths]
+
+    monkeypatch.setattr("transit_equilibrium.study.service.load_timetable", load_once)
     return Village(request.param, tmp_path)
 
 

@@ -73,8 +73,8 @@ def edition(environment):
     return run_command(environment.python, [], Watcher()).data["edition"]
 
 
-def lacking(path, module, has_pip=True):
-    """A Python whose environments cannot import a module, as Debian's may not ensurepip."""
+def amended(path, *lines, has_pip=True):
+    """A Python whose environments have these lines in a .pth file."""
     return script(
         path,
         f"""
@@ -84,10 +84,28 @@ if not {has_pip} and sys.argv[-1] == "import pip":
 status = subprocess.call([sys.executable, *sys.argv[1:]])
 if "venv" in sys.argv:
     packages = next(pathlib.Path(sys.argv[-1]).glob("lib/*/site-packages"))
-    (packages / "hide.pth").write_text("import sys; sys.modules['{module}'] = None")
+    (packages / "amended.pth").write_text({os.linesep.join(lines)!r})
 sys.exit(status)
 """,
     )
+
+
+def lacking(path, module, *lines, has_pip=True):
+    """A Python whose environments cannot import a module, as Debian's may not ensurepip."""
+    return amended(path, f"import sys; sys.modules['{module}'] = None", *lines, has_pip=has_pip)
+
+
+@pytest.fixture(scope="module")
+def unpacked_pip(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pip")
+    shutil.unpack_archive(PIP_WHEEL, folder, "zip")
+    return str(folder)
+
+
+@pytest.fixture
+def with_pip(tmp_path, unpacked_pip):
+    """A Python whose environments are born with pip, for ensurepip takes most of a test's time."""
+    return amended(tmp_path / "with-pip", unpacked_pip)
 
 
 def test_a_set_up_survives_interruption_and_follows_an_upgrade(environment, index):
@@ -115,19 +133,19 @@ def test_a_set_up_survives_interruption_and_follows_an_upgrade(environment, inde
     assert upgraded.state() is State.BROKEN
 
 
-def test_cancelling_leaves_no_process_and_no_folder(environment, index):
+def test_cancelling_leaves_no_process_and_no_folder(environment, index, with_pip):
     with pytest.raises(Cancelled):
         install.set_up(
-            environment, [PYTHON], {}, Watcher(is_cancelled=lambda: bool(index.requests))
+            environment, [with_pip], {}, Watcher(is_cancelled=lambda: bool(index.requests))
         )
     assert environment.state() is State.MISSING
     assert alive(environment.folder) == []
 
 
-def test_offline_is_explained(environment, dead_port, monkeypatch):
+def test_offline_is_explained(environment, dead_port, monkeypatch, with_pip):
     monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{dead_port}/simple")
     with pytest.raises(EngineError, match=r"seems to be offline.*proxy") as raised:
-        install.set_up(environment, [PYTHON], {}, Watcher())
+        install.set_up(environment, [with_pip], {}, Watcher())
     assert "psutil" in raised.value.details
     assert environment.state() is State.MISSING
 
@@ -150,10 +168,10 @@ def test_without_ensurepip_and_behind_a_proxy(
     assert "p%40ss" not in str(told)
 
 
-def test_a_dead_proxy_is_explained(environment, dead_port, proxy_options):
+def test_a_dead_proxy_is_explained(environment, dead_port, proxy_options, with_pip):
     proxy = proxy_options(proxyHost="127.0.0.1", proxyPort=dead_port)
     with pytest.raises(EngineError, match="proxy could not be reached"):
-        install.set_up(environment, [PYTHON], proxy, Watcher())
+        install.set_up(environment, [with_pip], proxy, Watcher())
 
 
 def test_proxy_options_become_variables(proxy_options):
@@ -177,10 +195,10 @@ def test_without_any_pip_uv_is_used_or_the_package_is_named(environment, tmp_pat
     assert edition(environment) == 1
 
 
-def test_an_engine_that_does_not_run_is_not_ready(environment):
+def test_an_engine_that_does_not_run_is_not_ready(environment, with_pip):
     (environment.source / "transit_equilibrium/__main__.py").write_text("raise SystemExit(7)")
     with pytest.raises(EngineError, match="status 7"):
-        install.set_up(environment, [PYTHON], {}, Watcher())
+        install.set_up(environment, [with_pip], {}, Watcher())
     assert environment.state() is State.MISSING
 
 
@@ -195,14 +213,16 @@ def test_a_python_that_is_too_old_is_explained_or_passed_over(environment, tmp_p
 
 
 @pytest.mark.parametrize("module", ["sqlite3", "ssl", "ctypes", "psutil"])
-def test_an_unfit_python_is_passed_over_before_the_download(environment, index, tmp_path, module):
+def test_an_unfit_python_is_passed_over_before_the_download(
+    environment, index, tmp_path, module, with_pip, unpacked_pip
+):
     """psutil stands for the compiled wheels that the Python of QGIS for macOS refuses."""
-    unfit = lacking(tmp_path / "python", module)
+    unfit = lacking(tmp_path / "python", module, unpacked_pip)
     with pytest.raises(NoFitPython, match=f"{unfit}: Its environment does not work .*{module}"):
         install.set_up(environment, [unfit], {}, Watcher())
     assert not [target for target, _ in index.requests if "tiny" in target]
     if module == "psutil":
-        install.set_up(environment, [unfit, PYTHON], {}, Watcher())
+        install.set_up(environment, [unfit, with_pip], {}, Watcher())
         assert edition(environment) == 1
 
 
@@ -218,22 +238,24 @@ def test_on_macos_homebrews_and_python_orgs_are_found(tmp_path, monkeypatch):
 
 
 def test_pips_own_settings_hold_but_cannot_send_packages_elsewhere(
-    environment, index, tmp_path, monkeypatch
+    environment, index, tmp_path, monkeypatch, with_pip
 ):
     settings = f"[global]\nindex-url = {index.url}/simple\ntarget = {tmp_path}/target\n"
     (tmp_path / "pip.conf").write_text(f"{settings}[install]\nroot = {tmp_path}/root\n")
     monkeypatch.delenv("PIP_INDEX_URL")
     monkeypatch.setenv("PIP_CONFIG_FILE", str(tmp_path / "pip.conf"))
     monkeypatch.setenv("PIP_PREFIX", str(tmp_path / "prefix"))
-    install.set_up(environment, [PYTHON], {}, Watcher())
+    install.set_up(environment, [with_pip], {}, Watcher())
     assert edition(environment) == 1
     assert not [name for name in ("target", "root", "prefix") if (tmp_path / name).exists()]
 
 
-def test_a_dead_engine_is_noticed_and_repaired(environment, workspace, wait_until, monkeypatch):
+def test_a_dead_engine_is_noticed_and_repaired(
+    environment, workspace, wait_until, monkeypatch, with_pip
+):
     monkeypatch.delenv(preferences.PYTHON_VARIABLE)
     monkeypatch.setattr(preferences, "private_environment", lambda: environment)
-    install.set_up(environment, [PYTHON], {}, Watcher())
+    install.set_up(environment, [with_pip], {}, Watcher())
     page = SetUpPage(workspace, lambda: None)
     next(environment.folder.glob("lib/*/site-packages/tiny_library.py")).unlink()
     workspace.run("Working", [], print)
