@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
@@ -32,6 +31,8 @@ def route_fleet(timetable: Timetable, study: Study) -> pd.Series:
 
 def frequency_factor(timetable: Timetable, study: Study, route_id: str, vehicles: float) -> float:
     """How many times as often a route can run once the network has so many more vehicles."""
+    from scipy.optimize import brentq  # slow to import, and most commands never come here
+
     lines, own = timetable.lines, timetable.lines["route_id"] == route_id
     wanted = line_fleet(timetable, study).sum() + vehicles
 

@@ -131,7 +131,11 @@ def _typed(table: str, raw: RawTable, log: FeedLog) -> pd.DataFrame:
     frame = pd.DataFrame(columns, index=raw.rows, copy=False)
     filled = np.zeros(len(frame), bool)
     for name, column in frame.items():
-        filled |= column.notna() if column.dtype.kind == "f" else ~column.isin(["", name])
+        if column.dtype.kind == "f":
+            filled |= ~np.isnan(column.to_numpy())
+        else:
+            values = column.array.categories.to_numpy()
+            filled |= ((values != "") & (values != name))[column.array.codes]
     frame = frame if filled.all() else frame[filled].copy()
     typed = {name: column.array for name, column in frame.items()}
     for name in TABLES[table].columns:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .schedule import Schedule
+from .types import Linkage
 
 # These follow each other so closely that rounded times coincide by chance. Their portions are
 # believed only where one of them begins or ends with the shared stretch.
@@ -18,6 +19,8 @@ def find_couplings(schedule: Schedule, trips: pd.DataFrame) -> pd.DataFrame:
     own = schedule.trips.iloc[trips.feed_trip].set_index(trips.index)
     mode = schedule.routes["mode"].to_numpy()[own.route]
     on_rails = np.isin(mode, ("rail", *_URBAN_RAIL)) & trips.exact & (trips.line >= 0)
+    if not on_rails.any():
+        return Linkage.empty().couplings
     hops = _hops(schedule, trips[on_rails], own[on_rails]).dropna()
     hops = hops[hops.duplicated(_SAME_HOP, keep=False)]
     lead = hops.groupby(_SAME_HOP)[["trip", "sequence"]].transform("first")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,7 @@ LONGEST_PAUSE_ON_A_RING_S = 120
 # Stops this near are across the street from each other.
 _OPPOSITE_M = 150
 _PAIR = ["trip", "next_trip"]
+_NO_ROWS = pd.Series(dtype=int)
 
 
 def find_continuations(schedule: Schedule, trips: pd.DataFrame) -> pd.DataFrame:
@@ -45,18 +48,19 @@ def _with_ends(schedule: Schedule, trips: pd.DataFrame) -> pd.DataFrame:
 
 def _paired(trips: pd.DataFrame, rows: pd.Series, next_rows: pd.Series) -> pd.DataFrame:
     """Pairs with their layovers. Those by headway, with no exact times, take the template's."""
-    one, other = (trips.iloc[it.to_numpy(int)].reset_index() for it in (rows, next_rows))
-    gap_s = other.leaves_s - one.leaves_s - one.duration_s
-    gap_s = gap_s.mask(other.repeats, gap_s % other.headway_s)
-    planned_s = other.start_s - one.start_s - one.duration_s
-    loose = ~(one.exact & other.exact)
+    own = SimpleNamespace(**{name: column.to_numpy() for name, column in trips.items()})
+    one, other = rows.to_numpy(int), next_rows.to_numpy(int)
+    gap_s = own.leaves_s[other] - own.leaves_s[one] - own.duration_s[one]
+    np.mod(gap_s, own.headway_s[other], out=gap_s, where=own.repeats[other])
+    planned_s = own.start_s[other] - own.start_s[one] - own.duration_s[one]
+    loose = ~(own.exact[one] & own.exact[other])
     return pd.DataFrame(
         {
-            "trip": one["index"],
-            "next_trip": other["index"],
-            "layover_s": gap_s.mask(loose, planned_s.mask(one["index"] == other["index"], 0)),
+            "trip": one,
+            "next_trip": other,
+            "layover_s": np.where(loose, np.where(one == other, 0, planned_s), gap_s),
             "loose": loose,
-            "meets": one.end == other.start,
+            "meets": own.end[one] == own.start[other],
         }
     )
 
@@ -64,6 +68,8 @@ def _paired(trips: pd.DataFrame, rows: pd.Series, next_rows: pd.Series) -> pd.Da
 def _stated(schedule: Schedule, trips: pd.DataFrame, transfer_type: int) -> pd.DataFrame:
     table = schedule.feed.transfers
     table = table[table.transfer_type == transfer_type]
+    if table.empty:
+        return _paired(trips, _NO_ROWS, _NO_ROWS)
     ids = schedule.trips.trip_id
     ends = pd.DataFrame(
         {"one": rows_of(table.from_trip_id, ids), "other": rows_of(table.to_trip_id, ids)},
@@ -100,6 +106,8 @@ def _turns_back(schedule: Schedule, one: pd.DataFrame, other: pd.DataFrame) -> n
 def _round_rings(trips: pd.DataFrame) -> pd.DataFrame:
     """Lines that end where they start, and have no block to say what each vehicle does next."""
     rings = trips[(trips.start == trips.end) & (trips.line >= 0)].reset_index()
+    if rings.empty:
+        return _paired(trips, _NO_ROWS, _NO_ROWS)
     by_headway = rings["index"][rings.repeats]
     timed = rings[~rings.repeats & (rings.block_id == "")]
     found = pd.merge_asof(
