@@ -13,8 +13,9 @@ from ..search.adjacency import NONE, Adjacency, Unsigned
 from ..search.strategies import Strategies
 
 _ENTRIES, _NODES = range(2)
-# A cycle has a newly chosen arc, which takes only part of its node's flow, so most drain fast.
 MOST_LAPS = 10_000
+STEADY = 1e-5  # the relative error at which a cycle's laps are summed; later laps mend it
+LEAST_LEAK = 1e-6  # of a cycle, in a lap: with less, cancelling the cycle would lose digits
 
 
 class Plan(NamedTuple):
@@ -30,6 +31,9 @@ class Plan(NamedTuple):
     pending: NDArray[np.uint64]  # a bit per rank, set where passengers are `present`
     present: Floats
     through: Floats
+    # By a node's `start`, and zero between uses.
+    left: Floats  # in the last lap
+    ratio: Floats  # of that to the lap before
 
 
 def new_plan(graph: Adjacency) -> Plan:
@@ -45,6 +49,8 @@ def new_plan(graph: Adjacency) -> Plan:
         np.zeros(nodes // 64 + 1, np.uint64),
         np.zeros(nodes),
         np.zeros(nodes),
+        np.zeros(arcs),
+        np.zeros(arcs),
     )
 
 
@@ -97,21 +103,40 @@ def follow_plan(
                 position = solved - 1 - 64 * word - np.int64(bit)
                 node = best.order[np.uint64(position)]
                 leaving, plan.present[node] = plan.present[node], 0.0
-                if position == 0 or leaving < least:
+                if position == 0 or abs(leaving) < least:
                     continue
                 if plan.end[node] == 0:
                     _adopt_best(frequency, best, plan, node)
                 if plan.through[node] == 0:
                     plan.nodes[np.uint64(plan.counters[_NODES])] = node
                     plan.counters[_NODES] += 1
+                else:
+                    leaving = _with_later_laps(plan, node, leaving)
                 plan.through[node] += leaving
                 for entry in range(plan.start[node], plan.end[node]):
                     arrive(plan, graph.head[plan.arc[entry]], leaving * plan.share[entry])
         if not moved:
             return True
     plan.counters[:], plan.end[:], plan.pending[:] = 0, 0, 0
-    plan.present[:], plan.through[:] = 0.0, 0.0
+    plan.present[:], plan.through[:], plan.left[:], plan.ratio[:] = 0.0, 0.0, 0.0, 0.0
     return False
+
+
+@inlined
+def _with_later_laps(plan: Plan, node: int, leaving: float) -> float:
+    """Where the rate falls by a steady ratio, send the whole geometric series now.
+
+    The node then owes what it sent early, as a negative rate, so nobody is lost if the ratio errs.
+    """
+    slot = plan.start[node]
+    ratio = leaving / plan.left[slot] if plan.left[slot] != 0 else 0.0
+    leak = 1 - ratio
+    if ratio > 0 and leak > LEAST_LEAK and abs(ratio - plan.ratio[slot]) < STEADY * leak:
+        plan.left[slot] = plan.ratio[slot] = 0.0
+        arrive(plan, node, leaving - leaving / leak)
+        return leaving / leak
+    plan.left[slot], plan.ratio[slot] = leaving, ratio
+    return leaving
 
 
 @inlined
@@ -136,5 +161,6 @@ def take_flows(plan: Plan) -> tuple[Unsigned, Floats]:
             arcs[count], flows[count] = plan.arc[entry], plan.through[node] * plan.share[entry]
             count += np.uint64(1)
         plan.through[node] = 0.0
+    plan.left[: len(arcs)], plan.ratio[: len(arcs)] = 0.0, 0.0
     plan.counters[:], plan.end[:] = 0, 0
     return arcs[:count], flows[:count]
