@@ -109,6 +109,8 @@ def _download(url: str, opener: urllib.request.OpenerDirector, watcher: Watcher)
                     body += part
             outcome.set_result(bytes(body))
         except Exception as error:
+            if isinstance(error, HTTPError):
+                error.close()  # it holds the connection
             outcome.set_exception(error)
 
     threading.Thread(target=read, daemon=True).start()
