@@ -10,12 +10,17 @@ from transit_equilibrium.model.solver import plans
 from transit_equilibrium.model.solver.destinations import NEGLIGIBLE, ThreadMemory
 
 
+def all_joined(count):
+    """An arc between every two nodes. Each is as far from node 0 as its number."""
+    tail, head = np.nonzero(~np.eye(count, dtype=bool))
+    graph = Graph.build(tail, head, np.where(head == 0, tail, count), np.full(len(tail), np.inf))
+    return graph, adjacency_of(graph, graph.frequency)
+
+
 def load(shares, space=None):
     """The flows between nodes when one passenger sets out from each. Node 0 is the destination."""
     count = len(shares)
-    tail, head = np.nonzero(~np.eye(count, dtype=bool))
-    graph = Graph.build(tail, head, np.where(head == 0, tail, count), np.full(len(tail), np.inf))
-    adjacency = adjacency_of(graph, graph.frequency)
+    graph, adjacency = all_joined(count)
     space = space or ThreadMemory(adjacency)
     time, frequency, plan = graph.time[adjacency.original], graph.frequency, space.plan
     solved = find_strategies(adjacency, time, frequency, 1.0, 0, space.best)
@@ -71,9 +76,8 @@ def test_a_closed_cycle_is_given_up(leak):
 
 def test_a_load_owes_nothing_to_the_one_before():
     """Or results would depend on which thread made a visit."""
-    tail, head = np.nonzero(~np.eye(8, dtype=bool))
-    graph = Graph.build(tail, head, np.ones(len(tail)), np.full(len(tail), np.inf))
-    space = ThreadMemory(adjacency_of(graph, graph.frequency))
+    _, adjacency = all_joined(8)
+    space = ThreadMemory(adjacency)
     for seed in range(20):
         assert (load(random_shares(seed), space) == load(random_shares(seed))).all()
         assert not (space.plan.left.any() or space.plan.ratio.any())
