@@ -46,6 +46,18 @@ def test_hops_follow_the_shape_where_it_fits(tmp_path, stops, shape, lengths_m):
     assert distance_m(*starts.T, at.lon, at.lat).max() < 11
 
 
+@pytest.mark.parametrize("side_km", [1, 15, 60, 400])
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("corners", [(0, 3), (0, 1, 3), (0, 2, 3)])
+def test_an_express_keeps_its_end_stops_however_long_and_winding_its_hops(
+    side_km, backward, corners
+):
+    path = side_km * np.array(RING[:4], float)
+    _, along_m, offset_m = locate_stops(path[list(corners)], path[::-1] if backward else path)
+    assert along_m == pytest.approx(1000 * side_km * np.array(corners))
+    assert offset_m.max() < 1
+
+
 def test_one_stop_out_of_order_does_not_send_the_vehicle_on_another_lap():
     stops = np.array([(100, 0), (600, 0), (480, 0), (1000, 500), (500, 1000), (0, 500)], float)
     _, along_m, _ = locate_stops(stops, 1.0 * np.array(RING))

@@ -17,8 +17,10 @@ _SIMPLIFY_M = 1.0  # invisible on a map, and it removes most points of a surveye
 _CLOSED_M = 100.0  # a shape whose ends are this near is a ring
 _GOOD_FIT_M = 10.0  # a stop; if keeping the order costs no more, the shape is taken as drawn
 _COST_OF_DETOUR = 0.05  # between readings of a shape: a lap more must fit many stops better
+_WINDING = 3.0  # a hop up to this many times its straight line is no detour
 # Of two equal fits, as on a street that is run twice, prefer the shorter: 1 km weighs as 5 m.
 _COST_OF_LENGTH = 0.005
+_MOST_FOR_LENGTH_M = _FARTHEST_STOP_M / 2  # or a long hop would cost more than losing its stop
 _MOST_CELLS = 5_000_000  # stops times shape edges; a longer shape is simplified further
 
 
@@ -66,11 +68,11 @@ class Shapes:
 
 def locate_stops(stops: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The shape as the vehicle runs it, and each stop's distance along it and from it."""
-    straight_m = _distances(stops)[-1]
+    straight_m = np.diff(_distances(stops))
     fits = []
     for path in _readings(shape):
         misfit_m, along_m = _fit(stops, path)
-        detour_m = max(0, along_m[-1] - along_m[0] - straight_m)
+        detour_m = np.maximum(np.diff(along_m) - _WINDING * straight_m, 0).sum()
         fits.append((misfit_m + _COST_OF_DETOUR * detour_m, path, along_m))
         if len(fits) == 1 and misfit_m <= _GOOD_FIT_M * len(stops):
             break
@@ -115,8 +117,9 @@ def _fit(stops: np.ndarray, path: np.ndarray) -> tuple[float, np.ndarray]:
     step_back = np.clip(along[:-1] - along[1:], 0, _FARTHEST_STOP_M)
 
     cost = offset.copy()
-    cost[0] -= _COST_OF_LENGTH * along[0]
-    cost[-1] += _COST_OF_LENGTH * along[-1]
+    per_m = min(_COST_OF_LENGTH, _MOST_FOR_LENGTH_M / max(edge_m.sum(), 1.0))
+    cost[0] -= per_m * along[0]
+    cost[-1] += per_m * along[-1]
     for i in range(1, len(stops)):
         arriving = cost[i - 1] + step_back[i - 1]
         np.minimum(arriving[1:], np.minimum.accumulate(cost[i - 1, :-1]), out=arriving[1:])
