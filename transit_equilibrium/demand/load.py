@@ -13,6 +13,7 @@ from ..files.periods import Period
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from ..timetable.area import inside
+from ..timetable.shared_ids import at_one_place, in_full
 from ..timetable.types import Timetable
 from .id_field import fitting_field, id_fields, likeliest_field
 from .ids import UNKNOWN, Ids, read_codes
@@ -132,10 +133,11 @@ def _match(
 
 def _remedy_for_unknown(name: str, most: bool, places: pd.DataFrame, zoned: bool) -> str:
     known = places["place_id"]
-    # Where several feeds use an id, it carries the name of its feed.
-    meant = known[known.str.endswith(f":{name}") | (places["name"] == name)]
+    meant = known[in_full(name, known) | (places["name"] == name)]
     if name and len(meant):
-        return f'For "{name}" write its id, {some_of(meant)}, or translate with `id_map`.'
+        is_one = not zoned and at_one_place(places[in_full(name, known)])
+        join = " Or set `join_shared_ids`, as the feeds mean one stop by it." if is_one else ""
+        return f'For "{name}" write its id, {some_of(meant)}, or translate with `id_map`.{join}'
     if most:  # no slip, but another system of ids
         other = "Set `zone_id_field`" if zoned else "If they are zones, set `zones`"
         return f"Known ids are like {some_of(known[:3])}. {other}, or translate with `id_map`."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..notices import some_of
+from ..timetable.shared_ids import in_full
 from ..timetable.types import Timetable
 
 
@@ -39,6 +40,8 @@ def unknown_stop(timetable: Timetable, stop_id: str) -> InputError:
 
 def suggestion(typed: str, ids: pd.Series, names: pd.Series) -> str:
     """The remedy for an id that is not among `ids`."""
+    if len(longer := ids[in_full(typed, ids)]):
+        return f"Give the id in full: {some_of(longer)}."
     named = ids[names.str.casefold() == typed.casefold()]
     if len(named):
         return f"That is a name; give the id: {some_of(named)}."

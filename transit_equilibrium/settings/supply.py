@@ -59,6 +59,14 @@ class FeedSettings:
         "A vehicle that is listed twice, with the same stops and times, is one vehicle.",
         advanced=True,
     )
+    join_shared_ids: bool = setting(
+        "flag",
+        False,
+        "Join stops and routes that feeds share",
+        "For one network published as several feeds. A stop with the same id and place in each is "
+        "one stop, and a route with the same id, names and mode is one route.",
+        advanced=True,
+    )
     exclude_routes: tuple[str, ...] = setting(
         "texts", (), "Leave out routes", "By id or name.", advanced=True
     )

@@ -23,6 +23,7 @@ from .linkage import MARGIN_S, build_linkage
 from .merge import Part, merge_linkages, merge_parts
 from .period import choose_day, no_service, service_days, window_text
 from .schedule import Schedule, load_schedules
+from .shared_ids import in_full
 from .stops import STOP_COLUMNS, is_stop_or_station
 from .transfers import build_transfers
 from .types import Timetable
@@ -84,11 +85,11 @@ def build_timetable(
                 f"{schedule.log.name} adds nothing: it has no trips in {window_text(window_min)} "
                 f"on {day_text(day)}. It has service on {periods_text(service_days([schedule]))}."
             )
-    tables = merge_parts(parts, notices)
+    tables = merge_parts(parts, feed.join_shared_ids, notices)
     stops, routes, segments = tables["stops"], tables["routes"], tables["segments"]
     named = {"vehicles.route_capacity": vehicles.route_capacity, **(named_routes or {})}
     for key, route_ids in named.items():
-        _check_routes(key, route_ids, routes)
+        _check_routes(key, route_ids, routes, tables["lines"].route_id)
     served = _served(segments)
     known = is_stop_or_station(stops)
     known[served] = True
@@ -185,10 +186,15 @@ def _with_vehicles(
     )
 
 
-def _check_routes(key: str, route_ids: Collection[str], routes: pd.DataFrame) -> None:
+def _check_routes(
+    key: str, route_ids: Collection[str], routes: pd.DataFrame, running: pd.Series
+) -> None:
     unknown = sorted(set(route_ids) - set(routes.route_id))
     if unknown:
-        named = routes.route_id[routes.route_name.isin(unknown)]
+        ids = routes.route_id
+        named = ids[routes.route_name.isin(unknown) | in_full(unknown[0], ids)]
+        if named.isin(running).any():  # each feed of an agency may list all its routes
+            named = named[named.isin(running)]
         hint = f"Routes of that name have the ids {some_of(named)}. " if len(named) else ""
         raise InputError(
             f"The feed has no route with the id {some_of(unknown)}.",

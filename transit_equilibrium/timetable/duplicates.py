@@ -13,8 +13,7 @@ from ..notices import counted, some_of
 from .departures import vehicles_within
 from .projection import distance_m
 from .schedule import Columns, Schedule
-
-_SAME_STOP_M = 100  # as two publishers place it
+from .stops import SAME_STOP_M
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class _Listed:
                 for it in (self, other)
                 for axis in ("lon", "lat")
             )
-            return bool(distance_m(*ends).max() <= _SAME_STOP_M)
+            return bool(distance_m(*ends).max() <= SAME_STOP_M)
         alike = (
             np.array_equal(self.calls(c), other.calls(c))
             for c in ("stop", "dwell_s", "can_board", "can_alight")

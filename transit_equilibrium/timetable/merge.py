@@ -1,17 +1,18 @@
-"""Several feeds as one timetable. An id that two feeds use becomes "feed:id" in both."""
+"""Several feeds as one timetable. An id that two use for different things becomes "feed:id"."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..notices import Notices, counted, some_of
+from ..notices import Notices
+from .shared_ids import Rows, first_alike_routes, first_alike_stops, unique_ids
 from .types import Linkage
+
+_ENDS = ["from_stop", "to_stop"]
 
 
 @dataclass
@@ -28,25 +29,62 @@ class Part:
     linkage: Linkage = field(default_factory=Linkage.empty)
 
 
-def merge_parts(parts: list[Part], notices: Notices) -> dict[str, pd.DataFrame]:
-    """The tables of all the parts, end to end."""
-    prefixes = _prefixes([part.name for part in parts])
-    stop_ids = _new_ids([part.stops.stop_id for part in parts], prefixes, "stop id", notices)
-    route_ids = _new_ids([part.routes.route_id for part in parts], prefixes, "route id", notices)
+def merge_parts(parts: list[Part], join: bool, notices: Notices) -> dict[str, pd.DataFrame]:
+    """The tables of all the parts, end to end. Stops and routes that are alike may `join`."""
+    stops, routes = (
+        pd.concat(
+            [vars(part)[name].assign(feed=at) for at, part in enumerate(parts)], ignore_index=True
+        )
+        for name in ("stops", "routes")
+    )
+    prefixes = np.array(_prefixes([part.name for part in parts]), object)
+    for table, noun, alike in (
+        (stops, "stop", first_alike_stops),
+        (routes, "route", first_alike_routes),
+    ):
+        ids, named = table[f"{noun}_id"], prefixes[table.feed].tolist()
+        table["new_id"] = unique_ids(ids, named, alike(table), join, noun, notices)
+    stop_row = pd.factorize(stops.new_id)[0]
     tables: dict[str, list[pd.DataFrame]] = {
         name: [] for name in ("stops", "routes", "lines", "segments", "transfers", "trips")
     }
-    for part, new_stop_id, new_route_id in zip(parts, stop_ids, route_ids, strict=True):
-        first_stop, first_line = (sum(map(len, tables[name])) for name in ("stops", "lines"))
+    for at, part in enumerate(parts):
+        new_stop_id = dict(zip(part.stops.stop_id, stops.new_id[stops.feed == at], strict=True))
+        new_route_id = dict(
+            zip(part.routes.route_id, routes.new_id[routes.feed == at], strict=True)
+        )
+        rows, first_line = stop_row[stops.feed == at], sum(map(len, tables["lines"]))
         tables["stops"].append(_renamed(part.stops, ["stop_id", "station_id"], new_stop_id))
         tables["routes"].append(_renamed(part.routes, ["route_id"], new_route_id))
         if part.lines is not None:
-            stops = {"from_stop": first_stop, "to_stop": first_stop}
             tables["lines"].append(_renamed(part.lines, ["route_id"], new_route_id))
-            tables["segments"].append(_shifted(part.segments, line=first_line, **stops))
-            tables["trips"].append(_shifted(part.trips, line=first_line))
-            tables["transfers"].append(_shifted(part.transfers, **stops))
-    return {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
+            tables["segments"].append(_on_rows(_shifted(part.segments, first_line), rows))
+            tables["trips"].append(_shifted(part.trips, first_line))
+            tables["transfers"].append(_on_rows(part.transfers, rows))
+    merged = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
+    return _joined(merged) if join else merged
+
+
+def _joined(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Each stop, route, line id and transfer once. The first feed describes a stop or a route."""
+    stops = tables["stops"].drop_duplicates("stop_id", ignore_index=True)
+    lines = tables["lines"]
+    # Two depots may each run some of one line's vehicles.
+    nth = lines.groupby(["route_id", "variant"]).cumcount() + 1
+    served = np.unique(tables["segments"][_ENDS])
+    platforms = stops.loc[served, ["station_id"]].query("station_id != ''").reset_index()
+    in_station = platforms.merge(platforms, on="station_id").query("index_x != index_y")
+    walks = pd.DataFrame(in_station[["index_x", "index_y"]].to_numpy(), columns=_ENDS)
+    rules = pd.concat([tables["transfers"], walks.assign(minimum_min=0.0, forbidden=False)])
+    strictest = {"minimum_min": "max", "walk_min": "max", "forbidden": "any"}
+    return tables | {
+        "stops": stops,
+        "routes": tables["routes"].drop_duplicates("route_id", ignore_index=True),
+        "lines": lines.assign(
+            variant=lines.variant.mask(nth > 1, lines.variant + "-" + nth.astype(str))
+        ),
+        "transfers": rules.groupby(_ENDS, as_index=False).agg(strictest),
+    }
 
 
 def merge_linkages(parts: list[Part]) -> Linkage:
@@ -62,34 +100,13 @@ def _prefixes(names: list[str]) -> list[str]:
     return stems if len(set(stems)) == len(stems) else [f"feed{i + 1}" for i in range(len(stems))]
 
 
-def _new_ids(
-    ids: list[Iterable[str]], prefixes: list[str], noun: str, notices: Notices
-) -> list[dict[str, str]]:
-    """For each feed, the new names of its ids that another feed has too."""
-    uses = Counter(name for names in ids for name in names)
-    taken = set(uses)
-    renamings = []
-    for names, prefix in zip(ids, prefixes, strict=True):
-        renaming = {}
-        for name in (name for name in names if uses[name] > 1):
-            new = name
-            while new in taken:
-                new = f"{prefix}:{new}"
-            taken.add(new)
-            renaming[name] = new
-        renamings.append(renaming)
-    if clashes := sum(count > 1 for count in uses.values()):
-        examples = some_of((new for renaming in renamings for new in renaming.values()), most=3)
-        notices.warn(
-            f"Put the feed's name before {counted(clashes, noun)} that several feeds use: "
-            f"{examples}. Write them so in demand files and scenarios."
-        )
-    return renamings
-
-
 def _renamed(table: pd.DataFrame, columns: list[str], new: dict[str, str]) -> pd.DataFrame:
     return table.assign(**{name: [new.get(old, old) for old in table[name]] for name in columns})
 
 
-def _shifted(table: pd.DataFrame, **offsets: int) -> pd.DataFrame:
-    return table.assign(**{name: table[name] + offset for name, offset in offsets.items()})
+def _shifted(table: pd.DataFrame, first_line: int) -> pd.DataFrame:
+    return table.assign(line=table["line"] + first_line)
+
+
+def _on_rows(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+    return table.assign(**{end: rows[table[end]] for end in _ENDS})

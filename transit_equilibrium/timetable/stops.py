@@ -12,6 +12,7 @@ from .projection import distance_m
 STOP_COLUMNS = ["stop_id", "stop_name", "lon", "lat", "station_id", "feed_stop_id", "stop_code"]
 _ENTRANCE, _NODE, BOARDING_AREA = 2, 3, 4  # location types; 0 is a stop and 1 a station
 NULL_ISLAND_M = 100_000  # 0,0 is a true position only with another stop this near
+SAME_STOP_M = 100  # as two publishers place it
 _NEAR_ZERO_DEGREES = 0.01  # stand-ins for 0,0, which validators refuse
 _WIDEST_STATION_M = 1000  # stops further apart share a placeholder, not a station
 
