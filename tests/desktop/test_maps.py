@@ -24,11 +24,14 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QCoreApplication, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
+from support.coach_town import write_coach_town
+from support.feeds import lon_lat
 from support.pdf import pdf_text
 
+from transit_equilibrium.desktop.canvas import zoom_to_group
 from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
 from transit_equilibrium.desktop.panel.exports import Exports
 from transit_equilibrium.desktop.report import export_report
@@ -225,6 +228,20 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
     assert "5.0 240 228 95%" in table
     assert f"lost at {MARKUP}" in table
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
+
+
+def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(engine, workspace, tmp_path):
+    result, canvas = tmp_path / "town.gpkg", workspace.iface.mapCanvas()
+    engine("run", write_coach_town(tmp_path), "--out", result)
+    canvas.setDestinationCrs(local_crs(QgsPointXY(*lon_lat(0, 0))))
+    zoom_to_group(canvas, add_result(workspace.project, result), True)
+    QCoreApplication.processEvents()
+    export_report(result, tmp_path / "town.pdf", project=workspace.project)
+    (layout,) = workspace.project.layoutManager().printLayouts()
+    maps = [item.extent() for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
+    assert maps
+    assert all(4000 < it.width() < 8000 and it.height() < 12_000 for it in maps)
+    assert 3000 < canvas.extent().height() < 12_000
 
 
 def test_one_route_does_not_take_all_the_lines_pages():

@@ -5,6 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 from support.awkward import FORMULA, MARKUP, write_awkward_study
+from support.coach_town import write_coach_town
 from support.feeds import lon_lat
 
 from transit_equilibrium.cli.main import main
@@ -120,3 +121,12 @@ def test_a_comparison_on_a_phone(opened):
     page.get_by_role("button", name="Winners").tap()
     page.get_by_text("Legend").tap()
     assert "better" in page.inner_text("#legend")
+
+
+def test_it_opens_on_the_town_and_not_on_its_coach(opened, folder, tmp_path):
+    study, result = write_coach_town(tmp_path), tmp_path / "town.gpkg"
+    assert main(["run", str(study), "--out", str(result)]) == 0
+    assert main(["web", str(result), "--out", str(folder / "town.html")]) == 0
+    page = opened("town")
+    west, east = (position(page, east_m)["x"] for east_m in (0, 4000))
+    assert 0 < west < east - 400 < page.evaluate("map.getSize().x") - 400

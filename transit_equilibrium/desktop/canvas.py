@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer
 
-from .layers import local_crs
+from .layers import busy_extent, local_crs
 
 MARGIN = 1.15  # the view's size over that of what it shows
 OWN_CRS = "transit_equilibrium", "own_crs"  # the project's entry for the one that was set here
@@ -35,6 +35,7 @@ def zoom_to_group(canvas: QgsMapCanvas, group: QgsLayerTreeGroup, is_first: bool
     degrees = extents[0]
     for extent in extents[1:]:
         degrees.combineExtentWith(extent)
+    degrees = next((it for it in map(busy_extent, layers) if it is not None), degrees)
 
     def move() -> None:
         project, local = QgsProject.instance(), local_crs(degrees.center())

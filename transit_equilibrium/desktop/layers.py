@@ -12,18 +12,21 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
     QgsProviderRegistry,
+    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..errors import InputError
+from ..settings.framing import FRAMED_BY, busy_frame
 from .i18n import tr
 from .results_file import read_metadata, read_table
 
 VIEW_PROPERTY = "transit_equilibrium/view"
 GROUP_PROPERTY = "transit_equilibrium/group"
 TABLE_STYLE = "table"
+LOADS = {"result": "loads", "comparison": "load change"}  # the view that frames each kind
 # The views that each kind of file opens with, from the top down. Its others are folded away.
 SHOWN = {
     "result": ("waits", "saturated", "loads", "study area", "streets"),
@@ -164,6 +167,20 @@ def find_layer(project: QgsProject, gpkg_path: str | Path, view: str) -> QgsVect
             if Path(source["path"]).resolve() == path:
                 return layer
     return None
+
+
+def busy_extent(layer: QgsVectorLayer) -> QgsRectangle | None:
+    """Of a map of loads or of their change: where the passengers are, unless that is all over."""
+    kind = next((it for it in LOADS if LOADS[it] == layer.customProperty(VIEW_PROPERTY)), None)
+    if kind is None:
+        return None
+    hops = [hop for hop in layer.getFeatures() if hop.hasGeometry()]
+    boxes = (hop.geometry().boundingBox() for hop in hops)
+    frame = busy_frame(
+        [(it.xMinimum(), it.yMinimum(), it.xMaximum(), it.yMaximum()) for it in boxes],
+        ([hop[column] or 0 for hop in hops] for column in FRAMED_BY[kind]),
+    )
+    return None if frame is None else QgsRectangle(*frame)
 
 
 def local_crs(centre: QgsPointXY) -> QgsCoordinateReferenceSystem:

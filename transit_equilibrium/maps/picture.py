@@ -24,6 +24,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from ..errors import InputError
 from ..files.atomic import replacing
 from ..settings import palette
+from ..settings.framing import Box
 from ..settings.presets import PAPER
 from ..settings.results import ResultSettings
 from .styles import result_views, scales
@@ -61,8 +62,13 @@ def draw_map(layers: Layers, metadata: Mapping[str, Any]) -> Figure:
     corridors, stops = layers["corridors"].to_crs(crs), layers["stops"].to_crs(crs)
     settings = ResultSettings(**metadata["settings"]["results"])
     figure = Figure(figsize=(FIGURE_MM[0] / 25.4, FIGURE_MM[1] / 25.4), facecolor=palette.WHITE)
-    left = _panel(figure, 8, "Line loads", corridors)
-    right = _panel(figure, 174, "Waits at stops", corridors)
+    frame = scales.frame_of(corridors, "result")
+    bounds = corridors.total_bounds if frame is None else frame
+    left = _panel(figure, 8, "Line loads", corridors, bounds)
+    right = _panel(figure, 174, "Waits at stops", corridors, bounds)
+    in_view = slice(*left.get_xlim()), slice(*left.get_ylim())
+    is_cut = len(stops.cx[in_view]) < len(stops)
+    corridors, stops = corridors.cx[in_view], stops.cx[in_view]
 
     loads = result_views.loads(corridors, settings.saturated_load_factor)
     _draw_bands(left, corridors, loads, -1 if settings.left_hand_traffic else 1)
@@ -77,7 +83,7 @@ def draw_map(layers: Layers, metadata: Mapping[str, Any]) -> Figure:
     _draw_circles(right, stops, waits)
     named = stops.iloc[list(waits.labels[0].rows or ())]
     _draw_names(right, named.geometry, list(named["stop_name"]), badge=False)
-    _write_headings(figure, metadata)
+    _write_headings(figure, metadata, is_cut)
     return figure
 
 
@@ -85,7 +91,9 @@ def _paths(lines: np.ndarray) -> list[np.ndarray]:
     return [shapely.get_coordinates(line) for line in lines]
 
 
-def _panel(figure: Figure, left_mm: float, title: str, corridors: gpd.GeoDataFrame) -> Axes:
+def _panel(
+    figure: Figure, left_mm: float, title: str, corridors: gpd.GeoDataFrame, bounds: Box
+) -> Axes:
     """An empty map that holds the network in grey, with a scale bar and a north arrow."""
     width, height = FIGURE_MM
     axes = figure.add_axes(
@@ -94,7 +102,7 @@ def _panel(figure: Figure, left_mm: float, title: str, corridors: gpd.GeoDataFra
     axes.set_title(title, loc="left", fontweight="bold", fontsize=11)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_color(palette.GRID)
-    west, south, east, north = corridors.total_bounds
+    west, south, east, north = bounds
     m_per_mm = 1.12 * max((east - west) / PANEL_MM[0], (north - south) / PANEL_MM[1], 1)
     half = np.array([-0.5, 0.5]) * m_per_mm
     axes.set_xlim(*((west + east) / 2 + half * PANEL_MM[0]))
@@ -103,7 +111,8 @@ def _panel(figure: Figure, left_mm: float, title: str, corridors: gpd.GeoDataFra
     axes.add_collection(LineCollection(network, colors=palette.BACKDROP, linewidths=0.5, zorder=1))
     bar_m = scales.round_down(35 * m_per_mm)
     label = f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m"
-    bar = AnchoredSizeBar(axes.transData, bar_m, label, "lower left", pad=1, frameon=False)
+    bar = AnchoredSizeBar(axes.transData, bar_m, label, "lower left", pad=0.4, borderpad=0.7)
+    bar.patch.set(facecolor=(palette.WHITE, 0.8), linewidth=0)
     axes.add_artist(bar)
     axes.text(0.965, 0.975, "▲\nN", transform=axes.transAxes, ha="center", va="top")
     return axes
@@ -205,7 +214,7 @@ def _draw_names(axes: Axes, points: gpd.GeoSeries, names: list[str], *, badge: b
             text.remove()
 
 
-def _write_headings(figure: Figure, metadata: Mapping[str, Any]) -> None:
+def _write_headings(figure: Figure, metadata: Mapping[str, Any], is_cut: bool) -> None:
     summary = metadata["summary"]
     preset = summary.get("preset", PAPER)
     title = metadata["title"] or "Crowding in the network"
@@ -221,5 +230,6 @@ def _write_headings(figure: Figure, metadata: Mapping[str, Any]) -> None:
     figure.text(left, 0.955, title, fontsize=17, fontweight="bold")
     figure.text(left, 0.928, facts, fontsize=10, color=palette.MUTED)
     figure.text(left, 0.04, textwrap.fill(" ".join(caveats), 190), color=palette.RED)
-    credit = f"Timetable: {metadata['credit']}"
+    beyond = "The network goes on beyond these maps, with few passengers. " if is_cut else ""
+    credit = f"{beyond}Timetable: {metadata['credit']}"
     figure.text(left, 0.018, textwrap.shorten(credit, 220), color=palette.MUTED, fontsize=7.5)

@@ -3,28 +3,21 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsRenderContext, QgsVectorLayer
 
-from ..layers import add_group, find_layer
+from ..layers import LOADS, add_group, busy_extent, find_layer
 from ..results_file import read_metadata, read_table
 from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
 from .tables import Ranking, add_table
 
-LEFT_OFF = 0.005  # of the passenger-km, beyond each edge of a map
-_LOADS = {
-    "result": ("loads", "load_per_hour"),
-    "comparison": ("load change", "other_load_per_hour"),
-}
 LEGEND_HEIGHT = 36.0
 LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
@@ -105,20 +98,8 @@ class Source:
 
     @cached_property
     def _travelled(self) -> QgsRectangle | None:
-        kind = self.metadata["kind"]
-        if kind not in _LOADS:
-            return None
-        view, column = _LOADS[kind]
-        hops = [(it.geometry(), it[column] or 0) for it in self.layers(view)[0].getFeatures()]
-        hops = [(shape.boundingBox(), load * shape.length()) for shape, load in hops]
-        total, edges = sum(weight for _, weight in hops), []
-        if not total:
-            return None
-        for edge, inward in (("xMinimum", 1), ("yMinimum", 1), ("xMaximum", -1), ("yMaximum", -1)):
-            ordered = sorted((inward * getattr(box, edge)(), weight) for box, weight in hops)
-            passed = list(accumulate(weight for _, weight in ordered))
-            edges.append(inward * ordered[bisect_right(passed, LEFT_OFF * total)][0])
-        return QgsRectangle(*edges)
+        view = LOADS.get(self.metadata["kind"])
+        return None if view is None else busy_extent(self.layers(view)[0])
 
     def extent(self, *views: str) -> QgsRectangle:
         extents = [layer.extent() for layer in self.layers(*views) if layer.featureCount()]
@@ -134,14 +115,15 @@ class Source:
         if not shapes:
             return None
         extent = QgsGeometry.collectGeometry(shapes).boundingBox()
-        whole = self.extent("network")
+        whole = self.whole()
         return extent.buffered(SURROUNDINGS * max(whole.width(), whole.height()))
 
     def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
         """The square that holds most of a column, unless the network is small."""
         layer = self.layers(view)[0]
         boxes = [(each.geometry().boundingBox(), each[column] or 0) for each in layer.getFeatures()]
-        span = max(layer.extent().width(), layer.extent().height())
+        whole = self.whole(view)
+        span = max(whole.width(), whole.height())
         if span <= HOPS_ACROSS * median(math.hypot(box.width(), box.height()) for box, _ in boxes):
             return None
         cell = span / GRID_CELLS

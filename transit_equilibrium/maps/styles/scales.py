@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from ...settings import palette
+from ...settings.framing import FRAMED_BY, Box, busy_frame
 from .view import Class, Colouring, Label, Size
 
 # Symbols shrink from a town's size to a metropolis's between these numbers of features.
@@ -186,6 +187,13 @@ def diverging(
 
 def single(label: str, colour: str, where: str = "") -> Colouring:
     return Colouring("", (Class(label, colour, where),))
+
+
+def frame_of(corridors: gpd.GeoDataFrame, kind: str) -> Box | None:
+    """Where the passengers of a result or a comparison are, unless that is all over."""
+    drawn = corridors[corridors.geometry.notna()]
+    columns = (drawn[column].fillna(0).tolist() for column in FRAMED_BY[kind])
+    return busy_frame(drawn.bounds.to_numpy().tolist(), columns)
 
 
 def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tuple[int, ...]:

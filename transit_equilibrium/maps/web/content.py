@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..styles import analysis_views, result_views
+from ..styles import analysis_views, result_views, scales
 from ..styles.result_views import Layers
 from ..styles.view import Size, View
 
@@ -78,6 +78,7 @@ def web_content(
     }
     return {
         "grid": GRID,
+        "frame": scales.frame_of(corridors, kind),
         "maps": [
             {"name": it, "parts": list(map(drawn, parts))} for it, parts in _MAPS[kind].items()
         ],

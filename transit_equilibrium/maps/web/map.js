@@ -33,7 +33,9 @@ const Band = L.Polyline.extend({
 });
 
 const map = L.map("map", { preferCanvas: true, zoomSnap: 0.25, maxZoom: 19, attributionControl: false });
-map.fitBounds(L.latLngBounds(shapes.stops.flat(2)), { padding: [20, 20] });
+const [west, south, east, north] = data.frame ?? [];
+const opening = data.frame ? [[south, west], [north, east]] : shapes.stops.flat(2);
+map.fitBounds(L.latLngBounds(opening), { padding: [20, 20] });
 L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
 const quiet = { interactive: false, opacity: 1 };
 L.polyline(data.streets.map(decoded), { ...quiet, color: "#e3e6e9", weight: 0.8 }).addTo(map);
