@@ -191,3 +191,11 @@ def test_an_older_format_is_migrated_in_a_copy(file, monkeypatch):
     before = file.read_bytes()
     assert te.read_result(file).warnings == ["Migrated."]
     assert file.read_bytes() == before
+
+
+def test_where_nobody_loses_time_the_summary_names_the_fullest_lines_first(result):
+    crowded = dataclasses.replace(result)
+    vars(crowded)["lines"] = result.lines.assign(
+        lost_hours=[0.03, 0.001], max_load_factor=[0.5, 0.8]
+    )
+    assert re.findall(r"(\d+)% full leaving", describe_result(crowded)) == ["80", "50"]

@@ -103,8 +103,9 @@ def warn_of_far_zones(
     used = np.union1d(affected["origin"], affected["destination"])
     rows = sorted(used[far[used]], key=lambda row: -distance_km[row])
     if rows:
+        most_km = max(distance_km[rows[0]], _FAR_KM + 0.1)  # not "over 1 km, and up to 1.0"
         notices.warn(
-            f"Zones over {_FAR_KM:g} km from any stop, and up to {distance_km[rows[0]]:,.1f} km: "
+            f"Zones over {_FAR_KM:g} km from any stop, and up to {most_km:,.1f} km: "
             f"{some_of(place_labels(zones)[rows])}. The {amount(affected['trips'].sum())} trips "
             "from and to them walk all the way to the nearest stop."
         )

@@ -42,7 +42,7 @@ def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
         )
         lost = {row["line_id"]: row["n"] * (closes - opens) / 3600 for row in _query(path, sql)}
         lines = [{**line, "lost_hours": lost[line["line_id"]], "finding": ""} for line in lines]
-    lines.sort(key=lambda line: (-round(line["lost_hours"], 2), -line["max_load_factor"]))
+    lines.sort(key=lambda line: (-round(line["lost_hours"], 1), -line["max_load_factor"]))
     seen: Counter[tuple[str, str]] = Counter()
     for line in lines:
         route, end = line["route_name"], line["headsign"] or line["to_stop_name"]

@@ -22,6 +22,12 @@ def listed(parts: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def worst_first(lines: pd.DataFrame) -> pd.DataFrame:
+    """By hours lost, as they are printed. Of lines that lose none, the fullest come first."""
+    keys = lines[["lost_hours", "max_load_factor"]].round({"lost_hours": 1})
+    return lines.loc[keys.sort_values(list(keys), ascending=False).index]
+
+
 def toward(line: Mapping[str, Any]) -> str:
     return f"{line['route_name']} to {line['headsign'] or line['to_stop_name']}"
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..notices import counted
 from ..settings.fit import demand_mark
 from ..settings.presets import ABOUT
-from .findings import toward
+from .findings import toward, worst_first
 
 if TYPE_CHECKING:
     from .result import Result
@@ -81,7 +81,7 @@ def _crowding(result: Result) -> list[str]:
     if not summary["boardings_per_hour"]:
         return []
     lines = result.lines[result.lines["max_load_factor"] > 0]
-    lines = lines.sort_values(["lost_hours", "max_load_factor"], ascending=False)[:_NAMED_LINES]
+    lines = worst_first(lines)[:_NAMED_LINES]
     segments = result.segments
     peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()].set_index("line_id")
     return [

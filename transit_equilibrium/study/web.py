@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..maps.web.content import web_content
 from ..maps.web.page import write_page
 from ..notices import Notices
+from ..results.findings import worst_first
 from ..results.geopackage import opened
 from ..results.result import Result, read_result
 from ..settings import palette
@@ -71,7 +72,7 @@ def write_web_map(
 
 
 def _explained(result: Result) -> dict[str, str]:
-    lines = result.lines.sort_values(["lost_hours", "max_load_factor"], ascending=False)
+    lines = worst_first(result.lines)
     texts = lines["finding"].to_dict()
     for diversion in diversions(result, lines.index[lines["saturated"]][:FOLLOWED_LINES].tolist()):
         texts[diversion.line] += f" {diversion.sentence(result)}"

@@ -158,7 +158,7 @@ def _one_line(saturation: float) -> View:
 
 
 def _unserved(zones: pd.DataFrame) -> View:
-    lost = zones.assign(unserved=zones["unserved"].where(zones["unserved"] >= LEAST_TRIPS))
+    lost = zones.assign(unserved=zones["unserved"].round())  # or a label would read "0 unserved"
     some = f'"unserved" >= {LEAST_TRIPS}'
     shares = scales.graded(
         '"unserved" / "trips"',
