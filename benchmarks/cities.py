@@ -81,23 +81,34 @@ def study_of(name: str, data: Path) -> Path:
     """The problem's study file. An estimated demand is made once, and serves both presets."""
     if name in STUDIES:
         return data / STUDIES[name]
-    study = WORK / name / "study.toml"
     if name in GROWN:
         base, factor = GROWN[name]
-        plain = read_study(study_of(base, data).resolve())
-        grown = with_changes(plain, {"demand": {"scale": factor * plain.demand.scale}})
+        return grown_study(name, study_of(base, data), factor)
+    feed, grid, options = GRIDS.get(name, (name.removesuffix("-sketch"), None, ""))
+    zones = ["--zones", data / "demand" / f"{grid}-hexgrid.csv"] if grid else []
+    return estimated_study(
+        name, data / "feeds" / f"{feed}.zip", DATES[feed], *zones, *options.split()
+    )
+
+
+def grown_study(name: str, base: Path, factor: float) -> Path:
+    study, plain = WORK / name / "study.toml", read_study(base.resolve())
+    grown = with_changes(plain, {"demand": {"scale": factor * plain.demand.scale}})
+    study.parent.mkdir(parents=True, exist_ok=True)
+    study.write_text(to_toml(grown))
+    return study
+
+
+def estimated_study(name: str, feed: Path, date: str | None, *options: object) -> Path:
+    """With `gravity`'s demand. Without a date, on the feed's default one."""
+    study, path = WORK / name / "study.toml", feed.resolve()
+    if not study.exists():
         study.parent.mkdir(parents=True, exist_ok=True)
-        study.write_text(to_toml(grown))
-    elif not study.exists():
-        feed, grid, options = GRIDS.get(name, (name.removesuffix("-sketch"), None, ""))
-        path = (data / "feeds" / f"{feed}.zip").resolve()
-        day = ["--date", DATES[feed]] if DATES[feed] else []
-        zones = ["--zones", data / "demand" / f"{grid}-hexgrid.csv"] if grid else []
-        study.parent.mkdir(parents=True, exist_ok=True)
-        command("gravity", path, *day, *zones, *options.split(), "--out", study.with_name("od.omx"))
-        date = f"date = {DATES[feed]}\n" if day else ""
+        day = ["--date", date] if date else []
+        command("gravity", path, *day, *options, "--out", study.with_name("od.omx"))
+        stated = f"date = {date}\n" if date else ""
         study.write_text(
-            f'[feed]\npaths = ["{path.as_posix()}"]\n{date}'
+            f'[feed]\npaths = ["{path.as_posix()}"]\n{stated}'
             '[demand]\npath = "od.omx"\nzones = "od-zones.gpkg"\n'
         )
     return study

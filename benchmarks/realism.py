@@ -4,6 +4,7 @@
 
 DATA holds feeds/, studies/ and observed/. TOOLS holds two programs that share no code with this
 project: timetable_times.py and check_audit.py. docs/realism.md has the method.
+`--feeds FEED.zip ...` holds other feeds against their timetables, each on its default date.
 """
 
 from __future__ import annotations
@@ -65,8 +66,10 @@ def loads(options: argparse.Namespace) -> Iterator[Row]:
 
 
 def times(options: argparse.Namespace) -> Iterator[Row]:
-    for name in TIMETABLES:
-        feed, date = options.data / "feeds" / f"{name}.zip", DATES[name]
+    usual = [options.data / "feeds" / f"{name}.zip" for name in TIMETABLES]
+    for feed in options.feeds or usual:
+        name = feed.stem
+        date = DATES.get(name) or command("inspect", feed)["date"]
         demand, zones = _demand(options.data / "studies" / name, feed, date)
         yardstick = WORK / f"{name}-timetable.csv"
         if not yardstick.exists():
@@ -157,6 +160,7 @@ def main() -> None:
     parser.add_argument("tools", type=Path)
     parser.add_argument("--preset", default="planning")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--feeds", nargs="+", type=Path, default=[])
     parser.add_argument("--flags", nargs=argparse.REMAINDER, default=[], help="more for `run`")
     options = parser.parse_args()
     WORK.mkdir(parents=True, exist_ok=True)
