@@ -60,7 +60,8 @@ def test_passengers_at_a_joined_stop_take_either_feeds_vehicles(depots, tmp_path
 def test_without_the_key_they_stay_apart_and_the_key_is_offered(depots):
     timetable, notices = load(*depots, join=False)
     assert hops_of(timetable) == [("1", "north:A", "north:B"), ("2", "south:A", "south:B")]
-    assert "the same stop by 3 of them: set `join_shared_ids`" in notices.warnings[0]
+    assert "For 3 of them" in notices.warnings[0]
+    assert "`join_shared_ids`" in notices.warnings[0]
 
 
 def test_an_id_for_another_place_is_not_joined(depots, tmp_path):

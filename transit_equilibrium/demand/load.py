@@ -136,7 +136,7 @@ def _remedy_for_unknown(name: str, most: bool, places: pd.DataFrame, zoned: bool
     meant = known[in_full(name, known) | (places["name"] == name)]
     if name and len(meant):
         is_one = not zoned and at_one_place(places[in_full(name, known)])
-        join = " Or set `join_shared_ids`, as the feeds mean one stop by it." if is_one else ""
+        join = " Or set `join_shared_ids`, if the feeds mean one stop." if is_one else ""
         return f'For "{name}" write its id, {some_of(meant)}, or translate with `id_map`.{join}'
     if most:  # no slip, but another system of ids
         other = "Set `zone_id_field`" if zoned else "If they are zones, set `zones`"

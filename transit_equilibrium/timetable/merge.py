@@ -1,4 +1,4 @@
-"""Several feeds as one timetable. An id that two use for different things becomes "feed:id"."""
+"""Several feeds as one timetable. An id that two feeds use becomes "feed:id", unless they join."""
 
 from __future__ import annotations
 
@@ -31,29 +31,15 @@ class Part:
 
 def merge_parts(parts: list[Part], join: bool, notices: Notices) -> dict[str, pd.DataFrame]:
     """The tables of all the parts, end to end. Stops and routes that are alike may `join`."""
-    stops, routes = (
-        pd.concat(
-            [vars(part)[name].assign(feed=at) for at, part in enumerate(parts)], ignore_index=True
-        )
-        for name in ("stops", "routes")
-    )
-    prefixes = np.array(_prefixes([part.name for part in parts]), object)
-    for table, noun, alike in (
-        (stops, "stop", first_alike_stops),
-        (routes, "route", first_alike_routes),
-    ):
-        ids, named = table[f"{noun}_id"], prefixes[table.feed].tolist()
-        table["new_id"] = unique_ids(ids, named, alike(table), join, noun, notices)
-    stop_row = pd.factorize(stops.new_id)[0]
+    stop_ids = _new_ids(parts, [part.stops for part in parts], "stop", join, notices)
+    route_ids = _new_ids(parts, [part.routes for part in parts], "route", join, notices)
+    all_stops = pd.Index([new for own in stop_ids for new in own.values()]).unique()
     tables: dict[str, list[pd.DataFrame]] = {
         name: [] for name in ("stops", "routes", "lines", "segments", "transfers", "trips")
     }
-    for at, part in enumerate(parts):
-        new_stop_id = dict(zip(part.stops.stop_id, stops.new_id[stops.feed == at], strict=True))
-        new_route_id = dict(
-            zip(part.routes.route_id, routes.new_id[routes.feed == at], strict=True)
-        )
-        rows, first_line = stop_row[stops.feed == at], sum(map(len, tables["lines"]))
+    for part, new_stop_id, new_route_id in zip(parts, stop_ids, route_ids, strict=True):
+        rows = all_stops.get_indexer(pd.Index(new_stop_id.values()))
+        first_line = sum(map(len, tables["lines"]))
         tables["stops"].append(_renamed(part.stops, ["stop_id", "station_id"], new_stop_id))
         tables["routes"].append(_renamed(part.routes, ["route_id"], new_route_id))
         if part.lines is not None:
@@ -98,6 +84,20 @@ def _prefixes(names: list[str]) -> list[str]:
     """The feeds' file names, or their numbers if those are not all different."""
     stems = [Path(name).stem if name.lower().endswith(".zip") else name for name in names]
     return stems if len(set(stems)) == len(stems) else [f"feed{i + 1}" for i in range(len(stems))]
+
+
+def _new_ids(
+    parts: list[Part], tables: list[pd.DataFrame], noun: str, join: bool, notices: Notices
+) -> list[dict[str, str]]:
+    """For each feed, the new id of each of its stops or routes, in their order."""
+    table = pd.concat([it.assign(feed=at) for at, it in enumerate(tables)], ignore_index=True)
+    first = first_alike_stops(table) if noun == "stop" else first_alike_routes(table)
+    ids, prefixes = table[f"{noun}_id"], _prefixes([part.name for part in parts])
+    new = unique_ids(ids, [prefixes[at] for at in table.feed], first, join, noun, notices)
+    renamings: list[dict[str, str]] = [{} for _ in parts]
+    for at, old, name in zip(table.feed, ids, new, strict=True):
+        renamings[at][old] = name
+    return renamings
 
 
 def _renamed(table: pd.DataFrame, columns: list[str], new: dict[str, str]) -> pd.DataFrame:

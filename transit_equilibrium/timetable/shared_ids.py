@@ -64,8 +64,8 @@ def unique_ids(
         )
     if examples:
         same = (
-            f" The feeds mean the same {noun} by {len(alike):,} of them: set `join_shared_ids` to "
-            f"make each of those one {noun}, under its plain id."
+            f" For {len(alike):,} of them the feeds seem to mean the same {noun}. If so, set "
+            "`join_shared_ids` to join them under their plain ids."
         )
         notices.warn(
             f"Put the feed's name before {counted(len(examples), f'{noun} id')} that several feeds "
