@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..model.graph import Floats
-from ..model.hyperpath import shortest_hyperpath
+from ..model.graph import Floats, Indices
 from ..network.types import ArcKind
 from ..notices import amount
 from ..results.findings import NAMED, listed, toward
@@ -18,7 +17,7 @@ from ..results.result import Result
 from ..results.supply import sum_by
 from .analysis import Analysis, backdrop, caveats
 from .naming import require_line
-from .routing import Routing
+from .routing import BestWays, Routing
 
 LEAST_EXTRA_MIN = 0.01  # a pair that crowding costs less may still change between equal choices
 LEAST_PER_HOUR = 0.5
@@ -74,19 +73,19 @@ def diversions(result: Result, lines: Sequence[int]) -> list[Diversion]:
     found = [Diversion(np.zeros(graph.arc_count), line) for line in lines]
     with np.errstate(invalid="ignore"):
         is_hit = equilibrium.cost - equilibrium.uncongested_cost > LEAST_EXTRA_MIN
+    with_room = BestWays(result, crowded=False)
     for node, rows in zip(*pairs.by_destination(), strict=True):
         if not len(rows := rows[is_hit[rows]]):
             continue
+        origins, at = np.unique(pairs.origin[rows], return_inverse=True)
         wanting, unserved = (
-            sum_by(pairs.origin[rows], rate[rows], graph.node_count)
-            for rate in (pairs.rate, equilibrium.unserved)
+            sum_by(at, rate[rows], len(origins)) for rate in (pairs.rate, equilibrium.unserved)
         )
-        path = shortest_hyperpath(network.graph, node, wait_scale=result.settings.model.wait_scale)
-        wished = Routing.best(equilibrium, path).loaded(wanting)
-        real = Routing.assigned(equilibrium, node).loaded(wanting - unserved)
+        wished = with_room.toward(node, origins, wanting)[1]
+        real = Routing.assigned(equilibrium, node).loaded(origins, wanting - unserved)
         for diversion, marked in zip(found, rides, strict=True):
             if marked[wished.arc].any():
-                _add(diversion, marked, wished, real, wanting, unserved)
+                _add(diversion, marked, wished, real, origins, wanting, unserved)
     return found
 
 
@@ -95,25 +94,29 @@ def _add(
     marked: np.ndarray,
     wished: Routing,
     real: Routing,
+    origins: Indices,
     wanting: Floats,
     unserved: Floats,
 ) -> None:
-    would, does = (it.chance_ahead(marked[it.arc]) for it in (wished, real))
+    would, does = (it.chance_ahead(marked[it.arc])[origins] for it in (wished, real))
     served = wanting - unserved
     off = np.maximum(wanting * would - served * does, 0)
+    if not off.any():
+        return
     # They share the fate of all from their origin who do not ride the line.
     not_riding = np.maximum(wanting - served * does, 1e-300)
     giving_up = off * np.minimum(unserved / not_riding, 1)
     moving = off - giving_up
     as_all = moving / np.maximum(would, 1e-300)
-    for routing, setting_out, sign in (
-        (real.avoiding(marked[real.arc]), moving, 1),
+    # Most origins lose nobody, so all that follows is on far fewer arcs.
+    all_wished, all_real = wished.loaded(origins, as_all), real.loaded(origins, moving)
+    for routing, sign in (
+        (all_real.avoiding(marked[all_real.arc]).loaded(origins, moving), 1),
         # Those who would ride it are all of their origin, less those who would not.
-        (wished, as_all, -1),
-        (wished.avoiding(marked[wished.arc]), as_all - moving, 1),
+        (all_wished, -1),
+        (all_wished.avoiding(marked[all_wished.arc]).loaded(origins, as_all - moving), 1),
     ):
-        loaded = routing.loaded(setting_out)
-        diversion.flow_change[loaded.arc] += sign * loaded.flow
+        diversion.flow_change[routing.arc] += sign * routing.flow
     diversion.rate += float(off.sum())
     diversion.given_up += float(giving_up.sum())
 

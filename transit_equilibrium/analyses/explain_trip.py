@@ -17,7 +17,7 @@ from ..results.result import Result
 from ..streets.routing import StreetMap
 from .analysis import Analysis, backdrop, caveats, zone_points
 from .naming import place_row
-from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
+from .routing import PARTS, BestWays, Routing, arc_parts, parts_ahead
 
 # Rarer branches are not drawn. They still count in the times.
 LEAST_SHARE = 0.005
@@ -36,16 +36,17 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     end = parts["end_share"][parts["zone"] == end].idxmax()
     ends = point_layer(ends.drop(columns="geometry"), *lon_lat(parts.iloc[[start, end]]).T)
     names = " to ".join(ends["name"])
-    node, path = result.network.origin_node[start], best_hyperpath(result, end)
-    cost_min = float(path.time_to_destination[node])
+    node, last = result.network.origin_node[start], result.network.destination_node[end]
+    cost, best = BestWays(result).toward(last, np.array([node]))
+    cost_min = float(cost[0])
     if np.isinf(cost_min):
         raise InputError(
             f"No path leads from {names} in the window.",
             "`transit-equilibrium inspect` shows the parts of the network that are cut off.",
         )
-    routing = Routing.assigned(result.equilibrium, result.network.destination_node[end])
+    routing = Routing.assigned(result.equilibrium, last)
     if not routing.leaving[node]:
-        routing = Routing.best(result.equilibrium, path)
+        routing = best
 
     wait_factor = result.settings.model.wait_factor
     means = parts_ahead(routing, arc_parts(result.network), wait_factor)[node]

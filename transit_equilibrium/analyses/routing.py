@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..model.compiling import kernel
 from ..model.graph import Floats, Indices
-from ..model.hyperpath import Hyperpath, shortest_hyperpath
+from ..model.search.fixed import Search
 from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
 from ..results.result import Result
@@ -39,15 +39,6 @@ class Routing:
         for row in np.flatnonzero(flows.destination == destination_node):
             return cls(equilibrium, *flows.row(int(row)))
         return cls(equilibrium, np.zeros(0, np.int32), np.zeros(0))
-
-    @classmethod
-    def best(cls, equilibrium: Equilibrium, path: Hyperpath) -> Routing:
-        """What one more passenger would do. Only the flows' ratios at each node mean anything."""
-        rank = np.zeros(equilibrium.graph.node_count, np.int32)
-        rank[path.order] = np.arange(len(path.order))
-        used = np.flatnonzero(path.share).astype(np.int32)
-        used = used[np.argsort(-rank[equilibrium.graph.tail[used]])]
-        return cls(equilibrium, used, path.share[used])
 
     @cached_property
     def tail(self) -> Indices:
@@ -97,8 +88,9 @@ class Routing:
         chance = self.share * np.where(starts, 1.0, passing[self.tail])
         return Routing(self.equilibrium, self.arc[chance > 0], chance[chance > 0])
 
-    def loaded(self, setting_out: Floats) -> Routing:
-        """The same choices, made by so many passengers from each node."""
+    def loaded(self, origins: Indices, rates: Floats) -> Routing:
+        """The same choices, made by so many passengers from each of these nodes."""
+        setting_out = sum_by(origins, rates, len(self.leaving))
         passing = self._scan(self.share, setting_out[self.tail, None], np.ones(len(self.arc)), True)
         flow = self.share * (passing[:, 0] + setting_out)[self.tail]
         return Routing(self.equilibrium, self.arc[flow > 0], flow[flow > 0])
@@ -146,16 +138,23 @@ def assigned_routings(result: Result) -> Iterator[tuple[int, Routing]]:
         yield int(place), Routing.assigned(equilibrium, nodes[place])
 
 
-def best_hyperpath(result: Result, place: int) -> Hyperpath:
-    """The best strategies toward a place, at the equilibrium's frequencies and times."""
-    equilibrium = result.equilibrium
-    return shortest_hyperpath(
-        equilibrium.graph,
-        result.network.destination_node[place],
-        frequency=equilibrium.effective_frequency,
-        time=equilibrium.time,
-        wait_scale=result.settings.model.wait_scale,
-    )
+class BestWays:
+    """What one more passenger would do, at the equilibrium or else if every vehicle had room."""
+
+    def __init__(self, result: Result, crowded: bool = True) -> None:
+        found = self._equilibrium = result.equilibrium
+        frequency, time = (found.effective_frequency, found.time) if crowded else (None, None)
+        self._search = Search(found.graph, frequency, time, result.settings.model.wait_scale)
+        self._best = self._search.new_workspace()
+
+    def toward(
+        self, destination_node: int, origins: Indices, rates: Floats | float = 1.0
+    ) -> tuple[Floats, Routing]:
+        """The cost from each origin node, and the routing of so many passengers from them."""
+        solved = self._search.solve(self._best, destination_node)
+        own, flows = self._search.load(self._best, solved, origins, rates)
+        arcs = self._search.adjacency.original[own].astype(np.int32)
+        return self._best.time[origins], Routing(self._equilibrium, arcs, flows)
 
 
 def arc_parts(network: Network) -> Floats:

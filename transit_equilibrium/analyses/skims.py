@@ -19,7 +19,7 @@ from ..results.result import Result
 from ..results.spreadsheet import write_csv_files
 from ..results.supply import sum_by
 from .analysis import Analysis, backdrop, caveats, zone_areas
-from .routing import PARTS, Routing, arc_parts, best_hyperpath, parts_ahead
+from .routing import PARTS, BestWays, Routing, arc_parts, parts_ahead
 
 MATRICES = ("cost_min", *PARTS, "served_trips")
 _BYTES_PER_PAIR = 8 * (2 * len(MATRICES) + 2)  # as matrices, and again as a table with two ids
@@ -108,17 +108,16 @@ def skim(result: Result) -> Skims:
     origins = network.origin_node
     ends = result.demand.ends
     zone, starting = ends["zone"].to_numpy(), ends["start_share"].to_numpy()
-    weight = np.zeros((count, count))
+    weight, ways = np.zeros((count, count)), BestWays(result)
     for place in np.flatnonzero(ends["end_share"]).tolist():
-        path = best_hyperpath(result, place)
-        best = Routing.best(result.equilibrium, path)
+        cost, best = ways.toward(network.destination_node[place], origins)
         assigned = Routing.assigned(result.equilibrium, network.destination_node[place])
         column = np.where(
             assigned.leaving[origins, None] > 0,
             parts_ahead(assigned, parts, wait_factor)[origins],
             parts_ahead(best, parts, wait_factor)[origins],
         )
-        column = np.column_stack([path.time_to_destination[origins], column])
+        column = np.column_stack([cost, column])
         reached = np.flatnonzero(np.isfinite(column[:, 0]))
         share = starting[reached] * ends["end_share"][place]
         weight[:, zone[place]] += sum_by(zone[reached], share, count)

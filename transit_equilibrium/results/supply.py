@@ -183,7 +183,7 @@ class Supply:
 def sum_by(rows: ArrayLike, values: ArrayLike, row_count: int) -> Floats:
     """The sum of `values` for each row of a table; `rows` says where each value belongs."""
     sums = np.bincount(np.asarray(rows, np.intp), np.asarray(values, float), row_count)
-    return sums.astype(float)  # with no values at all, bincount gives integers
+    return sums.astype(float, copy=False)  # with no values at all, bincount gives integers
 
 
 def _length_km(lines: NDArray[np.object_]) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..graph import Floats, Graph, OdRates
 from ..workers import Workers, thread_count
 from .fixed import Search
-from .strategies import Strategies, load_strategies
+from .strategies import Strategies
 
 # Flows are summed in a fixed number of groups, so that no sum depends on the number of threads.
 GROUPS = 48
@@ -33,18 +33,13 @@ def assign_uncongested(
     cost = np.empty(len(demand.rate))
 
     def assign(best: Strategies, group: Iterable[int]) -> Floats:
-        flow, present = np.zeros(graph.arc_count), np.zeros(graph.node_count)
-        arcs, loads = np.empty(graph.arc_count, np.uint32), np.empty(graph.arc_count)
+        flow = np.zeros(graph.arc_count)
         for index in group:
             solved = search.solve(best, destinations[index])
             origins = demand.origin[pairs[index]]
             cost[pairs[index]] = best.time[origins]
-            rate = demand.rate[pairs[index]] * np.isfinite(best.time[origins])
-            np.add.at(present, origins, rate)
-            count = load_strategies(
-                search.adjacency, search.frequency, best, solved, present, arcs, loads
-            )
-            flow[arcs[:count]] += loads[:count]
+            arcs, loads = search.load(best, solved, origins, demand.rate[pairs[index]])
+            flow[arcs] += loads
         return flow
 
     total = np.zeros(graph.arc_count)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..graph import Graph
-from .adjacency import Adjacency, adjacency_of
+from ..graph import Floats, Graph, Indices
+from .adjacency import Adjacency, Unsigned, adjacency_of
 from .dijkstra import find_strategies
-from .strategies import Strategies, new_strategies
+from .strategies import Strategies, load_strategies, new_strategies
 
 
 class Search:
@@ -41,3 +41,14 @@ class Search:
         return find_strategies(
             self.adjacency, self.time, self.frequency, self.wait_scale, int(destination), best
         )
+
+    def load(
+        self, best: Strategies, solved: int, origins: Indices, rates: Floats | float
+    ) -> tuple[Unsigned, Floats]:
+        """The adjacency's arcs that those with a path take, in travel order, and their flows."""
+        graph, count = self.adjacency, len(self.time)
+        present = np.zeros(graph.node_count)
+        np.add.at(present, origins, rates * np.isfinite(best.time[origins]))
+        arcs, flows = np.empty(count, np.uint32), np.empty(count)
+        used = load_strategies(graph, self.frequency, best, solved, present, arcs, flows)
+        return arcs[:used], flows[:used]
