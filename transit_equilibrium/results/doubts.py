@@ -1,4 +1,4 @@
-"""Doubts about a run: service that does nothing, zones cut off, far too many trips."""
+"""Doubts about a run: idle service, zones cut off, far too many trips, rare vehicles."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ from ..network.ground import open_stops
 from ..network.types import ArcKind
 from ..notices import some_of
 from ..settings.presets import PLANNING
+from .loads import by_segment
 from .result import Result
 from .riders import walkers
 
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
+RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
 
 def demand_doubts(result: Result) -> Iterator[str]:
@@ -38,6 +40,23 @@ def demand_doubts(result: Result) -> Iterator[str]:
                 "model.other_stop_penalty_min to 30 to hold them to those stops, and then "
                 "calibrate the boarding penalty."
             )
+    if model.preset == PLANNING and (share := _share_boarding_rare(result)) >= SUSPECT_RARE_SHARE:
+        yield (
+            f"{share:.0%} of the boardings are where a vehicle comes once an hour or less. People "
+            "plan such trips by the timetable, and the model has them come at random. So its waits "
+            "and journey times there are rough."
+        )
+
+
+def _share_boarding_rare(result: Result) -> float:
+    timetable = result.network.timetable
+    hops = timetable.segments
+    per_hour = (
+        timetable.lines["vehicles_per_hour"].to_numpy()[hops["line"]] * hops["departure_share"]
+    )
+    on_hop = per_hour.groupby([hops["from_stop"], hops["to_stop"]]).transform("sum").to_numpy()
+    boarding = by_segment(result.network, ArcKind.BOARD, result.equilibrium.flow)
+    return float(boarding[on_hop <= RARE_PER_HOUR].sum() / max(boarding.sum(), 1e-300))
 
 
 def service_doubts(result: Result) -> Iterator[str]:

@@ -1,0 +1,19 @@
+"""What a run says about its own limits."""
+
+import pytest
+from support.feeds import Line
+from support.studies import write_study
+
+import transit_equilibrium as te
+
+
+@pytest.mark.parametrize(
+    ("beside", "told"),
+    [([], ["40%"]), ([Line("3", "B C", [11], headway_min=60)], [])],
+    ids=["hourly", "two hourly routes"],
+)
+def test_a_run_says_how_many_board_where_vehicles_are_rare(tmp_path, beside, told):
+    lines = [Line("1", "A B", [10], headway_min=10), Line("2", "B C", [10], headway_min=60)]
+    study = write_study(tmp_path, lines + beside, {"A B": 12, "B C": 8}, preset="planning")
+    warnings = te.run(study, threads=1).warnings
+    assert [text.split()[0] for text in warnings if "once an hour or less" in text] == told
