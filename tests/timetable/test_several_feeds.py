@@ -76,7 +76,7 @@ def test_an_id_for_another_place_is_not_joined(depots, tmp_path):
     ]
     assert any("Joined, as asked, 3 stops" in told for told in notices.inputs)
     assert notices.warnings == [
-        'Put the feed\'s name before 1 stop id that several feeds use: "north:A". '
+        'Put the feed\'s name before 1 stop id that several feeds use: "north:A", "rail:A". '
         "Write them so in demand files and scenarios."
     ]
 

@@ -49,27 +49,28 @@ def unique_ids(
     rows = np.arange(len(ids))
     is_own = (first == rows) | (not join)
     uses = Counter(ids[is_own])
-    taken, new, examples = set(uses), ids.tolist(), dict[str, str]()
+    taken, new, renamed = set(uses), ids.tolist(), dict[str, list[str]]()
     for row in rows[is_own & ids.map(uses).gt(1)]:
         name = new[row]
         while new[row] in taken:
             new[row] = f"{prefixes[row]}:{new[row]}"
         taken.add(new[row])
-        examples.setdefault(name, new[row])
+        renamed.setdefault(name, []).append(new[row])
     alike = ids[first != rows].unique()
     if join and len(alike):
         notices.took(
             f"Joined, as asked, {counted(len(alike), noun)} that several feeds list alike: "
             f"{some_of(alike, most=3)}."
         )
-    if examples:
+    if renamed:
+        examples = some_of(next(iter(renamed.values()))) + " and so on" * (len(renamed) > 1)
         same = (
             f" For {len(alike):,} of them the feeds seem to mean the same {noun}. If so, set "
             "`join_shared_ids` to join them under their plain ids."
         )
         notices.warn(
-            f"Put the feed's name before {counted(len(examples), f'{noun} id')} that several feeds "
-            f"use: {some_of(examples.values(), most=3)}. Write them so in demand files and "
+            f"Put the feed's name before {counted(len(renamed), f'{noun} id')} that several feeds "
+            f"use: {examples}. Write them so in demand files and "
             f"scenarios.{same if len(alike) and not join else ''}"
         )
     return [new[row] for row in (first if join else rows)]
