@@ -30,6 +30,12 @@ checkVersion=false
 """
 
 
+def path_for_qgis() -> str:
+    """PATH without virtual environments: QGIS would take one for its Python's home, and fail."""
+    folders = (Path(one) for one in os.environ["PATH"].split(os.pathsep))
+    return os.pathsep.join(str(one) for one in folders if not (one.parent / "pyvenv.cfg").exists())
+
+
 def drive(steps: Path, profiles: Path, seconds: float, **variables: str | Path) -> str:
     """Run `steps(desktop)` of that file in QGIS, with these environment variables.
 
@@ -45,10 +51,7 @@ def drive(steps: Path, profiles: Path, seconds: float, **variables: str | Path) 
     done.unlink(missing_ok=True)
     dropped = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "TRANSIT_EQUILIBRIUM_PYTHON")
     environment = {name: value for name, value in os.environ.items() if name not in dropped}
-    # QGIS takes its Python's home from PATH, and would not find itself in a virtual environment.
-    folders = (Path(one) for one in environment["PATH"].split(os.pathsep))
-    outside = (str(one) for one in folders if not (one.parent / "pyvenv.cfg").exists())
-    environment["PATH"] = os.pathsep.join(outside)
+    environment["PATH"] = path_for_qgis()
     environment.update({name: str(value) for name, value in variables.items()})
     environment.update(DRIVER_STEPS=str(steps), DRIVER_DONE=str(done), LC_ALL="C.UTF-8")
     command = ["xvfb-run", "-a", "-s", f"-screen 0 {SCREEN} -dpi 96"]

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 from package_plugin import build
 from qgis.PyQt.QtGui import QImage
-from real_desktop import drive
+from real_desktop import drive, path_for_qgis
 from support.pdf import pdf_text
 from support.processes import alive
 
@@ -78,6 +78,7 @@ def test_qgis_process_runs_a_study_and_exports_its_report(used):
     # Debian 12's wrapper script is broken.
     program = shutil.which("qgis_process.bin") or "qgis_process"
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(used.profiles), "LC_ALL": "C.UTF-8"}
+    environment["PATH"] = path_for_qgis()
     environment.pop("TRANSIT_EQUILIBRIUM_PYTHON", None)
 
     def process(*arguments):
