@@ -54,7 +54,7 @@ def _share_boarding_rare(result: Result) -> float:
     per_hour = (
         timetable.lines["vehicles_per_hour"].to_numpy()[hops["line"]] * hops["departure_share"]
     )
-    on_hop = per_hour.groupby([hops["from_stop"], hops["to_stop"]]).transform("sum").to_numpy()
+    on_hop = per_hour.groupby(result.supply.corridor_of_segment).transform("sum").to_numpy()
     boarding = by_segment(result.network, ArcKind.BOARD, result.equilibrium.flow)
     return float(boarding[on_hop <= RARE_PER_HOUR].sum() / max(boarding.sum(), 1e-300))
 
