@@ -24,8 +24,8 @@ def base(tmp_path_factory):
     return timetable_of(write_feed(tmp_path_factory.mktemp("feed") / "feed.zip", LINES, STOPS))
 
 
-def courses(base, **keys):
-    timetable = apply_edits(base, [Edit(**keys)], VehicleSettings(), Notices())
+def courses(base, notices=None, **keys):
+    timetable = apply_edits(base, [Edit(**keys)], VehicleSettings(), notices or Notices())
     ids, found = timetable.stops["stop_id"].to_numpy(), {}
     for _, hops in timetable.segments.groupby("line"):
         assert hops["sequence"].tolist() == list(range(1, len(hops) + 1))
@@ -86,3 +86,94 @@ def test_both_directions_change(base, edit, expected):
 def test_what_cannot_be_done_is_said(base, edit, told):
     with pytest.raises(InputError, match=told):
         courses(base, **edit)
+
+
+def route(tmp_path, stops, *variants):
+    lines = [Line("1", calls, [2] * calls.count(" "), 10) for calls in variants]
+    return timetable_of(write_feed(tmp_path / "feed.zip", lines, stops))
+
+
+def outcome(base, **keys):
+    notices = Notices()
+    return sorted(courses(base, notices, **keys)), " ".join(notices.warnings)
+
+
+def two_streets(apart_m):
+    """A to F, and back from f to a along another street. The two meet at their ends."""
+    stops = {name: (2000 * n, 0) for n, name in enumerate("ABCDEF")}
+    stops |= {name: (2000 * n, apart_m if 0 < n < 5 else 20) for n, name in enumerate("abcdef")}
+    return stops | {"N": (5000, -1000), "X": (11000, 0), "Y": (6000, 2500)}
+
+
+@pytest.mark.parametrize("apart_m", [250, 900])
+def test_the_way_back_is_shortened_on_its_own_street(tmp_path, apart_m):
+    base = route(tmp_path, two_streets(apart_m), "A B C D E F", "f e d c b a", "f e d")
+    found, told = outcome(base, shorten="1", stops=("B", "E"))
+    assert found == ["B C D E", "e d", "e d c b"]
+    assert f'"Stop e" (e), {apart_m} m from "Stop E" (E)' in told
+    assert "removes" not in told
+
+
+def test_a_branch_keeps_only_the_trunk(tmp_path):
+    base = route(tmp_path, two_streets(20), "A B C D E", "A B C Y", "e d c b a")
+    assert outcome(base, shorten="1", stops=("A", "D")) == (["A B C", "A B C D", "d c b a"], "")
+
+
+def test_lines_that_go_and_a_way_back_that_is_lost_are_told(tmp_path):
+    base = route(tmp_path, two_streets(5000), "A B C D E F", "f e d c b a")
+    found, told = outcome(base, shorten="1", stops=("D", "B"))
+    assert found == ["B C D"]
+    assert 'from "Stop B" (B) to "Stop D" (D), and no line of it runs all the way back' in told
+    assert "removes 1 line of its 2" in told
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ({"shorten": "1", "stops": ("B", "D")}, "B C D d c b"),
+        ({"shorten": "1", "stops": ("B", "d")}, "B C D d c b"),
+        ({"shorten": "1", "stops": ("A", "C")}, "A B C c b a"),
+        ({"shorten": "1", "stops": ("D", "F")}, "D E F e d"),
+        ({"reroute": "1", "stops": ("C", "N", "d")}, "A B C N D E F e d N c b a"),
+        ({"skip_stops_of": "1", "stops": ("C", "d")}, "A B E F e b a"),
+        ({"skip_stops_of": "1", "stops": ("F",)}, "A B C D E e d c b a"),
+        ({"add_stops_to": "1", "path": (lon_lat(1000, 0),)}, "A 1-1 B C D E F e d c b 1-1 a"),
+        ({"extend": "1", "stops": ("X",)}, "A B C D E F X F e d c b a"),
+    ],
+)
+def test_a_trip_that_runs_out_and_back_changes_both_ways(tmp_path, edit, expected):
+    base = route(tmp_path, two_streets(20), "A B C D E F e d c b a")
+    assert outcome(base, **edit) == ([expected], "")
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ({"shorten": "1", "stops": ("B", "D")}, "B C D"),
+        ({"reroute": "1", "stops": ("B", "D")}, "A B D A"),
+        ({"skip_stops_of": "1", "stops": ("C",)}, "A B D A"),
+        ({"add_stops_to": "1", "path": (lon_lat(120, 0),)}, "A 1-1 B C D A"),
+    ],
+)
+def test_a_ring_that_passes_each_place_once_changes_once(tmp_path, edit, expected):
+    corners = {"A": (0, 0), "B": (2000, 0), "C": (2000, 2000), "D": (-1000, 2000)}
+    found, told = outcome(route(tmp_path, corners, "A B C D A"), **edit)
+    assert found == [expected]
+    assert ("all the way back" in told) == ("shorten" in edit)
+
+
+@pytest.mark.parametrize(
+    ("edit", "missed"),
+    [
+        ({"skip_stops_of": "1", "stops": ("C",)}, '"Stop c" (c), 250 m from "Stop C" (C)'),
+        ({"skip_stops_of": "1", "stops": ("C", "c", "D")}, '"Stop d" (d), 250 m from "Stop D" (D)'),
+        ({"skip_stops_of": "1", "stops": ("C", "c")}, None),
+        ({"reroute": "1", "stops": ("C", "N", "D")}, '"Stop c" (c), 250 m from "Stop C" (C)'),
+        ({"add_stops_to": "1", "path": (lon_lat(4300, 0),)}, '"Stop c" (c)'),
+        ({"add_stops_to": "1", "path": (lon_lat(4300, 0), lon_lat(4300, 250))}, None),
+    ],
+)
+def test_an_edit_that_misses_the_way_back_by_a_block_says_so(tmp_path, edit, missed):
+    base = route(tmp_path, two_streets(250), "A B C D E F e d c b a")
+    _, told = outcome(base, **edit)
+    assert f"does not hold where it passes {missed}" in told if missed else not told

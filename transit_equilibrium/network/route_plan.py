@@ -1,0 +1,147 @@
+"""An edit to a route's course, laid out in metres, and where the route's lines pass its stops."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError
+from ..model.graph import Floats
+from ..notices import Notices
+from ..settings.scenario import DEFAULT_STOP_LOSS_S, Edit
+from .course import hops_along
+
+# An edit names a stop on one side of the street, and holds for the call opposite too.
+OPPOSITE_M = 150.0
+# The ends of a route's lines are one terminus if they lie this near, as a block apart.
+TERMINUS_M = 400.0
+_PLAIN = {"dwell_min": 0.0, "departure_share": 1.0, "can_board": True, "can_alight": True}
+
+Change = Callable[[pd.DataFrame], pd.DataFrame]  # of a line's hops; the same object if it is none
+
+
+@dataclass(frozen=True, eq=False)
+class RoutePlan:
+    route_id: str
+    edit: Edit
+    stops: pd.DataFrame
+    xy: Floats
+    lines: list[pd.DataFrame]  # the hops of each line of the route
+    calls: list[int]
+    course: shapely.LineString
+    along_m: Floats
+    min_per_m: float
+    notices: Notices
+
+    @property
+    def loss_min(self) -> float:
+        return (
+            DEFAULT_STOP_LOSS_S if self.edit.stop_loss_s is None else self.edit.stop_loss_s
+        ) / 60
+
+    @property
+    def legs(self) -> list[pd.DataFrame]:
+        return [leg for hops in self.lines for leg in self.legs_of(hops)]
+
+    def legs_of(self, hops: pd.DataFrame) -> list[pd.DataFrame]:
+        """A line that comes back to its start is two: out to its farthest call, and back."""
+        away_m = self.calls_m(hops, calls_of(hops)[0])
+        turn = int(away_m.argmax())
+        comes_back = away_m[-1] <= max(TERMINUS_M, away_m[turn] / 10)
+        goes_away = away_m[turn] > 2 * TERMINUS_M
+        return [hops[:turn], hops[turn:]] if comes_back and goes_away else [hops]
+
+    def away_m(self, stops: np.ndarray | list[int], stop: int) -> Floats:
+        """The platforms of a station are no distance apart."""
+        station = self.stops["station_id"].to_numpy()
+        together = (station[stops] == station[stop]) & (station[stop] != "")
+        return np.where(together, 0.0, np.hypot(*(self.xy[stops] - self.xy[stop]).T))
+
+    def calls_m(self, hops: pd.DataFrame, stop: int) -> Floats:
+        return self.away_m(calls_of(hops), stop)
+
+    def hops_m(self, hops: pd.DataFrame, stop: int) -> Floats:
+        return shapely.distance(hops["geometry"].to_numpy(), shapely.Point(self.xy[stop]))
+
+    def call_at(self, hops: pd.DataFrame, stop: int) -> int | None:
+        """The place among a line's calls of the one at this stop, or opposite it."""
+        away_m = self.calls_m(hops, stop)
+        return int(away_m.argmin()) if away_m.min() <= OPPOSITE_M else None
+
+    def require_on_route(self, *stops: int) -> None:
+        for stop in stops:
+            if all(self.call_at(hops, stop) is None for hops in self.lines):
+                raise InputError(
+                    f"The route has no call at {self.name(stop)}, or opposite it.",
+                    "Choose one of its stops.",
+                )
+
+    def name(self, stop: int) -> str:
+        return '"{stop_name}" ({stop_id})'.format(**self.stops.iloc[stop])
+
+    def beside(self, place: int, stop: int) -> str:
+        return f"{self.name(place)}, {self.away_m([place], stop)[0]:,.0f} m from {self.name(stop)}"
+
+    def tell_missed(
+        self, stops: list[int], away_m: Callable[[pd.DataFrame, int], Floats], remedy: str
+    ) -> None:
+        """Warn of each leg that passes a stop a block away, as in a pair of one-way streets."""
+        legs, places = self.legs, []
+        held = [[it for it in stops if away_m(leg, it).min() <= OPPOSITE_M] for leg in legs]
+        for stop in stops:
+            own = {
+                call
+                for leg, its in zip(legs, held, strict=True)
+                if stop in its
+                for call in calls_of(leg)
+            }
+            for leg, its in zip(legs, held, strict=True):
+                # It may have a stop of its own in the edit.
+                covered = (self.away_m(its, stop) <= TERMINUS_M).any()
+                place = calls_of(leg)[self.calls_m(leg, stop).argmin()]
+                if not covered and place not in own and away_m(leg, stop).min() <= TERMINUS_M:
+                    places.append(self.beside(place, stop))
+        if places:
+            self.notices.warn(
+                f'The edit of route "{self.route_id}" does not hold where it passes '
+                f"{listed(places)}. If that is its way back, {remedy}."
+            )
+
+    def new_hops(self, start: int | None, end: int | None, backward: bool) -> pd.DataFrame:
+        """Along the edit's course, with its first and last calls moved to `start` and `end`."""
+        calls = list(self.calls)
+        calls[0] = calls[0] if start is None else start
+        calls[-1] = calls[-1] if end is None else end
+        hops = hops_along(self.xy, calls, self.course, self.along_m)
+        if backward:
+            hops = hops[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
+            hops["geometry"] = shapely.reverse(hops["geometry"].to_numpy())
+        return self._timed(hops)
+
+    def straight_hop(self, start: int, end: int) -> pd.DataFrame:
+        way = shapely.LineString(self.xy[[start, end]])
+        return self._timed(pd.DataFrame([{"from_stop": start, "to_stop": end, "geometry": way}]))
+
+    def by_legs(self, hops: pd.DataFrame, change: Change) -> pd.DataFrame:
+        """The line with each of its legs changed. Their ends must still meet."""
+        legs = self.legs_of(hops)
+        new = [change(leg) for leg in legs]
+        same = all(one is leg for one, leg in zip(new, legs, strict=True))
+        return hops if same else pd.concat(new, ignore_index=True)
+
+    def _timed(self, hops: pd.DataFrame) -> pd.DataFrame:
+        return hops.assign(ride_min=shapely.length(hops["geometry"]) * self.min_per_m, **_PLAIN)
+
+
+def calls_of(hops: pd.DataFrame) -> np.ndarray:
+    return np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
+
+
+def listed(places: Iterable[str], most: int = 3) -> str:
+    distinct = list(dict.fromkeys(places))
+    more = f"; and {len(distinct) - most} more" if len(distinct) > most else ""
+    return "; ".join(distinct[:most]) + more
