@@ -76,6 +76,7 @@ def test_capacity_keeps_the_share_of_seats(base):
         ({"A B": 20, "B C D": 20}, [12, 12]),  # end to end, they do not
         ({"A B E A": 20, "A E B A": 10}, [12, 12]),  # a ring, both ways
         ({"A C D": 20, "C D U": 10}, [12, 12]),  # out and back share only the turn
+        ({"B B2 C D E A": 20, "B B2 C D": 20}, [6, 6]),  # a ring, and a part that heads away
     ],
 )
 def test_a_headway_holds_in_each_direction_where_variants_overlap(tmp_path, variants, per_hour):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -16,6 +16,7 @@ from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
 
 Journeys = set[tuple[int, int]]
+_LOOP_HOPS = 2  # a variant no longer than this may lie wholly on a turning loop
 
 
 def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:
@@ -31,7 +32,7 @@ def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:
     }
     journeys = {line: set(combinations(stops, 2)) for line, stops in calls.items()}
     frequency = per_hour.copy()
-    for direction in _directions(journeys, _courses(timetable, calls)):
+    for direction in _directions(calls, journeys, _courses(timetable, calls)):
         offered: Counter[tuple[int, int]] = Counter()
         for line in sorted(direction):
             offered.update(dict.fromkeys(journeys[line], per_hour[line]))
@@ -46,16 +47,24 @@ def _courses(timetable: Timetable, calls: dict[int, list[int]]) -> dict[int, Flo
     return {line: xy[stops[-1]] - xy[stops[0]] for line, stops in calls.items()}
 
 
-def _directions(journeys: dict[int, Journeys], courses: dict[int, Floats]) -> list[set[int]]:
+def _directions(
+    calls: dict[int, list[int]], journeys: dict[int, Journeys], courses: dict[int, Floats]
+) -> list[set[int]]:
     """Group lines that pass shared stops in the same order; direction_id is too often wrong."""
     backward = {line: {(b, a) for a, b in pairs} for line, pairs in journeys.items()}
+    hops = {line: set(pairwise(stops)) for line, stops in calls.items()}
+
+    def head_alike(one: int, other: int) -> bool:
+        """Out and back can share a turning loop. But a ring's own course points anywhere."""
+        half = max(min(len(hops[one]), len(hops[other])) / 2, _LOOP_HOPS)
+        return bool(courses[one] @ courses[other] >= 0) or len(hops[one] & hops[other]) > half
+
     together = nx.empty_graph(journeys)
     together.add_edges_from(
         (one, other)
         for one, other in combinations(journeys, 2)
         if len(journeys[one] & journeys[other]) > len(journeys[one] & backward[other])
-        # Out and back can share a turning loop, and nothing else.
-        and courses[one] @ courses[other] >= 0
+        and head_alike(one, other)
     )
     return list(nx.connected_components(together))
 
