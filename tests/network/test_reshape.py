@@ -177,3 +177,49 @@ def test_an_edit_that_misses_the_way_back_by_a_block_says_so(tmp_path, edit, mis
     base = route(tmp_path, two_streets(250), "A B C D E F e d c b a")
     _, told = outcome(base, **edit)
     assert f"does not hold where it passes {missed}" in told if missed else not told
+
+
+def test_a_line_that_calls_twice_is_shortened_to_the_nearer_call(tmp_path):
+    base = route(tmp_path, two_streets(20), "A B C Y b N E F")
+    assert outcome(base, shorten="1", stops=("B", "E"))[0] == ["b N E"]
+
+
+def test_a_loop_is_rerouted_the_way_round_that_its_listed_stops_go(tmp_path):
+    base = route(tmp_path, two_streets(20), "A B C D Y c b a")
+    found, _ = outcome(base, reroute="1", stops=("B", "C", "N", "Y", "c"))
+    assert found == ["A B C N Y c b a"]
+
+
+def slow_then_fast(folder):
+    """Four hops at 250 m a minute, and four at 2,000, each way."""
+    stops = {f"{side}{n}": (1000 * n, 0) for side in "Ss" for n in range(9)}
+    stops |= {"W": (-1000, 0), "E": (9000, 0), "N": (1500, 1200), "P": (6500, 1200)}
+    minutes = [4] * 4 + [0.5] * 4
+    lines = [
+        Line("1", " ".join(f"S{n}" for n in range(9)), minutes, 10),
+        Line("1", " ".join(f"s{8 - n}" for n in range(9)), minutes[::-1], 10),
+    ]
+    return timetable_of(write_feed(folder / "feed.zip", lines, stops))
+
+
+@pytest.mark.parametrize(
+    ("edit", "added_min"),
+    [
+        ({"extend": "1", "stops": ("W",)}, 4),
+        ({"extend": "1", "stops": ("E",)}, 0.5),
+        # 1,600 m farther, at the pace of the hops around.
+        ({"reroute": "1", "stops": ("S1", "N", "S2")}, 6.4),
+        ({"reroute": "1", "stops": ("S6", "P", "S7")}, 0.8),
+        # The same, with hops listed that the route runs already.
+        ({"reroute": "1", "stops": ("S0", "S1", "N", "S2", "S3")}, 6.4),
+        ({"reroute": "1", "stops": ("S2", "S6")}, 0),
+    ],
+)
+def test_new_hops_take_the_pace_of_their_place(tmp_path, edit, added_min):
+    for minutes in courses(slow_then_fast(tmp_path), **edit).values():
+        assert sum(minutes) == pytest.approx(18 + added_min, abs=0.11)
+
+
+def test_the_course_that_a_route_has_is_no_change(tmp_path):
+    with pytest.raises(InputError, match="changes no line"):
+        courses(slow_then_fast(tmp_path), reroute="1", stops=("S3", "S4", "S5"))

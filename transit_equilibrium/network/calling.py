@@ -8,8 +8,7 @@ import shapely
 from shapely.ops import substring
 
 from ..errors import InputError
-from ..model.graph import Floats
-from .route_plan import OPPOSITE_M, Change, RoutePlan
+from .route_plan import OPPOSITE_M, Change, RoutePlan, passes
 
 
 def add_stops(plan: RoutePlan) -> Change:
@@ -26,7 +25,7 @@ def add_stops(plan: RoutePlan) -> Change:
             away_m, called = plan.hops_m(hops, stop), plan.calls_m(hops, stop) == 0
             ends = shapely.get_point(hops["geometry"].to_numpy()[[0, -1]], [0, -1])
             ends_m = shapely.distance(ends, shapely.Point(plan.xy[stop]))
-            for run in _passes(away_m)[::-1]:
+            for run in passes(away_m)[::-1]:
                 row = int(run[away_m[run].argmin()])
                 # A ring begins and ends near a stop that it passes only once.
                 stops_short = away_m[row] > away_m.min() and np.isclose(away_m[row], ends_m).any()
@@ -42,19 +41,12 @@ def skip_stops(plan: RoutePlan) -> Change:
     plan.tell_missed(plan.calls, plan.calls_m, "list that stop too")
 
     def change(hops: pd.DataFrame) -> pd.DataFrame:
-        away = [plan.calls_m(hops, stop) for stop in plan.calls]
-        places = {int(run[away_m[run].argmin()]) for away_m in away for run in _passes(away_m)}
+        places = {call for stop in plan.calls for call in plan.calls_at(hops, stop)}
         for call in sorted(places - {0, len(hops)}, reverse=True):  # ends stay
             hops = _without_call(plan, hops, call)
         return hops
 
     return change
-
-
-def _passes(away_m: Floats) -> list[np.ndarray]:
-    """The runs of a line's calls or hops that lie at the place: one for each time it comes by."""
-    near = np.flatnonzero(away_m <= OPPOSITE_M)
-    return np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else []
 
 
 def _with_call(plan: RoutePlan, hops: pd.DataFrame, row: int, stop: int) -> pd.DataFrame:

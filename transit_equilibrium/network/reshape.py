@@ -17,8 +17,17 @@ from .calling import add_stops, skip_stops
 from .course import plan_calls, projected, stop_xy
 from .ground import without_ground
 from .lookup import require_route
-from .route_plan import OPPOSITE_M, TERMINUS_M, Change, RoutePlan, calls_of
+from .new_course import extend, reroute
+from .route_plan import RoutePlan
 from .shortening import shorten
+
+_CHANGES = {
+    "extend": extend,
+    "shorten": shorten,
+    "reroute": reroute,
+    "add_stops_to": add_stops,
+    "skip_stops_of": skip_stops,
+}
 
 
 def reshape_route(timetable: Timetable, edit: Edit, notices: Notices) -> Timetable:
@@ -75,60 +84,6 @@ def keep_lines(timetable: Timetable, kept: np.ndarray) -> Timetable:
         linkage=linkage.part(kept[linkage.linked_trips["line"]]).on_lines(row),
     )
     return without_ground(fewer)
-
-
-def _extend(plan: RoutePlan) -> Change:
-    ends = np.concatenate([calls_of(hops)[[0, -1]] for hops in plan.legs])
-    terminus = int(ends[plan.away_m(ends, plan.calls[0]).argmin()])
-    if plan.away_m(ends, plan.calls[0]).min() > OPPOSITE_M:  # the list does not begin with it
-        points = np.vstack([plan.xy[terminus], shapely.get_coordinates(plan.course)])
-        along_m = np.append(0, plan.along_m + np.hypot(*(points[0] - points[1])))
-        calls = [terminus, *plan.calls]
-        plan = replace(plan, calls=calls, course=shapely.LineString(points), along_m=along_m)
-    if len(set(plan.calls)) < 2:
-        raise InputError("The route ends there already.", "Add the stops that it runs on to.")
-
-    def change(hops: pd.DataFrame) -> pd.DataFrame:
-        first, last = calls_of(hops)[[0, -1]]
-        starts, ends = plan.away_m(np.array([first, last]), terminus) <= TERMINUS_M
-        parts = [plan.new_hops(first, None, backward=True)] if starts else []
-        parts += [hops, plan.new_hops(last, None, backward=False)] if ends else [hops]
-        return pd.concat(parts, ignore_index=True) if starts or ends else hops
-
-    return lambda hops: plan.by_legs(hops, change)
-
-
-def _reroute(plan: RoutePlan) -> Change:
-    if len(set(plan.calls)) < 2:
-        raise InputError("A new course needs two or more calls.", "Begin and end it on the route.")
-    ends = [plan.calls[0], plan.calls[-1]]
-    plan.require_on_route(*ends)
-    plan.tell_missed(ends, plan.calls_m, "reroute it in an edit of its own")
-
-    def change(hops: pd.DataFrame) -> pd.DataFrame:
-        leaves, rejoins = (plan.call_at(hops, stop) for stop in ends)
-        if leaves is None or rejoins is None or leaves == rejoins:
-            return hops
-        between = plan.new_hops(
-            calls_of(hops)[leaves], calls_of(hops)[rejoins], backward=rejoins < leaves
-        )
-        parts = hops[: min(leaves, rejoins)], between, hops[max(leaves, rejoins) :]
-        return pd.concat(parts, ignore_index=True)
-
-    def change_line(hops: pd.DataFrame) -> pd.DataFrame:
-        new = plan.by_legs(hops, change)
-        return change(hops) if new is hops else new  # the course may cross a ring's farthest call
-
-    return change_line
-
-
-_CHANGES = {
-    "extend": _extend,
-    "shorten": shorten,
-    "reroute": _reroute,
-    "add_stops_to": add_stops,
-    "skip_stops_of": skip_stops,
-}
 
 
 def _with_hops(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,7 @@ class RoutePlan:
     calls: list[int]
     course: shapely.LineString
     along_m: Floats
-    min_per_m: float
+    min_per_m: float  # the edit's own, or the mean of the route
     notices: Notices
 
     @property
@@ -67,14 +68,19 @@ class RoutePlan:
     def hops_m(self, hops: pd.DataFrame, stop: int) -> Floats:
         return shapely.distance(hops["geometry"].to_numpy(), shapely.Point(self.xy[stop]))
 
-    def call_at(self, hops: pd.DataFrame, stop: int) -> int | None:
-        """The place among a line's calls of the one at this stop, or opposite it."""
+    def calls_at(self, hops: pd.DataFrame, stop: int) -> list[int]:
+        """The places among a line's calls of those at this stop, or opposite it."""
         away_m = self.calls_m(hops, stop)
-        return int(away_m.argmin()) if away_m.min() <= OPPOSITE_M else None
+        return [int(run[away_m[run].argmin()]) for run in passes(away_m)]
+
+    def calls_at_both(self, hops: pd.DataFrame, one: int, other: int) -> list[tuple[int, int]]:
+        """A place for each. Where a line comes by twice, the pairs with fewer hops come first."""
+        pairs = product(self.calls_at(hops, one), self.calls_at(hops, other))
+        return sorted((it for it in pairs if it[0] != it[1]), key=lambda it: abs(it[0] - it[1]))
 
     def require_on_route(self, *stops: int) -> None:
         for stop in stops:
-            if all(self.call_at(hops, stop) is None for hops in self.lines):
+            if not any(self.calls_at(hops, stop) for hops in self.lines):
                 raise InputError(
                     f"The route has no call at {self.name(stop)}, or opposite it.",
                     "Choose one of its stops.",
@@ -111,20 +117,34 @@ class RoutePlan:
                 f"{listed(places)}. If that is its way back, {remedy}."
             )
 
-    def new_hops(self, start: int | None, end: int | None, backward: bool) -> pd.DataFrame:
-        """Along the edit's course, with its first and last calls moved to `start` and `end`."""
-        calls = list(self.calls)
-        calls[0] = calls[0] if start is None else start
-        calls[-1] = calls[-1] if end is None else end
+    def new_hops(self, calls: list[int], backward: bool) -> pd.DataFrame:
+        """Along the edit's course, with these in place of its own calls. They have no times yet."""
         hops = hops_along(self.xy, calls, self.course, self.along_m)
         if backward:
             hops = hops[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
             hops["geometry"] = shapely.reverse(hops["geometry"].to_numpy())
-        return self._timed(hops)
+        return hops.reset_index(drop=True)
 
     def straight_hop(self, start: int, end: int) -> pd.DataFrame:
         way = shapely.LineString(self.xy[[start, end]])
-        return self._timed(pd.DataFrame([{"from_stop": start, "to_stop": end, "geometry": way}]))
+        hop = pd.DataFrame([{"from_stop": start, "to_stop": end, "geometry": way}])
+        return timed(hop, self.min_per_m)
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether new hops follow a path, and do not run straight from call to call."""
+        return bool(self.edit.path and (self.edit.stops or self.edit.stop_spacing_m))
+
+    def length_m(self, hops: pd.DataFrame) -> float:
+        """Measured as the new hops are, or those that cut corners would save time by it."""
+        if self.is_drawn:
+            return float(shapely.length(hops["geometry"]).sum())
+        return float(np.hypot(*(self.xy[hops["to_stop"]] - self.xy[hops["from_stop"]]).T).sum())
+
+    def pace_beside(self, hops: pd.DataFrame) -> float:
+        """Minutes a metre for new hops next to these."""
+        minutes, metres = hops["ride_min"].sum(), self.length_m(hops)
+        return self.min_per_m if self.edit.speed_kmh or not minutes * metres else minutes / metres
 
     def by_legs(self, hops: pd.DataFrame, change: Change) -> pd.DataFrame:
         """The line with each of its legs changed. Their ends must still meet."""
@@ -133,12 +153,19 @@ class RoutePlan:
         same = all(one is leg for one, leg in zip(new, legs, strict=True))
         return hops if same else pd.concat(new, ignore_index=True)
 
-    def _timed(self, hops: pd.DataFrame) -> pd.DataFrame:
-        return hops.assign(ride_min=shapely.length(hops["geometry"]) * self.min_per_m, **_PLAIN)
+
+def timed(hops: pd.DataFrame, min_per_m: float) -> pd.DataFrame:
+    return hops.assign(ride_min=shapely.length(hops["geometry"]) * min_per_m, **_PLAIN)
 
 
 def calls_of(hops: pd.DataFrame) -> np.ndarray:
     return np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
+
+
+def passes(away_m: Floats) -> list[np.ndarray]:
+    """The runs of a line's calls or hops that lie at the place: one for each time it comes by."""
+    near = np.flatnonzero(away_m <= OPPOSITE_M)
+    return np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else []
 
 
 def listed(places: Iterable[str], most: int = 3) -> str:

@@ -24,9 +24,7 @@ class _Stretch:
         # A wider gap than this is no other street, but another way altogether.
         self._most_m = plan.away_m(self._ends[:1], self._ends[1])[0] / 2
         self._termini = {
-            stop: [
-                calls_of(leg)[[0, -1]] for leg in plan.legs if plan.call_at(leg, stop) is not None
-            ]
+            stop: [calls_of(leg)[[0, -1]] for leg in plan.legs if plan.calls_at(leg, stop)]
             for stop in self._ends
         }
         # On a ring, the stretch may lie across the farthest call.
@@ -73,14 +71,15 @@ class _Stretch:
         return [calls_of(hops[part]) for hops in lines if (part := self._span(hops))]
 
     def _span(self, hops: pd.DataFrame) -> slice | None:
+        if pairs := self._plan.calls_at_both(hops, *self._ends):
+            return slice(*sorted(pairs[0]))
         one, other = away_m = [self._plan.calls_m(hops, stop) for stop in self._ends]
-        calls_at_both = max(one.min(), other.min()) <= OPPOSITE_M
         passes_both = one.min() + other.min() < self._most_m and all(
             metres.min() <= TERMINUS_M or self._goes_round(hops, stop)
             for stop, metres in zip(self._ends, away_m, strict=True)
         )
         first, last = sorted((int(one.argmin()), int(other.argmin())))
-        return slice(first, last) if first < last and (calls_at_both or passes_both) else None
+        return slice(first, last) if first < last and passes_both else None
 
     def _goes_round(self, hops: pd.DataFrame, stop: int) -> bool:
         """Whether it has the termini of a leg that calls there, and so is no branch."""

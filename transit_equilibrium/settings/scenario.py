@@ -116,8 +116,8 @@ class Edit:
         "number",
         None,
         "Speed",
-        "The speed on the new course, stops included. If not given, the route's own mean or, "
-        "for a new route, that of its mode.",
+        "The speed on the new course, stops included. If not given, the route's own in that "
+        "place or, for a new route, the mean of its mode.",
         unit="km/h",
         minimum=1,
         maximum=500,
