@@ -6,17 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ..model.graph import Floats
 from ..settings.study import Study
-from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
-
-# Lines of one mode that end and start this near each other can share their vehicles.
-ONE_TERMINUS_M = 400.0
-_ROUNDING = 1e-9
+from .empty_running import empty_share, modes_of
 
 
 def line_fleet(timetable: Timetable, study: Study) -> pd.Series:
@@ -30,7 +24,10 @@ def route_fleet(timetable: Timetable, study: Study) -> pd.Series:
 
 
 def frequency_factor(timetable: Timetable, study: Study, route_id: str, vehicles: float) -> float:
-    """How many times as often a route can run once the network has so many more vehicles."""
+    """How many times as often a route can run once the network has so many more vehicles.
+
+    It is given none that other routes drive empty, or a route against the peak would be free.
+    """
     from scipy.optimize import brentq  # slow to import, and most commands never come here
 
     lines, own = timetable.lines, timetable.lines["route_id"] == route_id
@@ -40,10 +37,8 @@ def frequency_factor(timetable: Timetable, study: Study, route_id: str, vehicles
         more = lines.assign(vehicles_per_hour=lines["vehicles_per_hour"] * np.where(own, factor, 1))
         return float(line_fleet(replace(timetable, lines=more), study).sum() - wanted)
 
-    most = 2.0
-    while excess(most) < 0:
-        most *= 2
-    return float(brentq(excess, 1, most))
+    most = 1 + vehicles / _fleet(timetable, np.zeros(len(lines)), study)[own].sum()
+    return float(brentq(excess, 1, most) if excess(most) > 0 else most)
 
 
 def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> pd.DataFrame:
@@ -52,7 +47,7 @@ def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> 
     empty = empty_share(timetable) * rates.drive_back
     fleet = _fleet(timetable, empty, study)
     km = timetable.lines["vehicles_per_hour"] * length_km * (1 + empty) * hours
-    modes = pd.Series(_modes(timetable))
+    modes = pd.Series(modes_of(timetable))
     for_hours = fleet * hours * modes.map(rates.cost_per_vehicle_hour).astype(float)
     for_km = km * modes.map(rates.cost_per_vehicle_km).astype(float)
     return pd.DataFrame(
@@ -65,44 +60,7 @@ def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> 
     )
 
 
-def empty_share(timetable: Timetable) -> Floats:
-    """By line, its empty running as a share of its running in service.
-
-    Vehicles that arrive at a terminus leave again on their own route, else on one that lacks them
-    there. The rest drive back along their line: to its start or, if that is nearer, to another
-    start of their route that lacks vehicles.
-    """
-    lines, hops = timetable.lines, timetable.segments.groupby("line")
-    lon, lat = timetable.stops["lon"].to_numpy(), timetable.stops["lat"].to_numpy()
-    xy = np.column_stack(local_projection(lon, lat)(lon, lat))
-    first, last = xy[hops["from_stop"].first()], xy[hops["to_stop"].last()]
-    # A third axis keeps the modes apart.
-    level = np.tile(pd.factorize(_modes(timetable))[0], 2) * 2 * ONE_TERMINUS_M
-    tree = KDTree(np.column_stack([np.vstack([first, last]), level]))
-    near = tree.sparse_distance_matrix(tree, ONE_TERMINUS_M, output_type="coo_matrix")
-    near.data[:] = 1
-    count, terminus = connected_components(near, directed=False)
-    start, end = np.split(terminus, 2)
-    route, route_ids = pd.factorize(lines["route_id"])
-    leaving, arriving = np.zeros((2, len(route_ids), count))
-    np.add.at(leaving, (route, start), lines["vehicles_per_hour"])
-    np.add.at(arriving, (route, end), lines["vehicles_per_hour"])
-    spare = np.where(abs(arriving - leaving) > _ROUNDING, arriving - leaving, 0)
-    unwanted = np.maximum(spare.sum(axis=0), 0) / np.maximum(spare.clip(0).sum(axis=0), _ROUNDING)
-    share = spare[route, end].clip(0) / arriving[route, end] * unwanted[end] * (start != end)
-    lacking = spare[route, start] < 0
-    for line in np.flatnonzero(share):
-        distance_m = np.hypot(*(first - last[line]).T)
-        nearest_m = distance_m[lacking & (route == route[line])].min(initial=distance_m[line])
-        share[line] *= nearest_m / distance_m[line]
-    return share
-
-
 def _fleet(timetable: Timetable, empty: Floats, study: Study) -> pd.Series:
     run_min = timetable.segments.groupby("line")["ride_min"].sum()
     cycle = 1 + empty + study.operation.layover_under(study.model.preset)
     return timetable.lines["vehicles_per_hour"] * run_min * cycle / 60
-
-
-def _modes(timetable: Timetable) -> np.ndarray:
-    return timetable.routes.set_index("route_id")["mode"][timetable.lines["route_id"]].to_numpy()
