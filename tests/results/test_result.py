@@ -54,7 +54,8 @@ def test_lines_by_hand(result):
     line = result.lines.set_index("route_id").loc["9"]
     assert (line.from_stop_name, line.to_stop_name) == ("Stop A", "Stop C")
     assert (line.length_km, line.ride_min, line.capacity_per_hour) == approx((5, 10, 120))
-    assert (line.fleet, line.vehicle_hours) == approx((2, 4))  # 10 min out and 10 back
+    cycle_min = 10 + 2 * 1.3 * 13**0.5  # back across the corner, at 2 min a km
+    assert (line.fleet, line.vehicle_hours) == approx((cycle_min / 10, cycle_min / 5))
     assert (line.boardings_per_hour, line.max_load_factor) == approx((110, 110 / 120))
     assert (line.passenger_km, line.passenger_hours) == approx(
         (2 * (110 * 3 + 50 * 2), 2 * (110 * 6 + 50 * 4) / 60)
