@@ -92,9 +92,7 @@ def _drives(
     return giver, taker
 
 
-def _cheapest(
-    giver: Rows, taker: Rows, minutes: Floats, spare: Floats, lacking: Floats
-) -> Floats:
+def _cheapest(giver: Rows, taker: Rows, minutes: Floats, spare: Floats, lacking: Floats) -> Floats:
     """The vehicles an hour on each drive."""
     from scipy.optimize import linprog  # slow to import, and many commands never come here
 
