@@ -11,6 +11,8 @@ from transit_equilibrium.model import hyperpath
 from transit_equilibrium.model.graph import Graph, OdRates
 from transit_equilibrium.model.hyperpath import shortest_hyperpath
 from transit_equilibrium.model.search.assignment import assign_uncongested, cost_matrix
+from transit_equilibrium.model.search.fixed import Search
+from transit_equilibrium.model.search.reach import costs_within
 
 INF = np.inf
 NODES = 7
@@ -33,6 +35,19 @@ def test_times_equal_the_iterated_bellman_equations(graph, wait_scale):
     expected = bellman_times(graph.tail, graph.head, graph.time, frequency, NODES, 0)
     found = shortest_hyperpath(graph, 0, wait_scale=wait_scale).time_to_destination
     np.testing.assert_allclose(found, expected, rtol=1e-11)
+
+
+@settings(derandomize=True, deadline=None, max_examples=300)
+@given(graphs, st.sampled_from([0, 1, 3, 12, 40, 2000]))
+def test_costs_within_a_limit_are_those_of_the_bellman_equations(graph, limit):
+    origins, head_start = np.array([0, 1]), np.array([0.5, 2])
+    times = [
+        bellman_times(graph.tail, graph.head, graph.time, graph.frequency, NODES, end)[origins]
+        for end in range(NODES)
+    ]
+    expected = (times + head_start).min(axis=1)
+    found = costs_within(Search(graph), origins, head_start, range(NODES), limit, threads=1)
+    np.testing.assert_allclose(found, np.where(expected <= limit + 1e-6, expected, INF), rtol=1e-11)
 
 
 @settings(derandomize=True, deadline=None, max_examples=100)

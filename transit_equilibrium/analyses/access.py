@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..files.limits import require_memory
@@ -24,26 +24,16 @@ from .people import LandUse
 _ROUNDING_MIN = 1e-6
 
 
-def quickest_min(
-    result: Result, origins: ArrayLike, ends: ArrayLike, crowded: bool, threads: int | None
-) -> Floats:
-    """Mean minutes on the clock between nodes, by the quickest strategy: no weights or penalties.
+def on_the_clock(result: Result, crowded: bool) -> dict[str, Any]:
+    """The terms of a search for the quickest strategy, in mean minutes: no weights or penalties.
 
     Crowding only lowers frequencies, so it never shortens one.
     """
-    graph = result.equilibrium.graph
-    frequency = graph.uncrowded_frequency
+    frequency = result.equilibrium.graph.uncrowded_frequency
     if crowded:
         frequency = np.minimum(frequency, result.equilibrium.effective_frequency)
-    return cost_matrix(
-        graph,
-        origins,
-        ends,
-        frequency=frequency,
-        time=result.network.arcs["minutes"].to_numpy(),
-        wait_scale=result.settings.model.wait_factor,
-        threads=threads,
-    )
+    time = result.network.arcs["minutes"].to_numpy()
+    return {"frequency": frequency, "time": time, "wait_scale": result.settings.model.wait_factor}
 
 
 def access(
@@ -95,9 +85,11 @@ def _reach(
     at_end = there[zone] * ends["end_share"].to_numpy()
     goals = np.flatnonzero(at_end)
     require_memory(len(ends) * len(goals) * 17, "These travel times", "Use fewer zones.")
-    minutes = quickest_min(
-        result, network.origin_node, network.destination_node[goals], crowded, threads
+    nodes, terms = (
+        (network.origin_node, network.destination_node[goals]),
+        on_the_clock(result, crowded),
     )
+    minutes = cost_matrix(result.equilibrium.graph, *nodes, **terms, threads=threads)
     minutes[goals, range(len(goals))] = 0
     reached = (minutes <= limit_min + _ROUNDING_MIN) @ at_end[goals]
     return sum_by(zone, reached * ends["start_share"], len(there))

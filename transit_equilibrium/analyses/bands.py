@@ -13,6 +13,8 @@ from scipy.spatial import KDTree
 from ..errors import InputError
 from ..files.layers import WGS84, point_layer
 from ..model.graph import Floats
+from ..model.search.fixed import Search
+from ..model.search.reach import costs_within
 from ..network.on_streets import lon_lat
 from ..network.types import ArcKind
 from ..network.walks import metres_per_minute, zone_connectors
@@ -20,7 +22,7 @@ from ..notices import amount
 from ..results.result import Result
 from ..streets.routing import StreetMap
 from ..timetable.projection import distance_m, local_projection, to_degrees, to_metres
-from .access import quickest_min
+from .access import on_the_clock
 from .analysis import Analysis, backdrop, caveats
 
 CELLS_PER_RADIUS = 12  # of the access radius
@@ -76,16 +78,17 @@ def bands(
 def _arrivals(
     result: Result, origin: pd.DataFrame, most_min: float, threads: int | None
 ) -> pd.DataFrame:
-    """Lon, lat, and the minutes until one alights there, crowded and uncrowded."""
+    """Lon, lat, and the minutes until one alights there, crowded and uncrowded, if in time."""
     network = result.network
     links = zone_connectors(network.timetable, origin, result.settings.walking)
     alights = network.arcs_of(ArcKind.ALIGHT)
     nodes, first = np.unique(network.graph.head[alights], return_index=True)
     found = network.timetable.stops.iloc[network.arcs["to_stop"].to_numpy()[alights[first]]]
     found = found[["lon", "lat"]].assign(node=nodes)
+    stops, walk_min = links["stop"].to_numpy(), links["minutes"].to_numpy()
     for column in ("uncrowded", "crowded"):
-        ahead = quickest_min(result, links["stop"], found["node"], column == "crowded", threads)
-        found[column] = (links["minutes"].to_numpy()[:, None] + ahead).min(axis=0, initial=np.inf)
+        search = Search(result.equilibrium.graph, **on_the_clock(result, column == "crowded"))
+        found[column] = costs_within(search, stops, walk_min, found["node"], most_min, threads)
         found = found[found["uncrowded"] <= most_min]
     return found
 

@@ -33,13 +33,26 @@ def find_strategies(
     destination: int,
     best: Strategies,
 ) -> int:
-    """Solve the generalised Bellman equations (B). Returns how many nodes reach `destination`.
+    """Solve the generalised Bellman equations (B). Returns how many nodes reach `destination`."""
+    best.time[:] = np.inf
+    return improve_strategies(graph, time, frequency, wait_scale, destination, best)
+
+
+@hot_kernel
+def improve_strategies(
+    graph: Adjacency,
+    time: Floats,
+    frequency: Floats,
+    wait_scale: float,
+    destination: int,
+    best: Strategies,
+) -> int:
+    """The same for the nodes that can do better than the `best.time` they come with.
 
     An arc is taken only if it is strictly better, so ties and zero-time cycles leave the
     strategies acyclic.
     """
     tau, buckets = best.time, best.buckets
-    tau[:] = np.inf
     best.slowest_line[:] = NONE
     tau[destination], best.direct_arc[destination] = 0.0, NONE
     restart(buckets)
