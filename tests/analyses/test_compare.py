@@ -77,6 +77,13 @@ def test_a_route_that_is_removed_and_one_that_is_added(edited):
         assert zone["outcome"] == ("loser" if sign > 0 else "winner")
 
 
+def test_reading_the_feed_otherwise_is_told_and_leaving_a_route_out_is_not(tmp_path):
+    study = write_study(tmp_path, LINES, TRIPS, **FREE)
+    keys = {"stay_aboard": False, "join_shared_ids": True, "exclude_routes": ["1"]}
+    warnings = compare(te.run(study), te.run(study, settings={"feed": keys})).warnings
+    assert "The results differ in [feed] settings: stay_aboard, join_shared_ids." in warnings
+
+
 @pytest.mark.parametrize("tighten", [0, 2])
 def test_a_looser_run_of_the_same_study_shows_no_change(solved, example_1, tighten):
     loose, tight = solved(EXAMPLE_1, {"A B": 500}, give_up_min=1000), example_1(250)

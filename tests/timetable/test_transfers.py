@@ -5,6 +5,8 @@ import math
 import pytest
 from support.feeds import Line, feed_tables, timetable_of, write_tables
 
+from transit_equilibrium.notices import Notices
+
 STOPS = {"A": (0, 0), "P": (5000, 0), "Q": (5060, 0), "B": (9000, 0)}
 
 
@@ -73,3 +75,14 @@ def test_a_platform_without_a_position_lies_at_its_station(tmp_path, tables):
     tables["stops"][2].update(stop_lon="", stop_lat="")
     stops = timetable_of(write_tables(tmp_path, tables)).stops.set_index("stop_id")
     assert stops.lon["Q"] == stops.lon["P"]
+
+
+def test_rules_for_certain_routes_are_told_with_each_stop_once(tmp_path, tables):
+    rules = [rule(ends, 1, from_route_id="1") for ends in ("P Q", "P P", "A B")]
+    notices = Notices()
+    timetable_of(
+        write_tables(tmp_path / "feed.zip", tables | {"transfers": rules}), notices=notices
+    )
+    (told,) = (text for text in notices.warnings if "transfers.txt" in text)
+    assert "named in 3 rules" in told
+    assert told.endswith('"P" (row 2), "A" (row 4) and 1 more.')

@@ -18,7 +18,10 @@ from .analysis import Analysis, caveats
 from .differences import Differences, benefit_and_noise, judged_layers
 
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
-_NO_MISMATCH = ("route_boarding_penalty_min", "max_iterations", "preset")
+_NO_MISMATCH = (
+    *("route_boarding_penalty_min", "max_iterations", "preset", "paths", "date", "window"),
+    *("encoding", "exclude_routes", "exclude_agencies", "exclude_modes"),
+)
 
 
 def compare(
@@ -98,7 +101,7 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
             f"The results have different presets, {base.summary['preset']} and "
             f"{other.summary['preset']}, so their waits and costs are not alike. Run both with one."
         )
-    for section in ("model", "walking", "solver"):
+    for section in ("feed", "model", "walking", "solver"):
         one, two = (getattr(result.settings, section) for result in (base, other))
         keys = [key for key in declared(one) if getattr(one, key) != getattr(two, key)]
         if keys := [key for key in keys if key not in _NO_MISMATCH]:

@@ -46,11 +46,12 @@ class FeedLog:
     def tell(self, table: str, text: str, noun: str, examples: pd.Series) -> None:
         """Warn, if there are any `examples`. Their count, as "3 stops", replaces {} in `text`."""
         if len(examples):
+            distinct = examples.sort_index().drop_duplicates()
             shown = [
                 f'"{_printable(str(value)[:_LONGEST_EXAMPLE])}" (row {row})'
-                for row, value in examples.sort_index().iloc[:_EXAMPLES].items()
+                for row, value in distinct.iloc[:_EXAMPLES].items()
             ]
-            more = f" and {len(examples) - _EXAMPLES:,} more" if len(examples) > _EXAMPLES else ""
+            more = f" and {len(examples) - len(shown):,} more" if len(examples) > len(shown) else ""
             what = text.replace("{}", counted(len(examples), noun))
             self.warn(table, f"{what}: {', '.join(shown)}{more}.")
 

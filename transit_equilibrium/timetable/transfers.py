@@ -97,7 +97,10 @@ def _rules(
         general=(table[_LIMITED_TO] == "").all(axis=1),
         stops_named=2 - table[["from_stop_id", "to_stop_id"]].isin(list(stations)).sum(axis=1),
     )
-    text = "{} for certain routes or trips: any walk is open to all, and no ban or wait applies"
+    text = (
+        "ignored the routes and trips that are named in {}, since all passengers at a stop change "
+        "alike. A walk that they allow is open to everyone, and they forbid nothing. They start at"
+    )
     schedule.log.tell("transfers", text, "rule", table.from_stop_id[~table.general])
     is_walk = (table.start != table.end) & np.isfinite(table.minutes)
     table = table[table.general | is_walk]
