@@ -69,3 +69,9 @@ def test_so_does_a_real_feed(real_data, command, tmp_path, city):
     assert_same_service(
         written, te.read_network(tmp_path / "plan.zip", window=written.summary["window"])
     )
+
+
+def test_that_a_long_trip_then_serves_all_its_stops_is_told(command, tmp_path):
+    lines = [Line("coach", "A B C", [340, 20], departures=("02:00",)), Line("1", "A B", [5], 10)]
+    reply = command("gtfs", write_study(tmp_path, lines, {}), "--out", tmp_path / "plan.zip")
+    assert 'Trips of "coach" outlast the window' in reply.err

@@ -61,3 +61,9 @@ def _losses(timetable: Timetable, study: Study) -> Iterator[str]:
         yield f"GTFS has no vehicle sizes, so the feed lacks the places of {some_of(resized)}."
     if len(timetable.linkage.linked_trips):
         yield "The feed does not say which vehicles run on as others, or are coupled."
+    hops = timetable.segments
+    if len(long := timetable.lines["route_id"][hops["line"][hops["departure_share"] != 1]]):
+        yield (
+            f"Trips of {some_of(long.unique())} outlast the window, and serve only some of their "
+            "stops within it. In the feed they serve all."
+        )
