@@ -62,7 +62,7 @@ class FeedSettings:
     join_shared_ids: bool = setting(
         "flag",
         False,
-        "Join stops and routes that feeds share",
+        "Join what the feeds share",
         "For one network published as several feeds. A stop with the same id and place in each is "
         "one stop, and a route with the same id, names and mode is one route.",
         advanced=True,
@@ -79,8 +79,8 @@ class FeedSettings:
     exclude_restricted: bool = setting(
         "flag",
         False,
-        "Leave out school and book-ahead services",
-        "Those that the feed marks as not for everyone who turns up.",
+        "Leave out restricted services",
+        "School and book-ahead ones, which the feed marks as not for everyone who turns up.",
         advanced=True,
     )
     area: Path | None = setting(
