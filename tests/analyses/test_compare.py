@@ -220,3 +220,25 @@ def test_results_that_should_not_be_compared_are_told_apart(edited, solved):
 def test_the_headline_names_where_trips_lose_their_path(edited):
     verdict = compare(edited(), edited('route = "3"\nremove = true'))
     assert "up 30. Of those that lose their path, 30 start at Stop C." in verdict.headlines[2]
+
+
+@pytest.mark.parametrize("edit", ['skip_stops_of = "1"\nstops = ["B"]', 'close_stop = "B"'])
+def test_those_who_cannot_walk_to_the_next_call_are_told_with_the_radius_that_lets_them(
+    solved, edit
+):
+    stops = {"A": (0, 0), "B": (1500, 0), "C": (1880, 0), "D": (9000, 0)}
+
+    def verdict(walking):
+        def run(more):
+            line = Line("1", "A B C D", [3, 1, 10], 10)
+            return solved([line], {"B D": 60}, walking + more, stops=stops, **FREE)
+
+        return compare(run(""), run(f"[[scenario.edits]]\n{edit}"))
+
+    told = " ".join(verdict("").warnings)
+    assert "30 passengers an hour get on or off at 1 stop where" in told
+    assert "set `transfer_radius_m` to 400 in both runs" in told
+    wider = verdict("[walking]\ntransfer_radius_m = 400\n")
+    assert "overstated" not in " ".join(wider.warnings)
+    # They walk 380 m, times 1.3, at 80 m a minute and double weight, and ride a minute less.
+    assert wider.figures["hours_saved"] == pytest.approx(1 - 2 * 380 * 1.3 / 80, rel=1e-3)

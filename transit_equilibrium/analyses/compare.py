@@ -16,6 +16,7 @@ from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
 from .analysis import Analysis, caveats
 from .differences import Differences, benefit_and_noise, judged_layers
+from .stranded import stranded_doubt
 
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
 _NO_MISMATCH = (
@@ -53,6 +54,7 @@ def compare(
     doubts = [*caveats(base, "The base"), *caveats(other, "The other result")]
     doubts += [
         *_doubts(first),
+        *stranded_doubt(base, other),
         *(text for text in service_doubts(other) if text not in base.warnings),
     ]
     warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
