@@ -242,3 +242,14 @@ def test_those_who_cannot_walk_to_the_next_call_are_told_with_the_radius_that_le
     assert "overstated" not in " ".join(wider.warnings)
     # They walk 380 m, times 1.3, at 80 m a minute and double weight, and ride a minute less.
     assert wider.figures["hours_saved"] == pytest.approx(1 - 2 * 380 * 1.3 / 80, rel=1e-3)
+
+
+def test_so_are_those_of_a_removed_route_in_a_sweep_of_scenarios(command, tmp_path):
+    stops = {"A": (0, 0), "B": (5000, 0), "a": (0, 420), "b": (5000, 320)}
+    lines = [Line("1", "A B", [10], 10), Line("2", "a b", [10], 10)]
+    cut = '[scenario]\nname = "Cut"\n[[scenario.edits]]\nroute = "1"\nremove = true'
+    study = write_study(tmp_path, lines, {"A B": 60}, cut, stops, **FREE)
+    reply = command("sweep", study, "--side-by-side", "--out", tmp_path / "s.gpkg", "--json").json
+    (told,) = (text for text in reply["warnings"] if "overstated" in text)
+    assert told.startswith("Cut: In the base, 60 passengers an hour get on or off at 2 stops")
+    assert "to 450 in both runs" in told

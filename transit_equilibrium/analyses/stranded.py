@@ -7,8 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from ..network.ground import open_stops
+from ..network.walks import in_metres
 from ..notices import amount, counted
 from ..results.result import Result
 from ..timetable.projection import distance_m
@@ -21,14 +23,15 @@ _STEP_M = 50  # of the radius that is advised
 def stranded_doubt(base: Result, other: Result) -> Iterator[str]:
     """A scenario keeps the base's walks, so only a wider radius in both can let them walk on."""
     radius_m = base.settings.walking.transfer_radius_m
-    lost = pd.DataFrame(_lost_calls(base, other), columns=["stop_id", "per_hour", "needs_m"])
+    calls = [*_lost_calls(base, other), *_lost_stops(base, other)]
+    lost = pd.DataFrame(calls, columns=["stop_id", "per_hour", "needs_m"])
     lost = lost[(lost["needs_m"] > radius_m) & (lost["per_hour"] > 0)]
     if lost["per_hour"].sum() >= LEAST_PER_HOUR:
         enough_m = math.ceil(lost["needs_m"].max() / _STEP_M) * _STEP_M
         yield (
             f"In the base, {amount(lost['per_hour'].sum())} passengers an hour get on or off at "
-            f"{counted(lost['stop_id'].nunique(), 'stop')} where their line no longer calls. Its "
-            f"next call is beyond the transfer radius of {radius_m:g} m, so their loss may be much "
+            f"{counted(lost['stop_id'].nunique(), 'stop')} where their line no longer calls. The "
+            f"next stop is beyond the transfer radius of {radius_m:g} m, so their loss may be much "
             f"overstated. To let them walk there, set `transfer_radius_m` to {enough_m} in "
             "both runs."
         )
@@ -59,3 +62,18 @@ def _lost_calls(base: Result, other: Result) -> Iterator[tuple[str, float, float
             ways += [metres[call:it] for it in kept[kept > call][:1]]
             if longest := [way.max() for way in ways if way.sum() <= FARTHEST_M]:
                 yield stops[call], per_hour[call], min(longest)
+
+
+def _lost_stops(base: Result, other: Result) -> Iterator[tuple[str, float, float]]:
+    """The same for lines that are gone, to any stop. Zones are told of by the run itself."""
+    if base.demand.zoned:
+        return
+    gone = base.segments[~base.segments["line_id"].isin(other.lines["line_id"])]
+    ends = (("from_stop_id", "boardings_per_hour"), ("to_stop_id", "alightings_per_hour"))
+    per_hour = pd.concat(gone.groupby(stop)[count].sum() for stop, count in ends)
+    timetable, after = base.network.timetable, other.network.timetable
+    stops = timetable.stops.set_index("stop_id").loc[per_hour.index]
+    served = KDTree(in_metres(timetable, after.stops.iloc[open_stops(after)]))
+    away_m = served.query(in_metres(timetable, stops))[0]
+    near = away_m <= base.settings.walking.access_radius_m
+    yield from zip(per_hour.index[near], per_hour[near], away_m[near], strict=True)

@@ -19,6 +19,9 @@ from .cluster import solve_on_cluster
 from .progress import passes_only
 from .verdict import judge
 
+# How a comparison repeats what a sweep says of its runs.
+_CAVEATS = ("The base did not", "The other result did not", "The demand is")
+
 
 def run_sweep(
     study: Study,
@@ -52,6 +55,7 @@ def run_sweep(
     finished = [run for run in runs.values() if run]
     if study.sweep.side_by_side:
         finished = [_judged(run, base_of(run, finished), threads, notices) for run in finished]
+        _tell_of_comparisons(finished, notices)
     return Sweep(study, finished, reused, notices.warnings)
 
 
@@ -67,6 +71,15 @@ def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices
     judge(*results, (base.scenario, run.scenario), notices, threads).save(path)
     with opened(path) as file:
         return replace(run, comparison=(path, file.metadata))
+
+
+def _tell_of_comparisons(runs: Sequence[SweepRun], notices: Notices) -> None:
+    """Their own doubts, which would else be seen only by those who open each."""
+    for run in runs:
+        told = (*run.metadata["warnings"], *_CAVEATS)
+        for warning in run.comparison[1]["warnings"] if run.comparison else ():
+            if not warning.startswith(told):
+                notices.warn(f"{run.scenario}: {warning}")
 
 
 def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
