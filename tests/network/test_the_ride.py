@@ -124,6 +124,23 @@ def test_an_edit_leaves_as_many_running_on_as_both_routes_allow(run, edit, cost)
     assert costs(run(through(), {"A C": 10}, scenario={"edits": [edit]})) == approx([cost])
 
 
+def test_passengers_ride_on_through_the_new_end_of_an_extended_ring(run):
+    stops = {"A": (0, 0), "B": (5000, 0), "C": (5000, 5000), "X": (-1000, 0)}
+    ring = feed_tables([Line("O", "A B C A", [10, 10, 10], headway_min=15)], stops)
+    edit = {"extend": "O", "stops": ["X"], "speed_kmh": 60}
+    result = run(ring, {"C B": 10}, scenario={"edits": [edit]})
+    assert costs(result) == approx([15 + 10 + 1 + 1 + 10], abs=0.01)
+
+
+def test_an_edit_that_parts_through_trips_says_so(run):
+    tables = through()
+    lon, lat = (float(tables["stops"][1][key]) for key in ("stop_lon", "stop_lat"))
+    edit = {"extend": "1", "path": [[lon, lat + 0.01]]}
+    result = run(tables, {"A C": 10}, scenario={"edits": [edit]})
+    assert costs(result) == approx([10 + 10 + 10 + 10])
+    assert any('"1", "2" could stay aboard' in warning for warning in result.warnings)
+
+
 def train(route_type=RAIL):
     """Every half hour, two portions run together from A to B and then part."""
     times = {"departures": every(30), "route_type": route_type}

@@ -89,7 +89,7 @@ def keep_lines(timetable: Timetable, kept: np.ndarray) -> Timetable:
 def _with_hops(
     timetable: Timetable, changed: dict[int, pd.DataFrame], notices: Notices
 ) -> Timetable:
-    """A line whose end has moved no longer runs on there. One with no hop is gone."""
+    """A line runs on as another only while their ends meet. One with no hop is gone."""
     old, lines = timetable.segments, timetable.lines.copy()
     hops = pd.concat([old[~old["line"].isin(changed)], *filter(len, changed.values())])
     hops = hops.sort_values(["line", "sequence"], ignore_index=True)
@@ -103,8 +103,16 @@ def _with_hops(
 
     linkage, line = timetable.linkage, timetable.linkage.linked_trips["line"].to_numpy()
     links, couplings = linkage.continuations, linkage.couplings
-    broken = moved["end"].to_numpy()[line[links["trip"]]]
-    broken |= moved["start"].to_numpy()[line[links["next_trip"]]]
+    arriving, leaving = line[links["trip"]], line[links["next_trip"]]
+    ends = after.reindex(before.index)
+    broken = moved["end"].to_numpy()[arriving] | moved["start"].to_numpy()[leaving]
+    broken &= ends["end"].to_numpy()[arriving] != ends["start"].to_numpy()[leaving]
+    if broken.any():
+        routes = lines["route_id"].to_numpy()[np.r_[arriving[broken], leaving[broken]]]
+        notices.warn(
+            f"Passengers of {some_of(dict.fromkeys(routes))} could stay aboard from one trip to "
+            "the next at an end that the edit moves. They now have to change."
+        )
     parted = np.isin(line[couplings[["trip", "other_trip"]].to_numpy()], list(changed)).any(axis=1)
     if parted.any():
         notices.warn("Coupled portions of an edited route now run as trains of their own.")
