@@ -253,3 +253,10 @@ def test_so_are_those_of_a_removed_route_in_a_sweep_of_scenarios(command, tmp_pa
     (told,) = (text for text in reply["warnings"] if "overstated" in text)
     assert told.startswith("Cut: In the base, 60 passengers an hour get on or off at 2 stops")
     assert "to 450 in both runs" in told
+
+
+def test_a_comparison_repeats_what_the_edits_did_not_do(tmp_path):
+    study = write_study(tmp_path, [*LINES, Line("2", "C D", [4], 20)], TRIPS, **FREE)
+    edits = {"scenario": {"edits": [{"shorten": "2", "stops": ["A", "B"]}]}}
+    warnings = compare(te.run(study), te.run(study, settings=edits)).warnings
+    assert any('The edit of route "2" removes 1 line of its 2' in text for text in warnings)

@@ -55,7 +55,7 @@ def compare(
     doubts += [
         *_doubts(first),
         *stranded_doubt(base, other),
-        *(text for text in service_doubts(other) if text not in base.warnings),
+        *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
     warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
     title = f"{names[1]} against {names[0]}"
@@ -108,6 +108,13 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
         keys = [key for key in declared(one) if getattr(one, key) != getattr(two, key)]
         if keys := [key for key in keys if key not in _NO_MISMATCH]:
             yield f"The results differ in [{section}] settings: {', '.join(keys)}."
+
+
+def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
+    """What its run was told of the edits. Another feed's repairs stay with its own result."""
+    if other.settings.scenario.edits and base.settings.feed.paths == other.settings.feed.paths:
+        yield from (text for text in other.warnings if not text.startswith("Not converged"))
+    yield from service_doubts(other)
 
 
 def _centres(result: Result) -> np.ndarray:
