@@ -8,6 +8,7 @@ import sys
 import pytest
 from support.studies import EXAMPLE_1, write_study
 
+from transit_equilibrium.cli.stopping import KeepRequest
 from transit_equilibrium.model.solution import Pass
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.results.result import read_result
@@ -119,3 +120,20 @@ def test_the_time_left_follows_the_trend():
     for number in range(1, 6):
         tell(Pass(number, 0.9 * 10.0 ** (7 - number), 0.0, measured=False))
     assert [event["seconds_left"] for event in events] == [None, None, None, 21, 14]
+
+
+def test_a_stopped_comparison_gives_the_verdict_of_its_first_check(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = write_study(tmp_path, EXAMPLE_1, {"A B": 500})
+    command("run", study, "--out", "a.gpkg")
+    command("run", study, "--out", "b.gpkg", "--gap", 1e-5)
+    words = ("compare", "a.gpkg", "b.gpkg", "--out", "d.gpkg", "--json")
+    whole, once = command(*words), command(*words, "--tighten", 0).json
+    assert re.search(r"So far passengers .* 1 of at most 2 times", whole.err)
+
+    asked = []  # so that the stop comes in the middle of the second check
+    monkeypatch.setattr(KeepRequest, "is_asked", lambda _: asked.append(1) or len(asked) > 3)
+    stopped = command(*words, "--stop-file", "stop").json
+    assert "was stopped" in " ".join(stopped["warnings"])
+    assert stopped["noise_hours"] == once["noise_hours"] > whole.json["noise_hours"]
+    assert stopped["changes"] == once["changes"]

@@ -10,6 +10,7 @@ from ..notices import Notices
 from .analysing import deliver
 from .flags import add_out_argument, add_output_arguments, add_threads_argument, outputs_from
 from .outcome import Outcome
+from .stopping import KeepRequest, add_stop_argument, spare_earlier_files
 
 HELP = "Compare two results: loads, waits, winners and losers, and the totals."
 
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="solve both more tightly, up to N times, while the saving is unclear (default: 2)",
     )
+    add_stop_argument(parser, "the verdict")
     add_output_arguments(parser, "districts", "district_field", "people_fields", "land_use")
     add_threads_argument(parser)
 
@@ -41,6 +43,9 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     notices.stage("Comparing the results")
     names = (args.base.stem, args.other.stem)
     base, other = read_result(args.base), read_result(args.other)
-    comparison = judge(base, other, names, notices, args.threads, args.tighten)
+    with KeepRequest(args.stop_file, notices, "the verdict") as stop:
+        comparison = judge(base, other, names, notices, args.threads, args.tighten, stop)
+    if stop.interrupted:
+        spare_earlier_files(args)
     shown = ("measure", "unit", "base", "other", "change", "within_noise")
     return deliver(summed_as_asked(comparison, settings), args.out, notices, shown)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import itertools
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +12,7 @@ from ..notices import Notices
 from ..settings.outputs import output_paths
 from . import flags
 from .outcome import DONE, NOT_CONVERGED, Outcome
-from .stopping import KeepRequest
+from .stopping import KeepRequest, add_stop_argument, spare_earlier_files
 
 if TYPE_CHECKING:
     from ..results.result import Result
@@ -40,12 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="stop early, with rough figures for --start to refine",
     )
-    parser.add_argument(
-        "--stop-file",
-        type=Path,
-        metavar="FILE",
-        help="once this file exists, stop and write the best flows so far",
-    )
+    add_stop_argument(parser, "the best flows")
     flags.add_threads_argument(parser)
     flags.add_study_arguments(parser, (*flags.RUN_SECTIONS, "outputs"))
 
@@ -66,7 +60,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..study.run import run_study
 
     start = read_result(args.start) if args.start else None
-    with KeepRequest(args.stop_file, notices) as stop:
+    with KeepRequest(args.stop_file, notices, "the best flows") as stop:
         with flags.blaming_study(args):
             result = run_study(
                 study,
@@ -82,7 +76,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     if beside and not stop.interrupted:
         from ..study.outputs import write_outputs
 
-        analyses = write_outputs(result, study.outputs, args.out, notices)
+        analyses = write_outputs(result, study.outputs, args.out, notices, stop.is_asked)
     names = ", ".join(str(path) for path in (*written, *analyses.values()))
     return Outcome(
         {**result.summary, "inputs": list(result.inputs), "output": args.out, "outputs": analyses},
@@ -91,20 +85,10 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     )
 
 
-def _spare_earlier_files(args: argparse.Namespace) -> None:
-    """Ctrl+C may mean that the run was a mistake, so what it keeps replaces nothing."""
-    wanted = {key: path for key in ("out", "audit", "map") if (path := getattr(args, key))}
-    for mark in itertools.chain(["", "-stopped"], (f"-stopped-{n}" for n in itertools.count(2))):
-        marked = {key: path.with_stem(path.stem + mark) for key, path in wanted.items()}
-        if not any(path.exists() for path in marked.values()):
-            vars(args).update(marked)
-            return
-
-
 def _write(result: Result, args: argparse.Namespace, stop: KeepRequest) -> list[Path]:
     """Move no file into place until all are written, so that they always belong together."""
     if stop.interrupted:
-        _spare_earlier_files(args)
+        spare_earlier_files(args)
     with ExitStack() as stack:
 
         def unfinished(key: str) -> Path:
@@ -120,5 +104,5 @@ def _write(result: Result, args: argparse.Namespace, stop: KeepRequest) -> list[
             save_map(result.layers, result.metadata, unfinished("map"))
         result.save(unfinished("out"))
         if stop.interrupted:  # Ctrl+C may have come since: a large result takes a while to write
-            _spare_earlier_files(args)
+            spare_earlier_files(args)
     return [path for path in (args.out, args.audit, args.map) if path]

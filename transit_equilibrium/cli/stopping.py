@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import argparse
+import itertools
 import os
 import signal
 import sys
@@ -53,6 +55,25 @@ def _end_now(status: int) -> None:
     os._exit(status)
 
 
+def add_stop_argument(parser: argparse.ArgumentParser, kept: str) -> None:
+    parser.add_argument(
+        "--stop-file",
+        type=Path,
+        metavar="FILE",
+        help=f"once this file exists, stop and write {kept} so far",
+    )
+
+
+def spare_earlier_files(args: argparse.Namespace) -> None:
+    """Ctrl+C may mean that the run was a mistake, so what it keeps replaces nothing."""
+    wanted = {key: path for key in ("out", "audit", "map") if (path := getattr(args, key, None))}
+    for mark in itertools.chain(["", "-stopped"], (f"-stopped-{n}" for n in itertools.count(2))):
+        marked = {key: path.with_stem(path.stem + mark) for key, path in wanted.items()}
+        if not any(path.exists() for path in marked.values()):
+            vars(args).update(marked)
+            return
+
+
 class KeepRequest:
     """Whether the user has asked the solver to stop, and keep what it has.
 
@@ -60,9 +81,9 @@ class KeepRequest:
     from the solver's first question on, when there is something to keep, and only once.
     """
 
-    def __init__(self, file: Path | None, notices: Notices) -> None:
+    def __init__(self, file: Path | None, notices: Notices, kept: str) -> None:
         self.interrupted = False
-        self._file, self._notices = file, notices
+        self._file, self._notices, self._kept = file, notices, kept
         self._usual: Any = None
         in_main = threading.current_thread() is threading.main_thread()
         self._may_listen = (
@@ -73,7 +94,10 @@ class KeepRequest:
         if self._may_listen:
             self._may_listen = False
             self._usual = signal.signal(signal.SIGINT, self._interrupt)
-            self._notices.stage("Ctrl+C now stops and keeps the best flows so far")
+            self._notices.stage(f"Ctrl+C now stops and keeps {self._kept} so far")
+        return self.is_asked()
+
+    def is_asked(self) -> bool:
         return self.interrupted or (self._file is not None and self._file.exists())
 
     def __enter__(self) -> KeepRequest:

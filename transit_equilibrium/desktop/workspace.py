@@ -32,6 +32,7 @@ from .study_file import run_with_studies
 
 Done = Callable[[Any], object]
 NEW_STUDY = Study(model=ModelSettings(preset=PLANNING))
+CAN_KEEP = ("run", "compare")  # the commands that can stop early with an answer
 LONGEST_NAME = 60  # of an output file's stem; Windows allows 260 characters for the whole path
 
 
@@ -178,12 +179,8 @@ class Workspace(QObject):
                 raise InputError(tr("There is no demand yet."), remedy)
             out = self.new_output(study.scenario.name or self.name)
             arguments = ["run", study, *(["--start", start] if start else [])]
-            stop_file = Path(tempfile.gettempdir(), f"transit-equilibrium-{uuid4().hex}")
-            arguments += ["--stop-file", stop_file, *(["--draft"] if draft else [])]
-            was_busy = self.busy
+            arguments += ["--draft"] if draft else []
             self.run(tr("Finding the equilibrium"), arguments, show, out)
-            if self.busy and not was_busy:
-                self._stop_file = stop_file
             self.solving.emit()
 
     def run(
@@ -197,10 +194,16 @@ class Workspace(QObject):
 
         `out` is its --out. `on_done` is called only on success; the panel tells of all else.
         """
+        stop_file, was_busy = None, self.busy
+        if arguments[0] in CAN_KEEP:
+            stop_file = Path(tempfile.gettempdir(), f"transit-equilibrium-{uuid4().hex}")
+            arguments = [*arguments, "--stop-file", stop_file]
         with self.reporting_errors():
             self.start(
                 title, partial(run_with_studies, engine_python(), arguments, out=out), on_done
             )
+        if self.busy and not was_busy:
+            self._stop_file = stop_file
 
     def start(self, title: str, work: Callable[[Watcher], Any], on_done: Done) -> None:
         """Begin the one piece of work whose progress the panel shows."""
@@ -222,13 +225,13 @@ class Workspace(QObject):
 
     @property
     def can_keep(self) -> bool:
-        """Whether the work under way is a run, which can stop with what it has."""
+        """Whether the work under way can stop with what it has."""
         return self.busy and self._stop_file is not None and not self._stop_file.exists()
 
     def stop_and_keep(self) -> None:
         if self.can_keep and self._stop_file is not None:
             self._stop_file.touch()
-            self.told.emit({"event": "stage", "text": tr("Stopping with the best flows so far")})
+            self.told.emit({"event": "stage", "text": tr("Stopping with the best answer so far")})
 
     def _forget_stop_file(self) -> None:
         if self._stop_file is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..analyses.access import access
@@ -25,13 +25,17 @@ from .verdict import judge
 
 
 def write_outputs(
-    result: Result, settings: OutputSettings, result_path: Path, notices: Notices
+    result: Result,
+    settings: OutputSettings,
+    result_path: Path,
+    notices: Notices,
+    stop: Callable[[], bool] = lambda: False,
 ) -> dict[str, Path]:
     """Write each analysis, and return the files by name."""
     paths = output_paths(settings, result_path)
     notices.stage("Making the analyses")
     try:
-        analyses = list(_analyses(result, settings, result_path, notices))
+        analyses = list(_analyses(result, settings, result_path, notices, stop))
     except InputError as error:
         remedy = f"{error.remedy} The result itself was written, as {result_path.name}."
         where = error.where if error.file else "outputs"
@@ -63,13 +67,17 @@ def summed_as_asked(analysis: Analysis, settings: OutputSettings) -> Analysis:
 
 
 def _analyses(
-    result: Result, settings: OutputSettings, result_path: Path, notices: Notices
+    result: Result,
+    settings: OutputSettings,
+    result_path: Path,
+    notices: Notices,
+    stop: Callable[[], bool],
 ) -> Iterator[Analysis]:
     base = None
     if settings.compare_with:
         names = (settings.compare_with.stem, result_path.stem)
         base = read_result(settings.compare_with)
-        yield summed_as_asked(judge(base, result, names, notices), settings)
+        yield summed_as_asked(judge(base, result, names, notices, stop=stop), settings)
     if settings.selects:
         selection = select(
             result,

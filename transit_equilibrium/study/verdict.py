@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..analyses.analysis import Analysis
@@ -12,7 +12,7 @@ from ..analyses.noise import RunPair
 from ..model.equilibrium import solve_equilibrium
 from ..model.warm_up import warm_up
 from ..network.ground import on_ground, same_ground
-from ..notices import Notices
+from ..notices import Notices, amount
 from ..results.precision import noise_scale
 from ..results.result import Result
 from ..settings.model import SolverSettings
@@ -35,8 +35,12 @@ def judge(
     notices: Notices | None = None,
     threads: int | None = None,
     tighten: int = 2,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Analysis:
-    """Compare two results. While the benefit is unclear, tighten both, up to `tighten` times."""
+    """Compare two results. While the benefit is unclear, tighten both, up to `tighten` times.
+
+    Once `stop` is true, the verdict is that of the last check that ended. The first always does.
+    """
     notices, notes = notices or Notices(), []
     timetable, base_timetable = other.network.timetable, base.network.timetable
     same_city = base.demand.places["place_id"].isin(other.demand.places["place_id"]).any()
@@ -59,11 +63,20 @@ def judge(
     passes = pass_budget(first.runs)
     clear = ROUGH if passes == MOST_PASSES else IN_DOUBT
     second = solved_again(first, passes, notices, threads)
-    for _ in range(tighten):
+    for turn in range(tighten):
         saved, noise_hours = benefit_and_noise(first, second)
         if abs(saved) >= clear * noise_hours or not _is_better(second.runs, first.runs):
             break
-        first, second = second, solved_again(second, passes, notices, threads)
+        stage = (
+            f"So far passengers {'save' if saved > 0 else 'lose'} {amount(abs(saved))} hours, give "
+            f"or take {amount(noise_hours)}. Solving both more tightly: {turn + 1} of at most "
+            f"{tighten} times"
+        )
+        third = None if stop() else solved_again(second, passes, notices, threads, stage, stop)
+        if third is None or stop():
+            notes.append("The comparison was stopped. Tighter runs might narrow its noise.")
+            break
+        first, second = second, third
         notes.append(
             "The saving was not clear of the noise, so both runs were solved more tightly. "
             "The figures here are those runs', and differ a little from the result files'."
@@ -80,20 +93,25 @@ def pass_budget(runs: RunPair) -> int:
 
 
 def solved_again(
-    first: Differences, passes: int, notices: Notices, threads: int | None
+    first: Differences,
+    passes: int,
+    notices: Notices,
+    threads: int | None,
+    stage: str = "Solving both again, to measure the noise",
+    stop: Callable[[], bool] = lambda: False,
 ) -> Differences:
     """Each run to tighter limits, from the other's flows, so that it comes from another side."""
     base, other = first.runs.base, first.runs.other
     if first.runs.scale <= EXACT_SCALE or not first.pairs["hours_saved"].any():
         return first
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
-    notices.stage("Solving both again, to measure the noise")
+    notices.stage(stage)
 
     def again(run: Result, start: Result) -> Result:
         own, stated = run.equilibrium, run.settings.solver
         # As far as the run came, unless one of its figures is small by chance.
         reached = stated.excess(own.gap, own.capacity_error) / TIGHTER
-        if noise_scale(own) <= EXACT_SCALE:
+        if noise_scale(own) <= EXACT_SCALE or stop():
             return run
         limits = SolverSettings(stated.gap * reached, stated.capacity_error * reached, passes)
         found = solve_equilibrium(
@@ -105,6 +123,7 @@ def solved_again(
             start=start.equilibrium,
             threads=threads,
             progress=Progress(limits, passes_only(notices)),
+            stop=stop,
         )
         converged = stated.excess(found.gap, found.capacity_error) <= 1
         return replace(run, equilibrium=replace(found, converged=converged))

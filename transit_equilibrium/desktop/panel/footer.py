@@ -28,7 +28,7 @@ class Footer(QWidget):
         self.status, self.bar = label(), QProgressBar(textVisible=False)
         self.cancel_button = button(tr("Cancel"), workspace.cancel)
         self.run_button = button(tr("Run the study"), workspace.run_study, "mActionStart.svg")
-        kept = tr("End the run with the best flows so far. You can continue from them later.")
+        kept = tr("End with the best answer so far. You can continue a run from it later.")
         self.keep_button = button(tr("Stop and keep"), workspace.stop_and_keep, help=kept)
         rough = tr("A rough answer in a part of the time. You can continue from it later.")
         self.draft_button = button(
