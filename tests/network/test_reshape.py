@@ -223,3 +223,13 @@ def test_new_hops_take_the_pace_of_their_place(tmp_path, edit, added_min):
 def test_the_course_that_a_route_has_is_no_change(tmp_path):
     with pytest.raises(InputError, match="changes no line"):
         courses(slow_then_fast(tmp_path), reroute="1", stops=("S3", "S4", "S5"))
+
+
+def test_that_the_other_side_of_a_closed_stop_stays_open_is_told(base):
+    def told(*stops):
+        notices = Notices()
+        apply_edits(base, [Edit(close_stop=it) for it in stops], VehicleSettings(), notices)
+        return " ".join(notices.warnings)
+
+    assert 'opposite a closed stop, at "Stop c" (c).' in told("C")
+    assert told("C", "c") == ""

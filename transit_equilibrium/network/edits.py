@@ -13,8 +13,9 @@ from ..settings.declare import declared
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.types import Linkage, Timetable
+from .closing import close_stop, tell_of_opposite_stops
 from .ground import on_ground, without_ground
-from .lookup import platforms, require_route, unknown_stop
+from .lookup import require_route
 from .new_route import add_route
 from .reshape import keep_lines, reshape_route
 from .service import direction_frequency
@@ -33,13 +34,14 @@ def apply_edits(
             if edit.route is not None:
                 timetable = _change_route(timetable, edit.route, edit, notices)
             elif edit.close_stop is not None:
-                timetable = _close_stop(timetable, edit.close_stop)
+                timetable = close_stop(timetable, edit.close_stop)
             elif edit.new_route is not None:
                 timetable = add_route(timetable, edit.new_route, edit, vehicles, notices)
             else:
                 timetable = reshape_route(timetable, edit, notices)
         except InputError as error:
             raise InputError(error.cause, error.remedy, where=f"scenario edit {number}") from None
+    tell_of_opposite_stops(timetable, [it.close_stop for it in edits if it.close_stop], notices)
     return on_ground(timetable, base)
 
 
@@ -97,18 +99,3 @@ def _rescaled(linkage: Linkage, own: np.ndarray, factor: float) -> Linkage:
     edited = own[linkage.linked_trips["line"]]
     rest = linkage.part(edited if factor > 1 else ~edited, abs(factor - 1))
     return Linkage.joined([linkage.part(np.ones_like(edited), min(factor, 1)), rest])
-
-
-def _close_stop(timetable: Timetable, stop_id: str) -> Timetable:
-    """The stop stays in the graph: vehicles pass it, and people can walk from it to the next."""
-    closed = platforms(timetable, stop_id)
-    if not len(closed):
-        raise unknown_stop(timetable, stop_id)
-    hops = timetable.segments
-    return replace(
-        timetable,
-        segments=hops.assign(
-            can_board=hops["can_board"] & ~hops["from_stop"].isin(closed),
-            can_alight=hops["can_alight"] & ~hops["to_stop"].isin(closed),
-        ),
-    )

@@ -89,8 +89,11 @@ def test_a_route_is_added_along_picked_stops(tabs, workspace):
     assert workspace.study.scenario.edits == (
         Edit(new_route="N1", headway_min=10, stops=("A", "C")),
     )
+    could_keep = {}
+    workspace.told.connect(lambda it: could_keep.update({it.get("text"): workspace.can_keep}))
     tabs.scenario.run.click()
     tabs.answer()
+    assert could_keep["Comparing the results"]
     tabs.analyse.findings.tables.setCurrentIndex(1)
     tabs.analyse.findings.tables.activated.emit(1)
     boardings = {row["route_id"]: row["boardings_change_per_hour"] for row in tabs.answer()}
