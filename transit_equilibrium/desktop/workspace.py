@@ -195,7 +195,7 @@ class Workspace(QObject):
         `out` is its --out. `on_done` is called only on success; the panel tells of all else.
         """
         stop_file, was_busy = None, self.busy
-        if arguments[0] in CAN_KEEP:
+        if arguments and arguments[0] in CAN_KEEP:
             stop_file = Path(tempfile.gettempdir(), f"transit-equilibrium-{uuid4().hex}")
             arguments = [*arguments, "--stop-file", stop_file]
         with self.reporting_errors():

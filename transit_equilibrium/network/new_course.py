@@ -10,7 +10,8 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError
-from .route_plan import OPPOSITE_M, TERMINUS_M, Change, RoutePlan, calls_of, timed
+from ..settings.scenario import TERMINUS_M
+from .route_plan import OPPOSITE_M, Change, RoutePlan, calls_of, timed
 
 # Enough to even out times that are rounded to the minute. They tell a place's pace better than
 # the whole route does, which may cross both a motorway and a centre.

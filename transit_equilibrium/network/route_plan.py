@@ -13,13 +13,11 @@ import shapely
 from ..errors import InputError
 from ..model.graph import Floats
 from ..notices import Notices
-from ..settings.scenario import DEFAULT_STOP_LOSS_S, Edit
+from ..settings.scenario import DEFAULT_STOP_LOSS_S, TERMINUS_M, Edit, turning_call
 from .course import hops_along
 
 # An edit names a stop on one side of the street, and holds for the call opposite too.
 OPPOSITE_M = 150.0
-# The ends of a route's lines are one terminus if they lie this near, as a block apart.
-TERMINUS_M = 400.0
 _PLAIN = {"dwell_min": 0.0, "departure_share": 1.0, "can_board": True, "can_alight": True}
 
 Change = Callable[[pd.DataFrame], pd.DataFrame]  # of a line's hops; the same object if it is none
@@ -50,11 +48,8 @@ class RoutePlan:
 
     def legs_of(self, hops: pd.DataFrame) -> list[pd.DataFrame]:
         """A line that comes back to its start is two: out to its farthest call, and back."""
-        away_m = self.calls_m(hops, calls_of(hops)[0])
-        turn = int(away_m.argmax())
-        comes_back = away_m[-1] <= max(TERMINUS_M, away_m[turn] / 10)
-        goes_away = away_m[turn] > 2 * TERMINUS_M
-        return [hops[:turn], hops[turn:]] if comes_back and goes_away else [hops]
+        turn = turning_call(self.calls_m(hops, calls_of(hops)[0]).tolist())
+        return [hops[:turn], hops[turn:]] if turn else [hops]
 
     def away_m(self, stops: np.ndarray | list[int], stop: int) -> Floats:
         """The platforms of a station are no distance apart."""

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .route_plan import OPPOSITE_M, TERMINUS_M, Change, RoutePlan, calls_of, listed
+from ..settings.scenario import TERMINUS_M
+from .route_plan import OPPOSITE_M, Change, RoutePlan, calls_of, listed
 
 
 def shorten(plan: RoutePlan) -> Change:

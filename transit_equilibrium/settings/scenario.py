@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
@@ -11,6 +12,8 @@ from .declare import setting
 # About the width of a junction, with its stops.
 DEFAULT_SNAP_M = 100
 DEFAULT_STOP_LOSS_S = 20
+# The ends of a route's lines are one terminus if they lie this near, as a block apart.
+TERMINUS_M = 400.0
 # Each kind of edit, by the key that names its subject, and the other keys that it takes.
 KEYS_OF_EDIT = {
     "route": ("headway_min", "frequency_factor", "capacity", "speed_factor", "remove"),
@@ -165,6 +168,13 @@ class Edit:
 def kind_of(edit: Edit) -> str:
     """The key that says what an edit is about. Its value is "" in one that is still being made."""
     return next((key for key in KEYS_OF_EDIT if getattr(edit, key) is not None), "route")
+
+
+def turning_call(away_m: Sequence[float]) -> int | None:
+    """Of a line that comes back to its start, by each call's distance from there: the farthest."""
+    farthest_m = max(away_m)
+    comes_back = away_m[-1] <= max(TERMINUS_M, farthest_m / 10)
+    return list(away_m).index(farthest_m) if comes_back and farthest_m > 2 * TERMINUS_M else None
 
 
 @dataclass(frozen=True)

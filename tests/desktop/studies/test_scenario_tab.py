@@ -207,3 +207,13 @@ def test_nothing_stays_on_the_map_when_the_plugin_closes(tabs, workspace):
     assert len(canvas.scene().items()) == before + 3  # the stops to pick, the line and its calls
     workspace.close()
     assert (len(canvas.scene().items()), canvas.mapTool()) == (before, None)
+
+
+def test_an_extension_is_previewed_from_the_far_end_of_a_trip_out_and_back(tabs, workspace):
+    route, *others = workspace.feed["routes"]
+    out_and_back = route | {"calls": [["A", "B", "A"]]}
+    workspace.set_feed(workspace.feed | {"routes": [out_and_back, *others]})
+    tabs.scenario.add("extend")
+    form = tabs.scenario.forms["extend"]
+    form.change(extend=route["route_id"], path=(lon_lat(5500, 0),))
+    assert form.course.text().startswith("1.5 km from end to end.")  # B lies 4 km from A

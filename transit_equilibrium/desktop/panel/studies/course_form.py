@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 
 from ....settings import palette
 from ....settings.declare import declared
-from ....settings.scenario import DEFAULT_SNAP_M, KEYS_OF_EDIT, Edit
+from ....settings.scenario import DEFAULT_SNAP_M, KEYS_OF_EDIT, Edit, turning_call
 from ....settings.supply import MODES
 from ...editors import ChoiceEditor
 from ...i18n import tr
@@ -120,23 +120,29 @@ class CourseForm(EditForm):
         old, new = (listed, []) if edit.stops else drawn_calls(edit, list(at.values()))
         is_course = "stop_spacing_m" in KEYS_OF_EDIT[self.kind]
         course = _points(edit.path or listed) if is_course else []
-        ends = [at[line[end]] for line in self._own_lines() for end in (0, -1)]
-        if self.kind == "extend" and course and ends:
-            course.insert(0, min(_points(ends), key=course[0].distance))
+        lines = [_points([at[stop_id] for stop_id in line]) for line in self._own_lines()]
+        ruler = QgsDistanceArea()
+        ruler.setEllipsoid("WGS84")
+        if self.kind == "extend" and course and lines:
+            ends = [end for line in lines for end in line_ends(line, ruler)]
+            course.insert(0, min(ends, key=lambda end: ruler.measureLine(end, course[0])))
         if self.isVisible():
-            lines = [_points([at[stop_id] for stop_id in line]) for line in self._own_lines()]
             self._route.show(QgsGeometry.fromMultiPolylineXY(lines))
             self._line.show(QgsGeometry.fromPolylineXY(course if len(course) > 1 else []))
             self._calls.show(QgsGeometry.fromMultiPointXY(_points(old)))
             self._new.show(QgsGeometry.fromMultiPointXY(_points(new)))
-        ruler = QgsDistanceArea()
-        ruler.setEllipsoid("WGS84")
         length = tr("{} km from end to end.").format(words.tenths(ruler.measureLine(course) / 1000))
         calls = tr("Stops that exist (purple): {}. New stops (orange): {}.").format(
             len(old), len(new)
         )
         told = f"{length if course else ''} {calls}".strip()
         self.course.setText(told if old or new else _instructions()[self.kind])
+
+
+def line_ends(calls: list[QgsPointXY], ruler: QgsDistanceArea) -> list[QgsPointXY]:
+    """Those from which the engine would extend it."""
+    turn = turning_call([ruler.measureLine(calls[0], call) for call in calls])
+    return [calls[0], calls[-1], calls[turn or 0]]
 
 
 def drawn_calls(edit: Edit, stops: list[Point]) -> tuple[list[Point], list[Point]]:
