@@ -38,6 +38,7 @@ from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.desktop.report.contents import Contents
 from transit_equilibrium.desktop.report.drawing import Axis
 from transit_equilibrium.desktop.report.result_pages import usual_lines
+from transit_equilibrium.desktop.report.source import Source, stacked
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
 
@@ -54,6 +55,7 @@ TITLES = {
     "trip": ["How passengers make this trip"],
     "stop": ["The lines at this stop"],
     "line": ["Why this line is full"],
+    "bands": ["How far one gets"],
     "sweep": ["Runs side by side", "Growth at which lines saturate"],
     "relief": ["Where extra vehicles help most", "Routes with extra vehicles"],
 }
@@ -83,6 +85,7 @@ def files(engine_python, tmp_path_factory):
         "trip": ["explain", result, "--origin", "A", "--destination", "B"],
         "stop": ["explain", result, "--stop", "A"],
         "line": ["explain", result, "--line", f"1:{variant}"],
+        "bands": ["bands", result, "--lon", lon_lat(0, 0)[0], "--lat", lon_lat(0, 0)[1]],
         "sweep": ["sweep", study, "--demand-factors", 0.5, 1],
         "relief": ["relieve", study, "--vehicles", 1],
     }
@@ -242,6 +245,13 @@ def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(engine, works
     assert maps
     assert all(4000 < it.width() < 8000 and it.height() < 12_000 for it in maps)
     assert 3000 < canvas.extent().height() < 12_000
+
+
+def test_the_grey_network_lies_over_areas_until_it_would_hide_them(files, project):
+    source = Source(files["bands"], project)
+    areas, network, near = source.layers("bands"), source.layers("network"), source.whole()
+    assert stacked(areas, network, near) == [*network, *areas]
+    assert stacked(areas, network, near.buffered(100 * near.width())) == [*areas, *network]
 
 
 def test_one_route_does_not_take_all_the_lines_pages():

@@ -23,6 +23,7 @@ LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
 SURROUNDINGS = 0.025  # of the network's span
 HOPS_ACROSS = 60  # a network wider than this many typical hops earns a close-up
+HOPS_THAT_HIDE = 150  # on a map wider than this many, the grey network would cover the zones
 # With this many cells across the network, a close-up reaches so many from its centre.
 GRID_CELLS, CLOSE_UP_CELLS = 40, 5
 
@@ -80,12 +81,8 @@ class Source:
             ranking is not None and bool(ranking.rows) and height - fitted >= LEAST_RANKING_HEIGHT
         )
         area = document.take(fitted if ranked else height, GAP / 2)
-        drawn = [*layers, *(self.layers("network") if grey else [])]
-        drawn = [
-            *self.layers("study area", *["places"] * named),
-            *sorted(drawn, key=_fills_areas),
-            *self.layers("streets"),
-        ]
+        drawn = stacked(layers, self.layers("network") if grey else [], subject)
+        drawn = [*self.layers("study area", *["places"] * named), *drawn, *self.layers("streets")]
         item = add_map(document, area, drawn, subject)
         add_legend(document, document.take(LEGEND_HEIGHT - GAP, GAP), item, layers)
         if ranking is not None and ranked:
@@ -123,10 +120,9 @@ class Source:
         layer = self.layers(view)[0]
         boxes = [(each.geometry().boundingBox(), each[column] or 0) for each in layer.getFeatures()]
         whole = self.whole(view)
-        span = max(whole.width(), whole.height())
-        if span <= HOPS_ACROSS * median(math.hypot(box.width(), box.height()) for box, _ in boxes):
+        if _hops_across(whole, layer) <= HOPS_ACROSS:
             return None
-        cell = span / GRID_CELLS
+        cell = max(whole.width(), whole.height()) / GRID_CELLS
         reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
         cells: dict[tuple[int, int], float] = defaultdict(float)
         for box, value in boxes:
@@ -138,6 +134,22 @@ class Source:
             ),
         )
         return QgsRectangle(x * cell, y * cell, x * cell, y * cell).buffered(CLOSE_UP_CELLS * cell)
+
+
+def stacked(
+    layers: list[QgsVectorLayer], network: list[QgsVectorLayer], subject: QgsRectangle
+) -> list[QgsVectorLayer]:
+    """From the top down. The grey network lies over areas, unless it would hide them."""
+    has_both = network and any(map(_fills_areas, layers))
+    if has_both and _hops_across(subject, network[0]) > HOPS_THAT_HIDE:
+        return [*layers, *network]
+    return sorted([*layers, *network], key=_fills_areas)
+
+
+def _hops_across(extent: QgsRectangle, hops: QgsVectorLayer) -> float:
+    boxes = (hop.geometry().boundingBox() for hop in hops.getFeatures())
+    typical = median([math.hypot(box.width(), box.height()) for box in boxes] or [0])
+    return max(extent.width(), extent.height()) / typical if typical else math.inf
 
 
 def _fills_areas(layer: QgsVectorLayer) -> bool:
