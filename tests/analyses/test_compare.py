@@ -260,3 +260,29 @@ def test_a_comparison_repeats_what_the_edits_did_not_do(tmp_path):
     edits = {"scenario": {"edits": [{"shorten": "2", "stops": ["A", "B"]}]}}
     warnings = compare(te.run(study), te.run(study, settings=edits)).warnings
     assert any('The edit of route "2" removes 1 line of its 2' in text for text in warnings)
+
+
+@pytest.mark.parametrize(
+    ("lines", "edit", "share"),
+    [
+        # Both are worth taking, so they share by their frequencies.
+        (
+            [Line("1", "A B", [10], 10), Line("2", "A B", [10], 10)],
+            {"frequency_factor": 1.2},
+            6 / 11,
+        ),
+        # Route 1, from a stop at the same spot, goes from 6 seconds slower to 6 quicker.
+        ([Line("1", "a B", [10.1], 10), Line("2", "A B", [10], 10)], {"speed_factor": 101 / 99}, 1),
+    ],
+    ids=["more vehicles", "a near tie"],
+)
+def test_a_scenario_from_its_base_answers_an_edit_too_small_for_the_gap(
+    tmp_path, lines, edit, share
+):
+    stops = {"A": (0, 0), "a": (0, 0), "B": (5000, 0), "C": (0, 9000), "D": (90_000, 9000)}
+    elsewhere = Line("3", "C D", [100], 0.1)
+    study = write_study(tmp_path, [*lines, elsewhere], {"A B": 2, "C D": 10_000}, stops=stops)
+    settings = {"scenario": {"edits": [{"route": "1", **edit}]}}
+    result = te.run(study, settings=settings, start=te.run(study))
+    boardings = result.lines.set_index("route_id")["boardings_per_hour"]
+    assert boardings["1"] == pytest.approx(share, abs=0.005)

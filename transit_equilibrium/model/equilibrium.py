@@ -81,10 +81,14 @@ def solve_equilibrium(
             del flows  # or the first flows would stay in memory to the end
             pacing = Pacing(state, Anchors(response, log_anchor), solver, progress)
             adds_up = _same_ways(start, graph, demand)
-            if start is not None and adds_up and _same(start.graph, graph, vars(graph)):
+            edited = start is not None and not _same(start.graph, graph, vars(graph))
+            if adds_up and not edited:
                 response.respond(state.total, unfold=True)  # another service promises other places
             settled = pacing.check_start() if adds_up else None
-            found = settled or pacing.converge(start is None, adds_up, stop or (lambda: False))
+            if settled is None or edited:
+                found = pacing.converge(start is None, adds_up, edited, stop or (lambda: False))
+            else:
+                found = settled
             history = pacing.history
             del state, pacing  # and with them the best state so far
         by_destination = _compressed(adjacency, trips, found, workers)

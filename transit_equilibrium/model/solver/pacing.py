@@ -10,7 +10,7 @@ from ...settings.model import SolverSettings
 from ..solution import Pass
 from .anchors import Anchors
 from .passes import Measurement, Snapshot, SolverState
-from .steps import ALL_AT_ONCE, step_at
+from .steps import ALL_AT_ONCE, answering_step, step_at
 from .visits import Round, Visits
 
 # A visit finds its destination at its worst, and on average each is halfway from one visit to the
@@ -48,10 +48,13 @@ class Pacing:
         self._note_lag(found.gap, found.capacity_error)
         return found if self._meets_limits(found) else None
 
-    def converge(self, cold: bool, checked: bool, stop: Callable[[], bool]) -> Measurement:
+    def converge(
+        self, cold: bool, checked: bool, edited: bool, stop: Callable[[], bool]
+    ) -> Measurement:
         """The first state that meets the tolerances, or else the best one.
 
-        Unless the start was `checked`, a first pass visits everyone, to make the flows add up.
+        Unless the start was `checked`, a first pass visits everyone, to make the flows add up. If
+        the service was `edited` since, the first pass is made whole, however small the gap.
         """
         optimism, limits, estimate = FIRST_OPTIMISM, self._limits, np.inf
         # A handful of destinations make their own queues. G then overstates little, and the whole
@@ -59,10 +62,14 @@ class Pacing:
         part = self._visits.each**-0.5
         for number, visits, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
-            step = ALL_AT_ONCE if cold and is_first else step_at(estimate, part)
+            answering = edited and number == 1
+            usual = answering_step(part) if answering else step_at(estimate, part)
+            step = ALL_AT_ONCE if cold and is_first else usual
             estimate, error = self._state.improve(step, visits)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
-            if is_first or limits.excess(gap, error) <= 1:  # the first has no flows to judge
+            may_end = ends_pass or not answering
+            # The first has no flows to judge.
+            if is_first or (may_end and limits.excess(gap, error) <= 1):
                 found = self._measure(is_first)
                 if self._meets_limits(found):
                     return self._recorded(number, found)
