@@ -15,6 +15,14 @@ ROOT = Path(__file__).parents[2]
 collect_ignore_glob = [] if importlib.util.find_spec("pytest_qgis") else ["*"]
 
 
+@pytest.fixture(autouse=True, scope="session")
+def project_kept(request, qgis_app):
+    """Were its wrapper collected, PyQt would drop the slot that pytest-qgis disconnects at last."""
+    from qgis.core import QgsProject
+
+    request.config.qgis_project = QgsProject.instance()
+
+
 @pytest.fixture(scope="session")
 def engine_python():
     """An interpreter that has the engine: the development environment's, unless one is named."""
