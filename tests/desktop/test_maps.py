@@ -233,9 +233,15 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
 
 
-def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(engine, workspace, tmp_path):
+@pytest.mark.parametrize("selected", [False, True])
+def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(
+    engine, workspace, tmp_path, selected
+):
     result, canvas = tmp_path / "town.gpkg", workspace.iface.mapCanvas()
     engine("run", write_coach_town(tmp_path), "--out", result)
+    if selected:
+        engine("select", result, "--route", "1", "--out", tmp_path / "selection.gpkg")
+        result = tmp_path / "selection.gpkg"
     canvas.setDestinationCrs(local_crs(QgsPointXY(*lon_lat(0, 0))))
     zoom_to_group(canvas, add_result(workspace.project, result), True)
     QCoreApplication.processEvents()

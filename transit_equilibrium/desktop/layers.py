@@ -26,7 +26,8 @@ from .results_file import read_metadata, read_table
 VIEW_PROPERTY = "transit_equilibrium/view"
 GROUP_PROPERTY = "transit_equilibrium/group"
 TABLE_STYLE = "table"
-LOADS = {"result": "loads", "comparison": "load change"}  # the view that frames each kind
+# The view that frames each kind.
+LOADS = {"result": "loads", "comparison": "load change", "selection": "selected"}
 # The views that each kind of file opens with, from the top down. Its others are folded away.
 SHOWN = {
     "result": ("waits", "saturated", "loads", "study area", "streets"),

@@ -12,6 +12,7 @@ Box = Sequence[float]  # west, south, east, north
 FRAMED_BY = {
     "result": ("load_per_hour",),
     "comparison": ("other_load_per_hour", "load_change_per_hour"),
+    "selection": ("selected_per_hour",),
 }
 LEFT_OFF = 0.005  # of each column's sum over the hops, beyond each edge
 WORTH_CUTTING = 0.7  # a frame that keeps more of the width and of the height shows everything
