@@ -10,12 +10,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..model.graph import Floats
+from ..settings.scenario import TERMINUS_M
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
 from .course import stop_xy
 
-# Lines of one mode that end and start this near each other can share their vehicles.
-ONE_TERMINUS_M = 400.0
 # An empty vehicle takes the direct way, which is at most so much longer than the straight line.
 DETOUR = 1.3
 _NEAREST = 50  # of the lines that lack vehicles, those that one may drive to, beside its route's
@@ -62,7 +61,7 @@ def modes_of(timetable: Timetable) -> np.ndarray:
 
 def _termini(points: Floats) -> Rows:
     tree = KDTree(points)
-    near = tree.sparse_distance_matrix(tree, ONE_TERMINUS_M, output_type="coo_matrix")
+    near = tree.sparse_distance_matrix(tree, TERMINUS_M, output_type="coo_matrix")
     near.data[:] = 1
     return connected_components(near, directed=False)[1]
 

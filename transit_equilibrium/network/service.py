@@ -14,6 +14,7 @@ from ..settings.model import ModelSettings
 from ..settings.supply import VehicleSettings
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
+from .empty_running import modes_of
 
 Journeys = set[tuple[int, int]]
 _LOOP_HOPS = 2  # a variant no longer than this may lie wholly on a turning loop
@@ -74,8 +75,7 @@ def line_costs(
 ) -> pd.DataFrame:
     """What the settings mean for each line: headway_cv, boarding_penalty_min and ride_weight."""
     lines = timetable.lines
-    modes = timetable.routes.set_index("route_id")["mode"][lines["route_id"]]
-    own = zip(lines["route_id"], modes, 60 / lines["vehicles_per_hour"], strict=True)
+    own = zip(lines["route_id"], modes_of(timetable), 60 / lines["vehicles_per_hour"], strict=True)
     rows = [
         (
             vehicles.headway_cv_of(route_id, mode, headway_min, model.preset),
