@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from support.audit import exact_share
 from support.line_graphs import line_graph, with_cv
-from support.responses import anchored
+from support.responses import anchored, loaded
+
+from transit_equilibrium.model.graph import OdRates
 
 CAPACITY, TOLERANCE = 100, 0.005
 REACH = TOLERANCE * CAPACITY
@@ -63,3 +65,12 @@ def test_away_from_the_dips_every_share_stays_exact(boarders, cv):
     before, after, _ = shares(boarders, places, cv)
     assert np.array_equal(before, after)
     assert after == pytest.approx(exact_share(np.full(100, boarders), places, 0, cv), rel=1e-6)
+
+
+def test_a_share_that_lags_its_anchor_is_not_taken_for_one_in_a_dip():
+    """Else an unfinished run would be priced with a wait that none of its passengers has met."""
+    graph, _ = line_graph([(range(3), [2, 2], 60, CAPACITY)])
+    state = loaded(with_cv(graph, 0.07), OdRates.build([0, 1], [2, 2], [98, 1e-4]), -4.0, 20.0)
+    before = state.response.costs().frequency
+    found = state.measure(TOLERANCE)
+    assert np.array_equal(found.costs.frequency, before)

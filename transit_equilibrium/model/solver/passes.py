@@ -127,7 +127,9 @@ class SolverState:
         """
         self._adopt(self.flows)  # sums afresh, free of the passes' rounding
         self.response.respond(self.total)
-        self.response.avoid_dips(INSIDE * tolerance)
+        # With a larger error, a share that lags its anchor would pass for one in a dip.
+        if self.response.capacity_error() <= tolerance:
+            self.response.avoid_dips(INSIDE * tolerance)
         costs = self.response.costs()
         priced = list(
             self.workers.each(
