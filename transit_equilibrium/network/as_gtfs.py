@@ -13,7 +13,7 @@ import shapely
 
 from ..files.atomic import replacing
 from ..timetable.routes import TYPE_OF_MODE
-from ..timetable.types import Timetable
+from ..timetable.types import Timetable, calls_of
 from .ground import without_ground
 
 _ID = "scenario"  # of the one agency and the one service
@@ -100,7 +100,7 @@ def _periods(
 def _calls(timetable: Timetable, trip_id: str, hops: pd.DataFrame) -> pd.DataFrame:
     leaves = round(60 * timetable.window_min[0]) + _departures_s(hops)
     standing = np.minimum(np.append(0, 60 * hops["dwell_min"]).round(), np.diff(leaves, prepend=0))
-    stops = np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
+    stops = calls_of(hops)
     return pd.DataFrame(
         {
             "trip_id": trip_id,

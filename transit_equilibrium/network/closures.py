@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..settings.model import ModelSettings
 from ..settings.supply import WalkingSettings
-from ..timetable.types import Timetable
+from ..timetable.types import Timetable, calls_of
 from .ground import open_in_base, open_stops
 from .walks import zone_walk_min
 
@@ -54,7 +54,7 @@ def _hops_around(
     )
     passing = hops["line"][hops["from_stop"].isin(closed) | hops["to_stop"].isin(closed)]
     for line, own in hops[hops["line"].isin(passing)].groupby("line"):
-        calls = np.append(own["from_stop"], own["to_stop"].iloc[-1])
+        calls = calls_of(own)
         ridden = np.append(0, own["ride_min"].cumsum()) * costs["ride_weight"][line]
         wait = model.wait_scale * 60 / timetable.lines["vehicles_per_hour"][line]
         boards, alights = np.flatnonzero(own["can_board"]), np.flatnonzero(own["can_alight"]) + 1

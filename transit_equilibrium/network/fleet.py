@@ -15,7 +15,7 @@ from .empty_running import empty_share, modes_of
 
 def line_fleet(timetable: Timetable, study: Study) -> pd.Series:
     """The mean number of vehicles that each line takes: in service, driving back and resting."""
-    return _fleet(timetable, empty_share(timetable) * study.operation.drive_back, study)
+    return _fleet(timetable, _driven_empty(timetable, study), study)
 
 
 def route_fleet(timetable: Timetable, study: Study) -> pd.Series:
@@ -44,7 +44,7 @@ def frequency_factor(timetable: Timetable, study: Study, route_id: str, vehicles
 def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> pd.DataFrame:
     """By line, its fleet and the window's totals. The cost is NaN for a mode without any rate."""
     hours, rates = timetable.duration_min / 60, study.operation
-    empty = empty_share(timetable) * rates.drive_back
+    empty = _driven_empty(timetable, study)
     fleet = _fleet(timetable, empty, study)
     km = timetable.lines["vehicles_per_hour"] * length_km * (1 + empty) * hours
     modes = pd.Series(modes_of(timetable))
@@ -64,3 +64,7 @@ def _fleet(timetable: Timetable, empty: Floats, study: Study) -> pd.Series:
     run_min = timetable.segments.groupby("line")["ride_min"].sum()
     cycle = 1 + empty + study.operation.layover_under(study.model.preset)
     return timetable.lines["vehicles_per_hour"] * run_min * cycle / 60
+
+
+def _driven_empty(timetable: Timetable, study: Study) -> np.ndarray:
+    return empty_share(timetable) if study.operation.drive_back else np.zeros(len(timetable.lines))

@@ -11,7 +11,8 @@ import shapely
 
 from ..errors import InputError
 from ..settings.scenario import TERMINUS_M
-from .route_plan import OPPOSITE_M, Change, RoutePlan, calls_of, timed
+from ..timetable.types import calls_of
+from .route_plan import OPPOSITE_M, Change, RoutePlan, timed
 
 # Enough to even out times that are rounded to the minute. They tell a place's pace better than
 # the whole route does, which may cross both a motorway and a centre.

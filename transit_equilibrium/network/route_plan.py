@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..model.graph import Floats
 from ..notices import Notices
 from ..settings.scenario import DEFAULT_STOP_LOSS_S, TERMINUS_M, Edit, turning_call
+from ..timetable.types import calls_of
 from .course import hops_along
 
 # An edit names a stop on one side of the street, and holds for the call opposite too.
@@ -151,10 +152,6 @@ class RoutePlan:
 
 def timed(hops: pd.DataFrame, min_per_m: float) -> pd.DataFrame:
     return hops.assign(ride_min=shapely.length(hops["geometry"]) * min_per_m, **_PLAIN)
-
-
-def calls_of(hops: pd.DataFrame) -> np.ndarray:
-    return np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
 
 
 def passes(away_m: Floats) -> list[np.ndarray]:

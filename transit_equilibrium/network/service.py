@@ -13,7 +13,7 @@ from ..model.graph import Floats
 from ..settings.model import ModelSettings
 from ..settings.supply import VehicleSettings
 from ..timetable.projection import local_projection
-from ..timetable.types import Timetable
+from ..timetable.types import Timetable, calls_of
 from .empty_running import modes_of
 
 Journeys = set[tuple[int, int]]
@@ -28,9 +28,7 @@ def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:
     """
     per_hour = timetable.lines["vehicles_per_hour"][timetable.lines["route_id"] == route_id]
     hops = timetable.segments[timetable.segments["line"].isin(per_hour.index)]
-    calls = {
-        line: [*own["from_stop"], own["to_stop"].iloc[-1]] for line, own in hops.groupby("line")
-    }
+    calls = {line: calls_of(own).tolist() for line, own in hops.groupby("line")}
     journeys = {line: set(combinations(stops, 2)) for line, stops in calls.items()}
     frequency = per_hour.copy()
     for direction in _directions(calls, journeys, _courses(timetable, calls)):

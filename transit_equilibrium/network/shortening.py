@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..settings.scenario import TERMINUS_M
-from .route_plan import OPPOSITE_M, Change, RoutePlan, calls_of, listed
+from ..timetable.types import calls_of
+from .route_plan import OPPOSITE_M, Change, RoutePlan, listed
 
 
 def shorten(plan: RoutePlan) -> Change:

@@ -21,7 +21,7 @@ from ..timetable.build import build_timetable, credit
 from ..timetable.calendar import periods_text
 from ..timetable.exclusions import without_excluded
 from ..timetable.schedule import Schedule, load_schedules
-from ..timetable.types import Timetable
+from ..timetable.types import Timetable, calls_of
 from .service import study_area
 
 _MOST_DATES = 1100  # three years; calendars that run to 2099 are common
@@ -100,9 +100,7 @@ def _routes(timetable: Timetable) -> pd.DataFrame:
     routes = timetable.routes.join(service, on="route_id")
     busiest = [direction_frequency(timetable, route_id).max() for route_id in routes.route_id]
     hops, ids = timetable.segments, timetable.stops["stop_id"].to_numpy()
-    calls = [
-        [*ids[own["from_stop"]], ids[own["to_stop"].iloc[-1]]] for _, own in hops.groupby("line")
-    ]
+    calls = [list(ids[calls_of(own)]) for _, own in hops.groupby("line")]
     by_route = pd.Series(calls).groupby(timetable.lines["route_id"]).agg(list)
     return routes.assign(headway_min=60 / np.array(busiest), calls=routes["route_id"].map(by_route))
 

@@ -67,6 +67,11 @@ def _renumbered(links: pd.DataFrame, other: str, rows: NDArray[np.integer]) -> p
     return links[(links["trip"] >= 0) & (links[other] >= 0)].reset_index(drop=True)
 
 
+def calls_of(hops: pd.DataFrame) -> np.ndarray:
+    """The stops of one line's rows of `segments`, in order."""
+    return np.append(hops["from_stop"], hops["to_stop"].iloc[-1])
+
+
 def no_trips() -> pd.DataFrame:
     return _no_rows(line_id=str, vehicles=float, trip_id=str, direction_id=str)
 
