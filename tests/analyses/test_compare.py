@@ -8,7 +8,9 @@ from support.studies import EXAMPLE_1, write_study
 
 import transit_equilibrium as te
 from transit_equilibrium.analyses import noise
-from transit_equilibrium.analyses.differences import Differences, judged_layers
+from transit_equilibrium.analyses.benefit import hours_saved
+from transit_equilibrium.analyses.differences import Differences
+from transit_equilibrium.analyses.judged import Judged, figures_of
 from transit_equilibrium.analyses.noise import RunPair
 from transit_equilibrium.results.precision import noise_scale
 from transit_equilibrium.study.verdict import judge as compare
@@ -161,9 +163,9 @@ def test_a_small_change_in_a_steep_wait_is_shown(solved):
     assert abs(stop["wait_change_min"] - (wait_min(82) - wait_min(80))) < stop["noise_min"] < 0.4
 
 
-def test_the_limit_is_twice_what_the_runs_moved_and_a_little():
-    # The base moved by 0.5 and the other by 1.
-    assert noise.noise([100, 110], [100.5, 109], 1) == pytest.approx(4)
+def test_the_limit_is_twice_the_most_that_the_change_moved_and_a_little():
+    # A change of 10 is 8.5 in one other solution, and 11 in the next, where both figures are 50 up.
+    assert noise.noise([100, 110], [[100.5, 109], [150, 161]], 1) == pytest.approx(4)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +186,7 @@ def test_the_least_limits_are_neither_wider_nor_narrower(solved, layer, quiet, r
 
     def is_noise(change):
         same = Differences(RunPair(run(), run(**change)))  # as if second solutions agreed exactly
-        table = judged_layers(same, same)[layer]
+        table = Judged(same, [figures_of(same)], same.runs.scale).layers()[layer]
         return table["within_noise"][
             table["key"] == "riding_hours" if "key" in table else table.index == 0
         ].item()
@@ -286,3 +288,23 @@ def test_a_scenario_from_its_base_answers_an_edit_too_small_for_the_gap(
     result = te.run(study, settings=settings, start=te.run(study))
     boardings = result.lines.set_index("route_id")["boardings_per_hour"]
     assert boardings["1"] == pytest.approx(share, abs=0.005)
+
+
+def test_a_small_saving_is_not_lost_in_the_error_of_a_queue_elsewhere(tmp_path):
+    stops = {"A": (0, 0), "B": (5000, 0), "C": (0, 9000), "D": (5000, 9000)}
+    lines = [Line("1", "A B", [10], 10), Line("2", "C D", [10], 10)]
+    study = write_study(tmp_path, lines, {"A B": 24, "C D": 215}, stops=stops)
+    base, grown = te.run(study), te.run(study, settings={"scenario": {"demand_factor": 1.1}})
+    edit = {"scenario": {"edits": [{"route": "1", "headway_min": 5}]}}
+    other = te.run(study, settings=edit, start=grown)
+    # 24 passengers wait five minutes less. The files differ by far more at the full stop C.
+    assert abs(hours_saved(base, other) - 2) > 2
+    for runs, sign in (((base, other), 1), ((other, base), -1)):
+        comparison = compare(*runs)
+        assert comparison.figures["hours_saved"] == pytest.approx(sign * 2, rel=0.01)
+        assert not comparison.figures["within_noise"]
+        assert column(comparison, "zones", "outcome")["C"] == "none"
+        assert "differ a little from the result files'" in " ".join(comparison.warnings)
+    files = compare(base, other, tighten=0)
+    assert files.figures["hours_saved"] == hours_saved(base, other)
+    assert abs(files.figures["hours_saved"] - 2) < files.figures["noise_hours"]

@@ -13,7 +13,7 @@ from transit_equilibrium.model.solution import Pass
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.results.result import read_result
 from transit_equilibrium.settings.model import SolverSettings
-from transit_equilibrium.study.progress import Progress
+from transit_equilibrium.study.progress import EvenProgress, Progress
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ def test_a_stalled_run_says_so(command, study, monkeypatch):
 
 
 IN_THE_THIRD_PASS = """
-from transit_equilibrium.study.progress import Progress
+from transit_equilibrium.study.progress import EvenProgress, Progress
 
 def press(self, one):
     for _ in range({presses} * (one.iteration == 3)):
@@ -122,14 +122,23 @@ def test_the_time_left_follows_the_trend():
     assert [event["seconds_left"] for event in events] == [None, None, None, 21, 14]
 
 
+def test_a_check_of_fixed_length_tells_its_time_left_from_the_first_pass():
+    events, clock = [], iter(range(0, 100, 7))
+    tell = EvenProgress(4, Notices(events.append), lambda: next(clock))
+    for number in (1, 2, 1, 2, 3):
+        tell(Pass(number, 1.0, 0.0, measured=False))
+    assert [event["seconds_left"] for event in events] == pytest.approx([21, 14, 7, 0, 0])
+
+
 def test_a_stopped_comparison_gives_the_verdict_of_its_first_check(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = write_study(tmp_path, EXAMPLE_1, {"A B": 500})
     command("run", study, "--out", "a.gpkg")
-    command("run", study, "--out", "b.gpkg", "--gap", 1e-5)
+    more = write_study(tmp_path, EXAMPLE_1, {"A B": 500.01})
+    command("run", more, "--out", "b.gpkg")
     words = ("compare", "a.gpkg", "b.gpkg", "--out", "d.gpkg", "--json")
-    whole, once = command(*words), command(*words, "--tighten", 0).json
-    assert re.search(r"So far passengers .* 1 of at most 2 times", whole.err)
+    whole, once = command(*words), command(*words, "--tighten", 1).json
+    assert re.search(r"So far passengers .* 2 of at most 2 times", whole.err)
 
     asked = []  # so that the stop comes in the middle of the second check
     monkeypatch.setattr(KeepRequest, "is_asked", lambda _: asked.append(1) or len(asked) > 3)

@@ -6,11 +6,10 @@ import pytest
 from support.audit import assert_verified, gap_and_imbalance
 from support.line_graphs import line_graph, random_city, with_cv
 
-from transit_equilibrium.model import equilibrium
 from transit_equilibrium.model.equilibrium import solve_equilibrium
 from transit_equilibrium.model.graph import Graph, OdRates, Seating
 from transit_equilibrium.model.search.assignment import assign_uncongested
-from transit_equilibrium.model.solver import anchors, pacing, passes, steps
+from transit_equilibrium.model.solver import anchors, pacing, passes, problem, steps
 from transit_equilibrium.model.solver.cycles import without_cycles
 from transit_equilibrium.model.solver.steps import ALL_AT_ONCE
 from transit_equilibrium.results.audit import audit_arrays
@@ -225,7 +224,7 @@ def test_without_congestion_one_pass_gives_the_best_strategies(seed):
 
 @pytest.mark.parametrize(("cv", "updates"), [(1, 200), (0.2, 200), (0.2, 20)])  # 20: batches vary
 def test_results_are_identical_for_any_number_of_threads(monkeypatch, cv, updates):
-    monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", 0)
+    monkeypatch.setattr(problem, "FEWEST_ARCS_FOR_THREADS", 0)
     monkeypatch.setattr(passes, "UPDATES_PER_PASS", updates)
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)
     graph, limits = with_cv(graph, cv), SolverSettings(max_iterations=12)
@@ -297,7 +296,7 @@ def test_cancelling_cycles_keeps_each_nodes_balance(seed):
 def test_a_stalled_run_ends_no_sooner_for_short_rounds_and_later_on_a_small_graph(
     monkeypatch, large_from, idle_passes
 ):
-    monkeypatch.setattr(equilibrium, "FEWEST_ARCS_FOR_THREADS", large_from)
+    monkeypatch.setattr(problem, "FEWEST_ARCS_FOR_THREADS", large_from)
     monkeypatch.setattr(pacing, "STALLED", 40)  # ten passes of four rounds
     monkeypatch.setattr(pacing, "NEARER", 1e-30)  # so that only the first pass comes nearer
     graph, demand = random_city(2, 60, stops=150, lines=70, pairs=3000)

@@ -15,7 +15,8 @@ from ..results.result import Result
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
 from .analysis import Analysis, caveats
-from .differences import Differences, benefit_and_noise, judged_layers
+from .differences import Differences
+from .judged import Judged
 from .stranded import stranded_doubt
 
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
@@ -25,18 +26,14 @@ _NO_MISMATCH = (
 )
 
 
-def compare(
-    first: Differences, second: Differences, names: Sequence[str], notes: Sequence[str] = ()
-) -> Analysis:
-    """What changes in `first`, judged by `second`, which has other solutions of the same runs.
-
-    `names` stand in for scenario names that the results lack or share.
-    """
-    base, other = first.runs.base, first.runs.other
-    names, layers = _names(base, other, names), judged_layers(first, second)
+def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> Analysis:
+    """`names` stand in for scenario names that the results lack or share."""
+    tables = judged.tables
+    base, other = tables.runs.base, tables.runs.other
+    names, layers = _names(base, other, names), judged.layers()
     layers = {**layers, "profiles": _profiles(base, other)}
     totals, outcome = layers["totals"].set_index("key"), layers["zones"]["outcome"]
-    saved, noise_hours = benefit_and_noise(first, second)
+    saved, noise_hours = judged.hours_saved, judged.noise_hours
     figures = {
         "base_name": names[0],
         "other_name": names[1],
@@ -49,17 +46,17 @@ def compare(
         "winners": int((outcome == "winner").sum()),
         "losers": int((outcome == "loser").sum()),
         "corridors_changed": int((~layers["corridors"]["within_noise"]).sum()),
-        "noise_scale": first.runs.scale,
+        "noise_scale": judged.scale,
     }
     doubts = [*caveats(base, "The base"), *caveats(other, "The other result")]
     doubts += [
-        *_doubts(first),
+        *_doubts(tables),
         *stranded_doubt(base, other),
         *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
     warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
     title = f"{names[1]} against {names[0]}"
-    headlines = _headlines(figures, totals, _cut_off(first))
+    headlines = _headlines(figures, totals, _cut_off(tables))
     analysis = Analysis("comparison", title, other, layers, "totals", headlines, figures, warnings)
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}

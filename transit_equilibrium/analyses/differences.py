@@ -1,4 +1,4 @@
-"""Two results in the same tables, with every change as it is and the noise beside it."""
+"""Two results in the same tables, with every change as it is."""
 
 from __future__ import annotations
 
@@ -6,14 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from ..network.service import direction_frequency
-from ..results.bands import band_matrix, in_bands
 from ..results.loads import ratio
 from ..results.supply import Supply
-from . import noise
 from .benefit import SIDES, TripCosts, priced_hours, priced_pairs
 from .noise import RunPair
 from .winners import zone_changes
@@ -39,12 +35,12 @@ _OF_VEHICLES = (
     ("fleet", "Fleet", "vehicles"),
     ("operating_cost", "Operating cost", None),
 )
-_DECIDED_BY_INPUTS = ("trips", "unreachable", *(key for key, _, _ in _OF_VEHICLES))
+DECIDED_BY_INPUTS = ("trips", "unreachable", *(key for key, _, _ in _OF_VEHICLES))
 
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """Tables with base_ and other_ figures. Second solutions of the runs give the same rows."""
+    """Tables with base_ and other_ figures. Other solutions of the runs give the same rows."""
 
     runs: RunPair
 
@@ -123,93 +119,6 @@ class Differences:
                 "same_trips_hours": priced_hours(self.pairs, side, "weight"),
             }
         )
-
-
-def benefit_and_noise(first: Differences, second: Differences) -> tuple[float, float]:
-    """The hours saved, and the noise in them."""
-    hours, again = (
-        [priced_hours(it.pairs, side, "weight") for side in SIDES] for it in (first, second)
-    )
-    least = first.runs.scale * noise.LEAST_SHARE_OF_A_TOTAL * max(hours)
-    return float(first.pairs["hours_saved"].sum()), float(noise.noise(hours, again, least))
-
-
-def judged_layers(first: Differences, second: Differences) -> dict[str, pd.DataFrame]:
-    """The tables of `first`, in which `within_noise` marks what `second` does not bear out."""
-    scale = first.runs.scale
-
-    def limits(layer: str, value: str, least: float) -> tuple[np.ndarray, np.ndarray]:
-        sides = [f"{side}_{value}" for side in SIDES]
-        figures, again = (getattr(it, layer)[sides].to_numpy(float) for it in (first, second))
-        limit = noise.noise(figures, again, scale * least)
-        return limit, ~(abs(figures[:, 1] - figures[:, 0]) > limit)
-
-    limit, quiet = limits("corridors", "load_per_hour", noise.LEAST_PER_HOUR)
-    corridors = first.corridors.assign(noise_per_hour=limit, within_noise=quiet)
-
-    limit, quiet = limits("stops", "wait_min", noise.LEAST_MIN)
-    stops = first.stops.assign(noise_min=limit, within_noise=quiet)
-    stops["boardings_within_noise"] = limits("stops", "boardings_per_hour", noise.LEAST_PER_HOUR)[1]
-
-    limit, quiet = limits("zones", "cost_min", noise.LEAST_MIN)
-    outcome = np.select([quiet, first.zones["cost_change_min"] < 0], ["none", "winner"], "loser")
-    zones = first.zones.assign(outcome=outcome, noise_min=limit, within_noise=quiet)
-
-    limit, quiet = limits("routes", "boardings_per_hour", noise.LEAST_PER_HOUR)
-    routes = first.routes.assign(noise_per_hour=limit, within_noise=quiet)
-    routes = _with_service(routes, first.supplies).sort_values(
-        "boardings_change_per_hour", key=lambda c: -c.abs(), kind="stable", ignore_index=True
-    )
-    steady_lines = first.lines[
-        limits("lines", "max_load_factor", noise.LEAST_LOAD_FACTOR)[1]
-    ].dropna()
-    return {
-        "corridors": _with_bands(corridors, first.runs),
-        "stops": stops,
-        "zones": zones,
-        "routes": routes,
-        "totals": _judged_totals(first, second, steady_lines),
-    }
-
-
-def _judged_totals(first: Differences, second: Differences, steady: pd.DataFrame) -> pd.DataFrame:
-    totals, key = first.totals, first.totals["key"]
-    figures, again = (it.totals[list(SIDES)].to_numpy() for it in (first, second))
-    least = np.select(
-        [key.isin(_DECIDED_BY_INPUTS), key == "unserved"],
-        [0, noise.LEAST_TRIPS],
-        noise.LEAST_SHARE_OF_A_TOTAL * figures.max(axis=1),
-    )
-    limit = noise.noise(figures, again, first.runs.scale * least)
-    quiet = totals["change"].abs() <= limit
-    # Lines may cross the threshold without really growing fuller.
-    crossed = steady["other_saturated"].sum() - steady["base_saturated"].sum()
-    quiet |= (key == "saturated_lines") & (totals["change"] == crossed)
-    return totals.assign(noise=limit, within_noise=quiet)
-
-
-def _with_bands(corridors: gpd.GeoDataFrame, runs: RunPair) -> gpd.GeoDataFrame:
-    stops = pd.concat([one.network.timetable.stops for one in (runs.base, runs.other)])
-    bands = band_matrix(corridors, stops)
-    change, limit = (
-        in_bands(bands, corridors[c]) for c in ("load_change_per_hour", "noise_per_hour")
-    )
-    return corridors.assign(band_change_per_hour=change, band_within_noise=~(abs(change) > limit))
-
-
-def _with_service(routes: pd.DataFrame, supplies: tuple[Supply, Supply]) -> pd.DataFrame:
-    """Each route before and after: headway, places, longest line, and fleet."""
-    for side, supply in zip(SIDES, supplies, strict=True):
-        own = supply.lines.groupby("route_id").agg(
-            vehicle_capacity=("vehicle_capacity", "max"),
-            length_km=("length_km", "max"),
-            fleet=("fleet", "sum"),
-        )
-        own["headway_min"] = [
-            60 / direction_frequency(supply.timetable, it).max() for it in own.index
-        ]
-        routes = routes.join(own.add_prefix(f"{side}_"), on="route_id")
-    return routes
 
 
 def _side_by_side(

@@ -11,9 +11,9 @@ from ..model.graph import Floats
 from ..results.precision import noise_scale
 from ..results.result import Result
 
-# A second solution errs too, and may do so in the direction of the first.
+# The other solutions err too, and may all do so in one direction.
 MARGIN = 2.0
-# Two solutions can agree by chance. These are for runs whose `noise_scale` is 1.
+# Solutions can agree by chance. These are for runs whose `noise_scale` is 1.
 LEAST_PER_HOUR = 1.0
 LEAST_MIN = 0.03
 LEAST_TRIPS = 0.5
@@ -35,8 +35,9 @@ class RunPair:
 def noise(figures: ArrayLike, again: ArrayLike, least: ArrayLike) -> Floats:
     """The noise in a change. The last axis holds the base's figure and the other's.
 
-    `again` has those of the second solutions. A figure that only they lack is all noise.
+    `again` has those of several more solutions, by its first axis. What moves both figures alike
+    is no noise in the change. A figure that only those solutions lack is all noise.
     """
     figures, again = np.asarray(figures, float), np.asarray(again, float)
-    moved = np.abs(np.nan_to_num(again) - figures).sum(axis=-1)
+    moved = np.abs(np.nan_to_num(np.diff(again)) - np.diff(figures))[..., 0].max(axis=0)
     return MARGIN * moved + np.asarray(least) + ROUNDING * np.abs(figures).max(axis=-1)

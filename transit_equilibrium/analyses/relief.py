@@ -21,7 +21,7 @@ from ..notices import counted
 from ..results.geopackage import write_geopackage
 from ..results.result import Result
 from .analysis import backdrop
-from .differences import Differences, benefit_and_noise
+from .judged import Judged
 
 HEURISTIC = (
     "This is a heuristic: vehicles are placed step by step, and another allocation may save more. "
@@ -43,10 +43,10 @@ class Placement:
     unreachable: float
 
     @classmethod
-    def of(cls, first: Differences, second: Differences, route_id: str, vehicles: int) -> Placement:
-        saved, noise_hours = benefit_and_noise(first, second)
+    def of(cls, change: Judged, after: Result, route_id: str, vehicles: int) -> Placement:
+        saved, noise_hours = change.hours_saved, change.noise_hours
         names = ("unserved", "saturated_lines", "converged", "unreachable")
-        state = (first.runs.other.summary[name] for name in names)
+        state = (after.summary[name] for name in names)
         return cls(route_id, vehicles, saved, abs(saved) <= noise_hours, *state)
 
 

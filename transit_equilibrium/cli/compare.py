@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=range(4),
         default=2,
         metavar="N",
-        help="solve both more tightly, up to N times, while the saving is unclear (default: 2)",
+        help="give the figures of tighter runs, up to N of them while the saving is unclear; "
+        "0 keeps the files' own (default: 2)",
     )
     add_stop_argument(parser, "the verdict")
     add_output_arguments(parser, "districts", "district_field", "people_fields", "land_use")

@@ -49,6 +49,22 @@ class Progress:
         return passes * (self._moments[-1] - self._moments[-1 - half]) / half
 
 
+class EvenProgress:
+    """The same for runs that together make a number of passes, whatever their errors."""
+
+    def __init__(
+        self, passes: int, notices: Notices, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._passes, self._notices, self._clock = passes, notices, clock
+        self._began, self._made = clock(), 0
+
+    def __call__(self, one: Pass) -> None:
+        self._made += 1
+        done = min(self._made / self._passes, 1.0)
+        left = (self._clock() - self._began) * (1 / done - 1)
+        self._notices.emit("pass", **asdict(one), done=done, seconds_left=left)
+
+
 def passes_only(notices: Notices) -> Notices:
     """Notices for one run among many: its passes are shown, and it keeps its warnings."""
 

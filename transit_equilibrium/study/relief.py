@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ..analyses.benefit import hours_saved
-from ..analyses.differences import Differences
 from ..analyses.noise import RunPair
 from ..analyses.relief import Placement, Relief
 from ..errors import InputError
@@ -23,9 +22,9 @@ from ..settings.scenario import Edit
 from ..settings.study import Study
 from ..settings.sweep import ReliefSettings
 from ..timetable.types import Timetable
+from .checking import checked
 from .progress import passes_only
 from .run import prepare, solve
-from .verdict import pass_budget, solved_again
 
 # For ranking only: about this much more capacity clears the waits that a full route causes.
 _CLEARING_GAIN = 0.25
@@ -44,9 +43,8 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         notices.stage(f"Trying {some_of(routes)} for {counted(batch, 'vehicle')} of {left} left")
         trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
         route, trial = max(trials, key=lambda tried: hours_saved(base, tried[1]))
-        change = Differences(RunPair(best, trial))
-        again = solved_again(change, pass_budget(change.runs), notices, threads)
-        step = Placement.of(change, again, route, batch)
+        change = checked(RunPair(best, trial), notices, threads, tighten=1)
+        step = Placement.of(change, trial, route, batch)
         if step.hours_saved <= 0:
             notices.warn(
                 f"No route that was tried saves any time with {counted(batch, 'vehicle')} more, so "

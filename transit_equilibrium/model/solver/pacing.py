@@ -41,6 +41,9 @@ class Pacing:
         self._milestone, self._idle = np.inf, 0.0
         self._patience = STALLED * (1 if state.large else PATIENCE_IF_SMALL)
         self._lag = 1.0  # how much farther the gap is from its limit than the capacity error is
+        # A handful of destinations make their own queues. G then overstates little, and the whole
+        # least step at each of their many visits would keep them swinging.
+        self._part = self._visits.each**-0.5
 
     def check_start(self) -> Measurement | None:
         """The starting state, if it needs no pass. Its flows must add up."""
@@ -57,13 +60,10 @@ class Pacing:
         the service was `edited` since, the first pass is made whole, however small the gap.
         """
         optimism, limits, estimate = FIRST_OPTIMISM, self._limits, np.inf
-        # A handful of destinations make their own queues. G then overstates little, and the whole
-        # least step at each of their many visits would keep them swinging.
-        part = self._visits.each**-0.5
         for number, visits, ends_pass in self._rounds(checked):
             is_first = number == 1 and not checked
             answering = edited and number == 1
-            usual = answering_step(part) if answering else step_at(estimate, part)
+            usual = answering_step(self._part) if answering else step_at(estimate, self._part)
             step = ALL_AT_ONCE if cold and is_first else usual
             estimate, error = self._state.improve(step, visits)
             figures, gap = Pass(number, estimate, error, measured=False), optimism * estimate
@@ -84,10 +84,29 @@ class Pacing:
                 break
             if ends_pass:
                 self._record(figures)
-            self._note_lag(gap, error)
-            lag = self._lag if error < ROUGH else 1.0
-            self._anchors.move(limits.capacity_error, lag, self._visits.length)
+            self._move_anchors(gap, error)
         return self._recorded(number, self._best_state())
+
+    def every_pass(self) -> Iterator[Pass]:
+        """Make all the passes that the limits allow, pausing after each with a guess at its gap.
+
+        They begin as after an edit, whatever the start, so that two runs from one start err alike.
+        """
+        step = answering_step(self._part)
+        for number, visits, ends_pass in self._rounds(checked=False):
+            estimate, error = self._state.improve(step, visits)
+            if number == 1:
+                estimate = self._measure(first=True).gap
+            step = step_at(estimate, self._part)
+            if ends_pass:
+                self._record(Pass(number, estimate, error, measured=False))
+                yield Pass(number, FIRST_OPTIMISM * estimate, error, measured=False)
+            self._move_anchors(FIRST_OPTIMISM * estimate, error)
+
+    def _move_anchors(self, gap: float, error: float) -> None:
+        self._note_lag(gap, error)
+        lag = self._lag if error < ROUGH else 1.0
+        self._anchors.move(self._limits.capacity_error, lag, self._visits.length)
 
     def _rounds(self, checked: bool) -> Iterator[tuple[int, Round, bool]]:
         """The pass's number, the destinations to visit, and whether the round ends its pass."""

@@ -150,6 +150,15 @@ class SolverState:
             self.response.capacity_error(),
         )
 
+    def measure_aside(self, other: Snapshot, tolerance: float) -> Measurement:
+        """Measure another state, and come back to this one."""
+        own = self.snapshot()
+        self.restore(other)
+        found = self.measure(tolerance)
+        self.restore(own)
+        self.response.respond(self.total)
+        return found
+
 
 def gap_of(bills: list[Bill] | Floats) -> float:
     paid, best = np.reshape(bills, (-1, 2)).sum(axis=0).tolist()
