@@ -12,6 +12,7 @@ from transit_equilibrium.analyses.benefit import hours_saved
 from transit_equilibrium.analyses.differences import Differences
 from transit_equilibrium.analyses.judged import Judged, figures_of
 from transit_equilibrium.analyses.noise import RunPair
+from transit_equilibrium.model.averaging import mean_equilibrium
 from transit_equilibrium.results.precision import noise_scale
 from transit_equilibrium.study.verdict import judge as compare
 
@@ -308,3 +309,13 @@ def test_a_small_saving_is_not_lost_in_the_error_of_a_queue_elsewhere(tmp_path):
     files = compare(base, other, tighten=0)
     assert files.figures["hours_saved"] == hours_saved(base, other)
     assert abs(files.figures["hours_saved"] - 2) < files.figures["noise_hours"]
+
+
+def test_the_mean_of_a_wide_swing_does_not_replace_the_files(solved, monkeypatch):
+    def swinging(*words, **options):
+        return replace(mean_equilibrium(*words, **options), capacity_error=0.06)
+
+    base, other = (solved(LINES[:1], {"A B": trips}) for trips in (215, 216))
+    assert compare(base, other, tighten=1).source is not other
+    monkeypatch.setattr("transit_equilibrium.study.checking.mean_equilibrium", swinging)
+    assert compare(base, other, tighten=1).source is other

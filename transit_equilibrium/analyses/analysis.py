@@ -21,6 +21,8 @@ from ..settings.fit import demand_mark
 # What an analysis must repeat of its source, wherever it is shown.
 _INHERITED = ("converged", "estimated_demand", "date", "window", "preset")
 
+UNCONVERGED, DEMAND_CAVEAT = "did not converge", "The demand is"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
@@ -62,11 +64,11 @@ def caveats(result: Result, name: str = "The result") -> list[str]:
     summary, found = result.summary, []
     if not summary["converged"]:
         found.append(
-            f"{name} did not converge (gap {summary['gap']:.1e}, capacity error "
+            f"{name} {UNCONVERGED} (gap {summary['gap']:.1e}, capacity error "
             f"{summary['capacity_error']:.1e}), so these figures are rough."
         )
     if summary["estimated_demand"]:
-        found.append(f"The demand is {demand_mark(summary)}. {summary['estimated_demand']}")
+        found.append(f"{DEMAND_CAVEAT} {demand_mark(summary)}. {summary['estimated_demand']}")
     return found
 
 

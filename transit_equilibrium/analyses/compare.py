@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ..notices import amount, some_of
-from ..results.doubts import service_doubts
+from ..results.doubts import NOT_CONVERGED, service_doubts
 from ..results.result import Result
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
-from .analysis import Analysis, caveats
+from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
 from .differences import Differences
 from .judged import Judged
 from .stranded import stranded_doubt
 
+_RUNS = "The base", "The other result"
+# How the warnings begin that only repeat what each run says of itself.
+CAVEAT_OPENINGS = (*(f"{name} {UNCONVERGED}" for name in _RUNS), DEMAND_CAVEAT)
 # Settings that a scenario may well change, that do not matter, or that have their own warning.
 _NO_MISMATCH = (
     *("route_boarding_penalty_min", "max_iterations", "preset", "paths", "date", "window"),
@@ -48,7 +51,7 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         "corridors_changed": int((~layers["corridors"]["within_noise"]).sum()),
         "noise_scale": judged.scale,
     }
-    doubts = [*caveats(base, "The base"), *caveats(other, "The other result")]
+    doubts = [*caveats(base, _RUNS[0]), *caveats(other, _RUNS[1])]
     doubts += [
         *_doubts(tables),
         *stranded_doubt(base, other),
@@ -110,7 +113,7 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
 def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
     """What its run was told of the edits. Another feed's repairs stay with its own result."""
     if other.settings.scenario.edits and base.settings.feed.paths == other.settings.feed.paths:
-        yield from (text for text in other.warnings if not text.startswith("Not converged"))
+        yield from (text for text in other.warnings if not text.startswith(NOT_CONVERGED))
     yield from service_doubts(other)
 
 

@@ -15,6 +15,7 @@ from .loads import by_segment
 from .result import Result
 from .riders import walkers
 
+NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others tell it apart
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops

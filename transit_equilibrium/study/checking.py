@@ -23,6 +23,7 @@ from .progress import EvenProgress, passes_only
 
 TIGHTER = 10  # what a check steers for, than the limits that its runs reached
 NEAR = 3  # its stretches begin within so many times those limits; in a small city, so much within
+FAR = 10  # times the study's limits: a mean beyond this does not take its file's place
 LATER_GAIN = 3  # the most by which a later check is trusted to narrow the noise
 LEAST_PASSES, MOST_PASSES = 20, 300  # of a check; between them, as many as the runs took
 SMALL_CITY = 1e6  # arcs times destinations. Up to this, a check takes seconds.
@@ -64,7 +65,8 @@ def checked(
     if not tighten or _is_clear(best, SHARP) or not all(one.converged for one in both):
         return best
     for turn in range(1, tighten + 1):
-        best = min(best, _judged(check, tables, turn), key=lambda one: one.noise_hours)
+        if _is_near(check.means.base) and _is_near(check.means.other):
+            best = min(best, _judged(check, tables, turn), key=lambda one: one.noise_hours)
         if turn == tighten or _is_clear(best, ROUGH if _is_small(runs) else IN_DOUBT) or stop():
             break
         notices.stage(
@@ -85,6 +87,11 @@ def _judged(check: Check, files: Differences, turn: int) -> Judged:
     left = {name: new[name] + (old[name] - new[name]) / (TIGHTER * gain) for name in new}
     scale = max(check.means.scale, files.runs.scale / gain)
     return Judged(tables, [*check.stretches, left], scale)
+
+
+def _is_near(mean: Result) -> bool:
+    """The mean of a wide swing is no equilibrium: it has people wait for lines that are full."""
+    return mean.settings.solver.excess(mean.equilibrium.gap, mean.equilibrium.capacity_error) <= FAR
 
 
 def _is_clear(judged: Judged, times: float) -> bool:

@@ -20,7 +20,7 @@ from ..model.warm_up import warm_up
 from ..network.build import build_network
 from ..network.rates import od_rates
 from ..notices import Notices, some_of
-from ..results.doubts import demand_doubts, service_doubts
+from ..results.doubts import NOT_CONVERGED, demand_doubts, service_doubts
 from ..results.result import Result
 from ..settings.model import SolverSettings
 from ..settings.study import Study
@@ -175,7 +175,7 @@ def _warn_of_shortfall(
         cause = "The run had stalled and ended by itself, with its best flows."
         remedy = "If these figures are too large, check the scale of the demand and the capacities."
     notices.warn(
-        f"Not converged by pass {equilibrium.iterations:,}: the gap is {equilibrium.gap:.1e} "
+        f"{NOT_CONVERGED} by pass {equilibrium.iterations:,}: the gap is {equilibrium.gap:.1e} "
         f"(limit {limits.gap:g}) and the capacity error {equilibrium.capacity_error:.1e} "
         f"(limit {limits.capacity_error:g}). So passengers pay {_percent(equilibrium.gap)} more "
         "than on their best choices, and wait as if vehicles were up to "

@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ..analyses.compare import CAVEAT_OPENINGS
 from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
 from ..notices import Notices
+from ..results.doubts import NOT_CONVERGED
 from ..results.geopackage import opened
 from ..results.result import Result, read_result
 from ..settings.study import Study
@@ -18,9 +20,6 @@ from .cases import Case, plan_cases
 from .cluster import solve_on_cluster
 from .progress import passes_only
 from .verdict import judge
-
-# How a comparison repeats what a sweep says of its runs.
-_CAVEATS = ("The base did not", "The other result did not", "The demand is")
 
 
 def run_sweep(
@@ -50,7 +49,7 @@ def run_sweep(
         if run is not None and not run.summary["converged"]:
             notices.warn(f"The run of {case} did not converge. Raise solver.max_iterations.")
         for warning in run.metadata["warnings"] if run is not None else ():
-            if warning not in case.warnings and not warning.startswith("Not converged"):
+            if warning not in case.warnings and not warning.startswith(NOT_CONVERGED):
                 notices.warn(f"{case}: {warning}")
     finished = [run for run in runs.values() if run]
     if study.sweep.side_by_side:
@@ -76,7 +75,7 @@ def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices
 def _tell_of_comparisons(runs: Sequence[SweepRun], notices: Notices) -> None:
     """Their own doubts, which would else be seen only by those who open each."""
     for run in runs:
-        told = (*run.metadata["warnings"], *_CAVEATS)
+        told = (*run.metadata["warnings"], *CAVEAT_OPENINGS)
         for warning in run.comparison[1]["warnings"] if run.comparison else ():
             if not warning.startswith(told):
                 notices.warn(f"{run.scenario}: {warning}")
