@@ -305,7 +305,7 @@ def test_a_small_saving_is_not_lost_in_the_error_of_a_queue_elsewhere(tmp_path):
         assert comparison.figures["hours_saved"] == pytest.approx(sign * 2, rel=0.01)
         assert not comparison.figures["within_noise"]
         assert column(comparison, "zones", "outcome")["C"] == "none"
-        assert "differ a little from the result files'" in " ".join(comparison.warnings)
+        assert "differ from the result files'" in " ".join(comparison.warnings)
     files = compare(base, other, tighten=0)
     assert files.figures["hours_saved"] == hours_saved(base, other)
     assert abs(files.figures["hours_saved"] - 2) < files.figures["noise_hours"]

@@ -50,7 +50,7 @@ def judge(
     if judged.tables.runs.base is not base or judged.tables.runs.other is not other:
         notes.append(
             "To narrow the noise, both runs were solved more tightly. The figures here are from "
-            "those passes, and differ a little from the result files'."
+            "those passes, so they differ from the result files'."
         )
     if stop():
         notes.append("The comparison was stopped. Tighter runs might narrow its noise.")

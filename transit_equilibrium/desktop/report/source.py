@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from statistics import median
@@ -120,7 +120,7 @@ class Source:
         layer = self.layers(view)[0]
         boxes = [(each.geometry().boundingBox(), each[column] or 0) for each in layer.getFeatures()]
         whole = self.whole(view)
-        if _hops_across(whole, layer) <= HOPS_ACROSS:
+        if _hops_across(whole, (box for box, _ in boxes)) <= HOPS_ACROSS:
             return None
         cell = max(whole.width(), whole.height()) / GRID_CELLS
         reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
@@ -140,14 +140,14 @@ def stacked(
     layers: list[QgsVectorLayer], network: list[QgsVectorLayer], subject: QgsRectangle
 ) -> list[QgsVectorLayer]:
     """From the top down. The grey network lies over areas, unless it would hide them."""
-    has_both = network and any(map(_fills_areas, layers))
-    if has_both and _hops_across(subject, network[0]) > HOPS_THAT_HIDE:
-        return [*layers, *network]
+    if network and any(map(_fills_areas, layers)):
+        boxes = (hop.geometry().boundingBox() for hop in network[0].getFeatures())
+        if _hops_across(subject, boxes) > HOPS_THAT_HIDE:
+            return [*layers, *network]
     return sorted([*layers, *network], key=_fills_areas)
 
 
-def _hops_across(extent: QgsRectangle, hops: QgsVectorLayer) -> float:
-    boxes = (hop.geometry().boundingBox() for hop in hops.getFeatures())
+def _hops_across(extent: QgsRectangle, boxes: Iterable[QgsRectangle]) -> float:
     typical = median([math.hypot(box.width(), box.height()) for box in boxes] or [0])
     return max(extent.width(), extent.height()) / typical if typical else math.inf
 
