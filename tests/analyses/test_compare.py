@@ -319,3 +319,27 @@ def test_the_mean_of_a_wide_swing_does_not_replace_the_files(solved, monkeypatch
     assert compare(base, other, tighten=1).source is not other
     monkeypatch.setattr("transit_equilibrium.study.checking.mean_equilibrium", swinging)
     assert compare(base, other, tighten=1).source is other
+
+
+@pytest.mark.parametrize("settles", [True, False])
+def test_a_second_check_from_the_other_run_shows_up_one_that_found_another_equilibrium(
+    solved, monkeypatch, settles
+):
+    base, other = (solved(LINES[:1], {"A B": trips}) for trips in (215, 216))
+
+    def by_its_start(run, start, *words, on_the_way, **options):
+        """As if the other run's trips cost a minute more from one start, and less from the other."""
+
+        def shifted(found):
+            more = (run is other.equilibrium) * (1 if start is base.equilibrium else -1)
+            return replace(found, cost=found.cost + more, converged=settles)
+
+        def tell(found):
+            on_the_way(shifted(found))
+
+        return shifted(mean_equilibrium(run, start, *words, on_the_way=tell, **options))
+
+    monkeypatch.setattr("transit_equilibrium.study.checking.mean_equilibrium", by_its_start)
+    # A minute for 215.5 trips is 3.6 hours, and the limit is twice a difference.
+    assert compare(base, other).figures["noise_hours"] > 3.6
+    assert (compare(base, other, tighten=1).source is other) == (not settles)

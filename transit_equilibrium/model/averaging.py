@@ -42,7 +42,7 @@ def mean_equilibrium(
 ) -> Equilibrium | None:
     """Solve the problem of `run` again from `start`. None if it was stopped.
 
-    `on_the_way` is given the mean of each stretch.
+    `on_the_way` is given the mean of each stretch. `converged` tells whether the passes settled.
     """
     aim, settled, length = course
     limits = replace(aim, max_iterations=(1 + STRETCHES) * max(settled.max_iterations, length))
@@ -54,16 +54,16 @@ def mean_equilibrium(
         def measured(mean: MeanState) -> Equilibrium:
             found = state.measure_aside(mean.state(), limits.capacity_error)
             whole = problem.equilibrium(found, run.uncongested_cost, pacing.history)
-            return replace(whole, converged=run.converged)
+            return replace(whole, converged=has_settled)
 
-        passes = pacing.every_pass()
+        passes, has_settled = pacing.every_pass(), False
         for one in islice(passes, settled.max_iterations):
             if stop():
                 return None
             if one.iteration >= length and settled.excess(one.gap, one.capacity_error) <= 1:
+                # What was slow to settle is slow to show that it still drifts.
+                has_settled, length = True, max(length, one.iteration // 2)
                 break
-        # What was slow to settle is slow to show that it still drifts.
-        length = max(length, len(pacing.history) // 2)
         whole = MeanState(problem.adjacency, problem.trips)
         for number in range(STRETCHES):
             stretch = MeanState(problem.adjacency, problem.trips)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ TIGHTER = 10  # what a check steers for, than the limits that its runs reached
 NEAR = 3  # its stretches begin within so many times those limits; in a small city, so much within
 FAR = 10  # times the study's limits: a mean beyond this does not take its file's place
 LATER_GAIN = 3  # the most by which a later check is trusted to narrow the noise
-LEAST_PASSES, MOST_PASSES = 20, 300  # of a check; between them, as many as the runs took
+LEAST_PASSES, MOST_PASSES = 20, 100  # of the first check; between them, as many as the runs took
 SMALL_CITY = 1e6  # arcs times destinations. Up to this, a check takes seconds.
 # A benefit under so many times its noise is worth another check: in any city, and in a small one.
 IN_DOUBT, ROUGH = 3, 25
@@ -35,8 +35,9 @@ EXACT_SCALE = 1e-4  # runs as precise as this are not solved again
 
 
 class Check(NamedTuple):
-    means: RunPair
+    means: Differences
     stretches: list[Figures]
+    settled: bool
 
 
 def checked(
@@ -55,43 +56,52 @@ def checked(
         return Judged(tables, [figures_of(tables)], runs.scale)
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
     notices.stage("Solving both again, to measure the noise")
-    both = runs.base.equilibrium, runs.other.equilibrium
-    passes = min(max(LEAST_PASSES, *(one.iterations for one in both)), MOST_PASSES)
-    # From one start, ties and errors that the change does not touch are the same in both.
-    check = _check(runs, min(both, key=noise_scale), passes, notices, threads, lambda: False)
-    assert check is not None
-    best = Judged(tables, check.stretches, runs.scale)
+    # From one start, ties and errors that the change does not touch are the same in both. But a
+    # swamped network may have several equilibria, so the checks start from each run in turn.
+    starts = sorted((runs.base.equilibrium, runs.other.equilibrium), key=noise_scale)
+    passes = min(max(LEAST_PASSES, *(one.iterations for one in starts)), MOST_PASSES)
+    first = _check(runs, starts[0], passes, notices, threads, lambda: False)
+    assert first is not None
+    checks, best = [first], Judged(tables, first.stretches, runs.scale)
     # A draft stays: its user wants an answer soon.
-    if not tighten or _is_clear(best, SHARP) or not all(one.converged for one in both):
+    if not tighten or _is_clear(best, SHARP) or not all(one.converged for one in starts):
         return best
-    for turn in range(1, tighten + 1):
-        if _is_near(check.means.base) and _is_near(check.means.other):
-            best = min(best, _judged(check, tables, turn), key=lambda one: one.noise_hours)
-        if turn == tighten or _is_clear(best, ROUGH if _is_small(runs) else IN_DOUBT) or stop():
+    best = _least_noisy(tables, checks)
+    for turn in range(1, tighten):
+        if _is_clear(best, ROUGH if _is_small(runs) else IN_DOUBT) or stop():
             break
         notices.stage(
             f"So far passengers {'save' if best.hours_saved > 0 else 'lose'} "
             f"{amount(abs(best.hours_saved))} hours, give or take {amount(best.noise_hours)}. "
             f"Solving both more tightly: {turn + 1} of at most {tighten} times"
         )
-        passes = min(2 * passes, MOST_PASSES)
-        if not (check := _check(check.means, None, passes, notices, threads, stop)):
+        check = _check(runs, starts[turn % 2], passes * 2**turn, notices, threads, stop)
+        if check is None:
             break
+        checks.append(check)
+        best = _least_noisy(tables, checks)
     return best
 
 
-def _judged(check: Check, files: Differences, turn: int) -> Judged:
-    """A drift may be too slow to show. So a part of the files' error is taken to be left."""
-    tables, gain = Differences(check.means), LATER_GAIN ** (turn - 1)
-    new, old = figures_of(tables), figures_of(files)
+def _least_noisy(files: Differences, checks: Sequence[Check]) -> Judged:
+    """The files' figures or the last check's means, each judged by all the checks."""
+    *earlier, last = checks
+    again = [*last.stretches, *(figures_of(check.means) for check in earlier)]
+    own, means = Judged(files, again, files.runs.scale), last.means
+    # A check that did not settle may be wandering, which only one from another start can show.
+    if not ((last.settled or earlier) and _is_near(means.runs.base) and _is_near(means.runs.other)):
+        return own
+    # A drift may be too slow to show. So a part of the files' error is taken to be left.
+    new, old, gain = figures_of(means), figures_of(files), LATER_GAIN ** len(earlier)
     left = {name: new[name] + (old[name] - new[name]) / (TIGHTER * gain) for name in new}
-    scale = max(check.means.scale, files.runs.scale / gain)
-    return Judged(tables, [*check.stretches, left], scale)
+    tighter = Judged(means, [*again, left], max(means.runs.scale, files.runs.scale / gain))
+    return min(own, tighter, key=lambda one: one.noise_hours)
 
 
 def _is_near(mean: Result) -> bool:
     """The mean of a wide swing is no equilibrium: it has people wait for lines that are full."""
-    return mean.settings.solver.excess(mean.equilibrium.gap, mean.equilibrium.capacity_error) <= FAR
+    found = mean.equilibrium
+    return mean.settings.solver.excess(found.gap, found.capacity_error) <= FAR
 
 
 def _is_clear(judged: Judged, times: float) -> bool:
@@ -101,16 +111,17 @@ def _is_clear(judged: Judged, times: float) -> bool:
 
 def _check(
     runs: RunPair,
-    start: Equilibrium | None,
+    start: Equilibrium,
     passes: int,
     notices: Notices,
     threads: int | None,
     stop: Callable[[], bool],
 ) -> Check | None:
-    """The means of further passes, from `start` or else each run's own flows. None if stopped."""
+    """The means of further passes from `start`. None if stopped."""
     course = _course(runs, passes)
     progress = EvenProgress(2 * (1 + STRETCHES) * course.length, passes_only(notices))
     means, stretches = {}, {side: list[Figures]() for side in SIDES}
+    settled = True
     for side in SIDES:
         run: Result = getattr(runs, side)
 
@@ -124,7 +135,7 @@ def _check(
             continue
         found = mean_equilibrium(
             run.equilibrium,
-            start or run.equilibrium,
+            start,
             run.settings.model,
             course,
             seating=run.network.seating,
@@ -135,8 +146,9 @@ def _check(
         )
         if found is None:
             return None
-        means[side] = _solved_as(run, found)
-    return Check(RunPair(**means), _paired(*stretches.values()))
+        means[side] = _solved_as(run, replace(found, converged=run.equilibrium.converged))
+        settled &= found.converged
+    return Check(Differences(RunPair(**means)), _paired(*stretches.values()), settled)
 
 
 def _is_small(runs: RunPair) -> bool:
