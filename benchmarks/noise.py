@@ -1,10 +1,10 @@
-"""How far two runs of one study differ, against what `compare` marks as noise.
+"""How far two runs of one study differ.
 
     python benchmarks/noise.py STUDY.toml [STUDY.toml ...] [--preset planning]
 
 The second run takes the zones in reverse order. The third starts from a scenario with a tenth more
-demand. The fourth is a draft. "shown" counts the rows in which `compare` takes the noise for a
-change, and the stops that only one run marks as splitting.
+demand. The fourth is a draft. Of the stops that either run marks as splitting, "largest" counts
+those that only one does.
 """
 
 from __future__ import annotations
@@ -16,18 +16,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from transit_equilibrium.analyses.differences import Differences
+from transit_equilibrium.analyses.noise import RunPair
 from transit_equilibrium.demand.types import Demand
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.results.result import Result
 from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.run import prepare, scaled, solve
-from transit_equilibrium.study.verdict import judge
 
 FIGURES = (
-    ("corridors", "load_change_per_hour", "noise_per_hour"),
-    ("stops", "wait_change_min", "noise_min"),
-    ("zones", "cost_change_min", "noise_min"),
+    ("corridors", "load_change_per_hour"),
+    ("stops", "wait_change_min"),
+    ("zones", "cost_change_min"),
 )
 
 
@@ -55,25 +56,18 @@ def runs(path: Path, preset: str | None, threads: int | None) -> dict[str, Resul
     }
 
 
-def differences(base: Result, other: Result, threads: int | None) -> pd.DataFrame:
-    layers = judge(base, other, threads=threads, tighten=0).layers
-    rows = []
-    for layer, change, noise in FIGURES:
-        table = layers[layer].dropna(subset=change)
-        moved, real = table[change].abs(), int((~table["within_noise"]).sum())
-        rows.append(
-            (change, len(table), np.percentile(moved, 99), moved.max(), table[noise].median(), real)
-        )
-    totals = layers["totals"]
+def differences(base: Result, other: Result) -> pd.DataFrame:
+    tables, rows = Differences(RunPair(base, other)), []
+    for layer, change in FIGURES:
+        moved = getattr(tables, layer)[change].dropna().abs()
+        rows.append((change, len(moved), np.percentile(moved, 99), moved.max()))
+    totals = tables.totals
     moved = totals["change_percent"][totals["unit"] == "passenger-hours"].abs()
-    real = int((~totals["within_noise"]).sum())
-    rows.append(("hours, %", len(totals), np.nan, moved.max(), np.nan, real))
+    rows.append(("hours, %", len(moved), np.nan, moved.max()))
     marked = [result.stops["split_per_hour"] > 0 for result in (base, other)]
     either, one = int((marked[0] | marked[1]).sum()), int((marked[0] ^ marked[1]).sum())
-    rows.append(("split stops", either, np.nan, np.nan, np.nan, one))
-    return pd.DataFrame(
-        rows, columns=["figure", "rows", "99th percentile", "largest", "median limit", "shown"]
-    )
+    rows.append(("split stops", either, np.nan, one))
+    return pd.DataFrame(rows, columns=["figure", "rows", "99th percentile", "largest"])
 
 
 def main() -> None:
@@ -87,11 +81,7 @@ def main() -> None:
         base = solved.pop("base")
         for name, other in solved.items():
             print(f"\n{path}, {name}")
-            print(
-                differences(base, other, args.threads).to_string(
-                    index=False, float_format="{:.3g}".format
-                )
-            )
+            print(differences(base, other).to_string(index=False, float_format="{:.3g}".format))
 
 
 if __name__ == "__main__":

@@ -328,7 +328,7 @@ def test_a_second_check_from_the_other_run_shows_up_one_that_found_another_equil
     base, other = (solved(LINES[:1], {"A B": trips}) for trips in (215, 216))
 
     def by_its_start(run, start, *words, on_the_way, **options):
-        """As if the other run's trips cost a minute more from one start, and less from the other."""
+        """As if the scenario cost a minute more from one start, and less from the other."""
 
         def shifted(found):
             more = (run is other.equilibrium) * (1 if start is base.equilibrium else -1)
