@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -60,8 +60,7 @@ def checked(
     # swamped network may have several equilibria, so the checks start from each run in turn.
     starts = sorted((runs.base.equilibrium, runs.other.equilibrium), key=noise_scale)
     passes = min(max(LEAST_PASSES, *(one.iterations for one in starts)), MOST_PASSES)
-    first = _check(runs, starts[0], passes, notices, threads, lambda: False)
-    assert first is not None
+    first = cast(Check, _check(runs, starts[0], passes, notices, threads, stop=lambda: False))
     checks, best = [first], Judged(tables, first.stretches, runs.scale)
     # A draft stays: its user wants an answer soon.
     if not tighten or _is_clear(best, SHARP) or not all(one.converged for one in starts):
