@@ -72,6 +72,20 @@ def test_periods_and_scenarios_are_crossed(sweep, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("factor", "congestion", "doubted"),
+    [(1.000001, "bulk-queue", True), (2, "bulk-queue", False), (1.000001, "none", False)],
+)
+def test_a_small_saving_that_is_unchecked_is_doubted(sweep, tmp_path, factor, congestion, doubted):
+    edit = f'[[scenario.edits]]\nroute = "2"\nfrequency_factor = {factor}\n'
+    other = write_study(tmp_path / "other", LINES, TRIPS, edit, congestion=congestion)
+    reply = sweep("--demand-factors", 1.9, "--scenarios", other, "--congestion", congestion)
+    with opened(reply.json["output"], "sweep") as file:
+        told = file.metadata
+    assert ("(within the noise)" in told["headlines"][-1]) == doubted
+    assert any("sure even of their sign" in warning for warning in told["warnings"]) == doubted
+
+
 def test_finished_runs_are_reused_until_their_inputs_change(sweep, study, tmp_path):
     assert sweep("--demand-factors", 1).json["reused"] == 0
     assert sweep().json["reused"] == 1

@@ -20,10 +20,12 @@ from ..maps.study_charts import png_base64, sweep_chart
 from ..model.graph import Floats
 from ..notices import amount, counted, line_label
 from ..results.geopackage import opened, write_geopackage
+from ..results.precision import scale_at
 from ..results.result import read_result
 from ..settings.scenario import KEYS_OF_EDIT
 from ..settings.study import Study, to_full_dict
 from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
+from .noise import UNCHECKED_SHARE
 
 _FIGURES = (
     *("converged", "gap", "capacity_error", "trips", "served", "unserved", "unreachable"),
@@ -189,7 +191,10 @@ class Sweep:
 def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
     figures: dict[str, Any] = {name: run.summary.get(name) for name in _FIGURES}
     hours, costed, saved = figures["cost_hours"], figures["served"] + figures["unserved"], 0.0
+    noise = None
     if run is not base:
+        scale = max(scale_at(it.summary["gap"], it.summary["capacity_error"]) for it in (base, run))
+        noise = UNCHECKED_SHARE * scale * base.summary["cost_hours"]
         pairs = priced_pairs(base.trip_costs(), run.trip_costs())
         figures["cost_hours"] = priced_hours(pairs, "other", "other_trips")
         saved = pairs["hours_saved"].sum()
@@ -204,7 +209,7 @@ def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
         "demand_factor": run.demand_factor,
         "mean_cost_min": 60 * hours / costed if costed else np.nan,
         "hours_saved": verdict.get("hours_saved", saved),
-        "noise_hours": verdict.get("noise_hours"),
+        "noise_hours": verdict.get("noise_hours", noise),
         "passenger_hours": sum(
             figures[f"{part}_hours"] for part in ("riding", "waiting", "walking")
         ),

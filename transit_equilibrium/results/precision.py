@@ -14,8 +14,11 @@ LEAST_SCALE, MOST_SCALE = 1e-6, 5.0
 
 
 def noise_scale(*equilibria: Equilibrium) -> float:
-    """The factor on those limits. Near the equilibrium, flows err as the square root of the gap."""
-    gap = max(0.0, *(one.gap for one in equilibria))
-    capacity_error = max(one.capacity_error for one in equilibria)
-    scale = max(math.sqrt(gap / REFERENCE_GAP), capacity_error / REFERENCE_CAPACITY_ERROR)
+    """The factor on those limits for the least precise of these."""
+    return max(scale_at(one.gap, one.capacity_error) for one in equilibria)
+
+
+def scale_at(gap: float, capacity_error: float) -> float:
+    """Near the equilibrium, flows err as the square root of the gap."""
+    scale = max(math.sqrt(max(gap, 0) / REFERENCE_GAP), capacity_error / REFERENCE_CAPACITY_ERROR)
     return min(max(scale, LEAST_SCALE), MOST_SCALE)

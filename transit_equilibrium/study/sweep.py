@@ -11,7 +11,7 @@ from ..analyses.compare import CAVEAT_OPENINGS
 from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
-from ..notices import Notices
+from ..notices import Notices, counted, some_of
 from ..results.doubts import NOT_CONVERGED
 from ..results.geopackage import opened
 from ..results.result import Result, read_result
@@ -55,7 +55,10 @@ def run_sweep(
     if study.sweep.side_by_side:
         finished = [_judged(run, base_of(run, finished), threads, notices) for run in finished]
         _tell_of_comparisons(finished, notices)
-    return Sweep(study, finished, reused, notices.warnings)
+    sweep = Sweep(study, finished, reused, notices.warnings)  # the list itself, which may grow
+    if not study.sweep.side_by_side:
+        _tell_of_small_savings(sweep, notices)
+    return sweep
 
 
 def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices) -> SweepRun:
@@ -79,6 +82,17 @@ def _tell_of_comparisons(runs: Sequence[SweepRun], notices: Notices) -> None:
         for warning in run.comparison[1]["warnings"] if run.comparison else ():
             if not warning.startswith(told):
                 notices.warn(f"{run.scenario}: {warning}")
+
+
+def _tell_of_small_savings(sweep: Sweep, notices: Notices) -> None:
+    saved = sweep.runs["hours_saved"].abs()
+    doubtful = sweep.runs[(saved > 0) & (saved <= sweep.runs["noise_hours"])]
+    if len(doubtful):
+        notices.warn(
+            f"The hours saved by {some_of(doubtful['scenario'].unique())} are too few, in "
+            f"{counted(len(doubtful), 'run')}, to be sure even of their sign. Repeat the sweep "
+            "with side_by_side, which checks them."
+        )
 
 
 def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
