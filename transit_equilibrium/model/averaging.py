@@ -70,7 +70,11 @@ def mean_equilibrium(
             for _ in islice(passes, length):
                 if stop():
                     return None
-                for mean in (stretch, whole) if number else (stretch,):
-                    mean.add(state.snapshot())
-            on_the_way(measured(stretch))
+                stretch.add(state.snapshot())
+            if number:
+                whole.include(stretch)
+            found = measured(stretch)
+            del stretch  # each of these holds all the flows
+            on_the_way(found)
+            del found
         return measured(whole)
