@@ -18,6 +18,8 @@ from .riders import walkers
 NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others tell it apart
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
+# Of trips' cost. Under it converged runs' totals were within 0.05% of far longer runs'; over, 5%.
+SUSPECT_CROWDING_SHARE = 0.1
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
@@ -31,6 +33,12 @@ def demand_doubts(result: Result) -> Iterator[str]:
             f"{share:.0%} of the trips are unserved, which few real networks see. If the demand is "
             "that of a whole day, set `scale` to the window's share of it, such as 0.2. If not, "
             "check the places in a vehicle."
+        )
+    if model.preset == PLANNING and (share := _share_of_crowding(result)) >= SUSPECT_CROWDING_SHARE:
+        yield (
+            f"Crowding makes up {share:.0%} of what trips cost. In so full a network, a few "
+            "passengers more or fewer can move a long wait from one stop to another. So rely on "
+            "which lines are full, more than on the wait at one stop."
         )
     if model.preset == PLANNING and not (result.demand.zoned or model.other_stop_penalty_min):
         share = (rate - equilibrium.unserved) @ walkers(result.network, equilibrium).share / total
@@ -47,6 +55,13 @@ def demand_doubts(result: Result) -> Iterator[str]:
             "plan such trips by the timetable, and the model has them come at random. So its waits "
             "and journey times there are rough."
         )
+
+
+def _share_of_crowding(result: Result) -> float:
+    own = result.equilibrium
+    rate, free = own.demand.rate[own.reachable], own.uncongested_cost[own.reachable]
+    paid = rate @ np.minimum(own.cost, own.give_up_cost)[own.reachable]
+    return float(1 - rate @ free / paid) if paid else 0.0
 
 
 def _share_boarding_rare(result: Result) -> float:
