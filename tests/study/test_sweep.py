@@ -73,17 +73,26 @@ def test_periods_and_scenarios_are_crossed(sweep, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("factor", "congestion", "doubted"),
-    [(1.000001, "bulk-queue", True), (2, "bulk-queue", False), (1.000001, "none", False)],
+    ("congestion", "flags", "doubted"),
+    [("bulk-queue", (), True), ("bulk-queue", ("--side-by-side",), False), ("none", (), False)],
 )
-def test_a_small_saving_that_is_unchecked_is_doubted(sweep, tmp_path, factor, congestion, doubted):
-    edit = f'[[scenario.edits]]\nroute = "2"\nfrequency_factor = {factor}\n'
+def test_a_saving_that_is_not_checked_says_so(sweep, tmp_path, congestion, flags, doubted):
+    edit = '[[scenario.edits]]\nroute = "2"\nfrequency_factor = 1.1\n'
     other = write_study(tmp_path / "other", LINES, TRIPS, edit, congestion=congestion)
-    reply = sweep("--demand-factors", 1.9, "--scenarios", other, "--congestion", congestion)
+    reply = sweep("--demand-factors", 1.9, "--scenarios", other, "--congestion", congestion, *flags)
     with opened(reply.json["output"], "sweep") as file:
         told = file.metadata
-    assert ("(within the noise)" in told["headlines"][-1]) == doubted
-    assert any("sure even of their sign" in warning for warning in told["warnings"]) == doubted
+    assert ("hours saved (not checked)" in told["headlines"][-1]) == doubted
+    assert any("may have the wrong sign" in warning for warning in told["warnings"]) == doubted
+
+
+def test_a_comparison_that_lacked_memory_is_made_again(sweep, tmp_path, monkeypatch):
+    edit = '[[scenario.edits]]\nroute = "2"\nfrequency_factor = 1.1\n'
+    study = write_study(tmp_path / "other", LINES, {"A B": 456, "B C": 24}, edit)
+    for free, told in ((100, True), (10**9, False)):
+        monkeypatch.setattr("transit_equilibrium.study.checking.available_memory", lambda f=free: f)
+        warnings = sweep("--side-by-side", study=study).json["warnings"]
+        assert any("was not checked: that needs about" in text for text in warnings) == told
 
 
 def test_finished_runs_are_reused_until_their_inputs_change(sweep, study, tmp_path):

@@ -49,6 +49,7 @@ class Judged:
     tables: Differences
     again: Sequence[Figures]
     scale: float  # of the least limits
+    doubts: Sequence[str] = ()
 
     @property
     def hours_saved(self) -> float:

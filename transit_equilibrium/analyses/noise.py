@@ -19,8 +19,6 @@ LEAST_MIN = 0.03
 LEAST_TRIPS = 0.5
 LEAST_LOAD_FACTOR = 0.003
 LEAST_SHARE_OF_A_TOTAL = 5e-5
-# Of all trips' cost, for a benefit that is not checked. Changes of nothing showed up to 0.18%.
-UNCHECKED_SHARE = 3e-3
 ROUNDING = 1e-9
 
 

@@ -20,12 +20,11 @@ from ..maps.study_charts import png_base64, sweep_chart
 from ..model.graph import Floats
 from ..notices import amount, counted, line_label
 from ..results.geopackage import opened, write_geopackage
-from ..results.precision import scale_at
+from ..results.precision import EXACT_SCALE, scale_at
 from ..results.result import read_result
 from ..settings.scenario import KEYS_OF_EDIT
 from ..settings.study import Study, to_full_dict
 from .benefit import OD_COLUMNS, TripCosts, priced_hours, priced_pairs
-from .noise import UNCHECKED_SHARE
 
 _FIGURES = (
     *("converged", "gap", "capacity_error", "trips", "served", "unserved", "unreachable"),
@@ -100,6 +99,13 @@ def base_of(run: SweepRun, runs: Sequence[SweepRun]) -> SweepRun:
     return next(one for one in runs if (one.series["period"], one.demand_factor) == alike)
 
 
+def is_unchecked(run: SweepRun, runs: Sequence[SweepRun]) -> bool:
+    """Whether its saving is a plain difference of runs that are not exact."""
+    base = base_of(run, runs)
+    scale = max(scale_at(it.summary["gap"], it.summary["capacity_error"]) for it in (base, run))
+    return run is not base and run.comparison is None and scale > EXACT_SCALE
+
+
 def saturating_factor(factors: Floats, load_factors: Floats, threshold: float) -> float:
     """Where a line's load first reaches the threshold, interpolated between runs; else NaN."""
     reached = np.flatnonzero(load_factors >= threshold)
@@ -143,7 +149,8 @@ class Sweep:
     @cached_property
     def headlines(self) -> list[str]:
         sentences = [f"{counted(len(self.finished), 'run')}."]
-        for (scenario, period), runs in self.runs.groupby(["scenario", "period"], sort=False):
+        marked = self.runs.assign(unchecked=[is_unchecked(r, self.finished) for r in self.finished])
+        for (scenario, period), runs in marked.groupby(["scenario", "period"], sort=False):
             lines = self.lines[
                 (self.lines["scenario"] == scenario) & (self.lines["period"] == period)
             ]
@@ -191,10 +198,7 @@ class Sweep:
 def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
     figures: dict[str, Any] = {name: run.summary.get(name) for name in _FIGURES}
     hours, costed, saved = figures["cost_hours"], figures["served"] + figures["unserved"], 0.0
-    noise = None
     if run is not base:
-        scale = max(scale_at(it.summary["gap"], it.summary["capacity_error"]) for it in (base, run))
-        noise = UNCHECKED_SHARE * scale * base.summary["cost_hours"]
         pairs = priced_pairs(base.trip_costs(), run.trip_costs())
         figures["cost_hours"] = priced_hours(pairs, "other", "other_trips")
         saved = pairs["hours_saved"].sum()
@@ -209,7 +213,7 @@ def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
         "demand_factor": run.demand_factor,
         "mean_cost_min": 60 * hours / costed if costed else np.nan,
         "hours_saved": verdict.get("hours_saved", saved),
-        "noise_hours": verdict.get("noise_hours", noise),
+        "noise_hours": verdict.get("noise_hours"),
         "passenger_hours": sum(
             figures[f"{part}_hours"] for part in ("riding", "waiting", "walking")
         ),
@@ -242,6 +246,7 @@ def _saving(run: Any) -> str:
     if not run.hours_saved:
         return ""
     doubt = " (within the noise)" if abs(run.hours_saved) <= run.noise_hours else ""
+    doubt = " (not checked)" if run.unchecked else doubt
     way = "saved" if run.hours_saved > 0 else "lost"
     return f"{amount(abs(run.hours_saved))} hours {way}{doubt}, "
 

@@ -11,6 +11,7 @@ REFERENCE_GAP = 1e-4
 REFERENCE_CAPACITY_ERROR = 0.005
 # Exact results still differ by rounding. Rough ones are not allowed to hide every change.
 LEAST_SCALE, MOST_SCALE = 1e-6, 5.0
+EXACT_SCALE = 1e-4  # the differences of runs as precise as this need no check
 
 
 def noise_scale(*equilibria: Equilibrium) -> float:

@@ -12,11 +12,12 @@ from ..analyses.benefit import SIDES
 from ..analyses.differences import Differences
 from ..analyses.judged import Figures, Judged, figures_of
 from ..analyses.noise import RunPair
+from ..files.limits import available_memory, size_text
 from ..model.averaging import STRETCHES, Course, mean_equilibrium
 from ..model.solution import Equilibrium
 from ..model.warm_up import warm_up
 from ..notices import Notices, amount
-from ..results.precision import noise_scale
+from ..results.precision import EXACT_SCALE, noise_scale
 from ..results.result import Result
 from ..settings.model import SolverSettings
 from .progress import EvenProgress, passes_only
@@ -24,14 +25,17 @@ from .progress import EvenProgress, passes_only
 TIGHTER = 10  # what a check steers for, than the limits that its runs reached
 NEAR = 3  # its stretches begin within so many times those limits; in a small city, so much within
 FAR = 10  # times the study's limits: a mean beyond this does not take its file's place
-LATER_GAIN = 3  # the most by which a later check is trusted to narrow the noise
+LATER_GAIN = 3  # by which a later check is trusted to narrow the noise
+OVERSTATED = 4  # a mean's gap and capacity error make it seem this much more precise than it is
 LEAST_PASSES, MOST_PASSES = 20, 100  # of the first check; between them, as many as the runs took
 SMALL_CITY = 1e6  # arcs times destinations. Up to this, a check takes seconds.
 # A benefit under so many times its noise is worth another check: in any city, and in a small one.
 IN_DOUBT, ROUGH = 3, 25
 SHARP = 100  # and over this the files' own figures stand, which users can look up
 NEGLIGIBLE_HOURS = 0.001  # of noise: less is not worth narrowing
-EXACT_SCALE = 1e-4  # runs as precise as this are not solved again
+UNCHECKED = 60  # times the least limits: 0.3% of a total, and 60 passengers an hour
+NOT_CHECKED = "The comparison was not checked"
+FLOW_BYTES, PAIR_BYTES = 6 * 12, 800  # the solver's states and means; the tables of a stretch
 
 
 class Check(NamedTuple):
@@ -54,6 +58,13 @@ def checked(
     tables = Differences(runs)
     if runs.scale <= EXACT_SCALE or not tables.pairs["hours_saved"].any():
         return Judged(tables, [figures_of(tables)], runs.scale)
+    if (needed := memory_for_check(runs)) > (free := available_memory()):
+        doubt = (
+            f"{NOT_CHECKED}: that needs about {size_text(needed)} of memory, and "
+            f"{size_text(free)} is free. Its noise is only a guess, which hides small changes and "
+            "may be too low in a very full network. Close other programs, or use fewer zones."
+        )
+        return Judged(tables, [figures_of(tables)], UNCHECKED * runs.scale, (doubt,))
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
     notices.stage("Solving both again, to measure the noise")
     # From one start, ties and errors that the change does not touch are the same in both. But a
@@ -82,6 +93,14 @@ def checked(
     return best
 
 
+def memory_for_check(runs: RunPair) -> int:
+    """The bytes that it takes besides the runs and their tables, by their flows and their pairs."""
+    return max(
+        FLOW_BYTES * len(one.by_destination.flow) + PAIR_BYTES * len(one.cost)
+        for one in (runs.base.equilibrium, runs.other.equilibrium)
+    )
+
+
 def _least_noisy(files: Differences, checks: Sequence[Check]) -> Judged:
     """The files' figures or the last check's means, each judged by all the checks."""
     *earlier, last = checks
@@ -91,7 +110,9 @@ def _least_noisy(files: Differences, checks: Sequence[Check]) -> Judged:
     if not ((last.settled or earlier) and _is_near(means.runs.base) and _is_near(means.runs.other)):
         return own
     # A drift may be too slow to show. So a part of the files' error is taken to be left.
-    new, old, gain = figures_of(means), figures_of(files), LATER_GAIN ** len(earlier)
+    new, old = figures_of(means), figures_of(files)
+    shown = min(files.runs.scale / means.runs.scale / OVERSTATED, TIGHTER)
+    gain = max(shown, LATER_GAIN ** len(earlier))
     left = {name: new[name] + (old[name] - new[name]) / (TIGHTER * gain) for name in new}
     tighter = Judged(means, [*again, left], max(means.runs.scale, files.runs.scale / gain))
     return min(own, tighter, key=lambda one: one.noise_hours)

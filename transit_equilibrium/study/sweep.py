@@ -8,15 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..analyses.compare import CAVEAT_OPENINGS
-from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
+from ..analyses.sweep import Sweep, SweepRun, base_of, is_unchecked, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
-from ..notices import Notices, counted, some_of
+from ..notices import Notices
 from ..results.doubts import NOT_CONVERGED
 from ..results.geopackage import opened
 from ..results.result import Result, read_result
 from ..settings.study import Study
 from .cases import Case, plan_cases
+from .checking import NOT_CHECKED
 from .cluster import solve_on_cluster
 from .progress import passes_only
 from .verdict import judge
@@ -55,10 +56,12 @@ def run_sweep(
     if study.sweep.side_by_side:
         finished = [_judged(run, base_of(run, finished), threads, notices) for run in finished]
         _tell_of_comparisons(finished, notices)
-    sweep = Sweep(study, finished, reused, notices.warnings)  # the list itself, which may grow
-    if not study.sweep.side_by_side:
-        _tell_of_small_savings(sweep, notices)
-    return sweep
+    if any(is_unchecked(run, finished) for run in finished):
+        notices.warn(
+            "The hours saved are differences of separate runs, so a small one may have the wrong "
+            "sign. Repeat the sweep with side_by_side, which checks them."
+        )
+    return Sweep(study, finished, reused, notices.warnings)
 
 
 def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices) -> SweepRun:
@@ -67,7 +70,8 @@ def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices
         return run
     path = run.path.with_name(f"{run.path.stem}-against-{base.path.stem[-12:]}.gpkg")
     with suppress(InputError), opened(path, "comparison") as file:
-        return replace(run, comparison=(path, file.metadata))
+        if not any(text.startswith(NOT_CHECKED) for text in file.metadata["warnings"]):
+            return replace(run, comparison=(path, file.metadata))
     notices.stage(f"Comparing {run.scenario} with {base.scenario}")
     results = read_result(base.path), read_result(run.path)
     judge(*results, (base.scenario, run.scenario), notices, threads).save(path)
@@ -82,17 +86,6 @@ def _tell_of_comparisons(runs: Sequence[SweepRun], notices: Notices) -> None:
         for warning in run.comparison[1]["warnings"] if run.comparison else ():
             if not warning.startswith(told):
                 notices.warn(f"{run.scenario}: {warning}")
-
-
-def _tell_of_small_savings(sweep: Sweep, notices: Notices) -> None:
-    saved = sweep.runs["hours_saved"].abs()
-    doubtful = sweep.runs[(saved > 0) & (saved <= sweep.runs["noise_hours"])]
-    if len(doubtful):
-        notices.warn(
-            f"The hours saved by {some_of(doubtful['scenario'].unique())} are too few, in "
-            f"{counted(len(doubtful), 'run')}, to be sure even of their sign. Repeat the sweep "
-            "with side_by_side, which checks them."
-        )
 
 
 def _kept(case: Case, folder: Path, notices: Notices) -> SweepRun | None:
