@@ -221,10 +221,7 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
         for n, page in enumerate(pages, 1)
     )
     assert all(MARKUP in page and "Not converged" not in page for page in pages)
-    assert (
-        "Crowding on the network of Test Transit" in pages[0]
-        and "Convergence" in pages[-1] + pages[-2]
-    )
+    assert "Crowding on the transit network" in pages[0] and "Convergence" in pages[-1] + pages[-2]
     assert "456 trips in the window" in pages[0]
     assert "Load factor (load ÷ capacity)" in pages[1]
     table = next(page for page in pages if "costs most time" in page)

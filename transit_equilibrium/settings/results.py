@@ -26,6 +26,6 @@ class ResultSettings:
 
 
 def title_of(metadata: Mapping[str, Any]) -> str:
-    """The user's title, or else one from the feed's publisher."""
+    """The user's title, or a plain one: a feed's publisher may be a data firm, not the operator."""
     own = metadata.get("settings", {}).get("results", {}).get("title")
-    return own or f"Crowding on the network of {metadata.get('credit') or 'the city'}"
+    return own or "Crowding on the transit network"
