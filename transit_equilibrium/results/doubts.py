@@ -18,7 +18,7 @@ from .riders import walkers
 NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others tell it apart
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
-# Of trips' cost. Under it converged runs' totals were within 0.05% of far longer runs'; over, 5%.
+# Of trips' cost. Above it, a converged run's total can be some percent from a far longer run's.
 SUSPECT_CROWDING_SHARE = 0.1
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings

@@ -58,11 +58,11 @@ def checked(
     tables = Differences(runs)
     if runs.scale <= EXACT_SCALE or not tables.pairs["hours_saved"].any():
         return Judged(tables, [figures_of(tables)], runs.scale)
-    if (needed := memory_for_check(runs)) > (free := available_memory()):
+    if (needed := _memory_needed(runs)) > available_memory():
         doubt = (
-            f"{NOT_CHECKED}: that needs about {size_text(needed)} of memory, and "
-            f"{size_text(free)} is free. Its noise is only a guess, which hides small changes and "
-            "may be too low in a very full network. Close other programs, or use fewer zones."
+            f"{NOT_CHECKED}: that needs about {size_text(needed)} of memory, more than is free. "
+            "Its noise is only a guess, which hides small changes and may be too low in a very "
+            "full network. Close other programs, or use fewer zones."
         )
         return Judged(tables, [figures_of(tables)], UNCHECKED * runs.scale, (doubt,))
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
@@ -93,8 +93,8 @@ def checked(
     return best
 
 
-def memory_for_check(runs: RunPair) -> int:
-    """The bytes that it takes besides the runs and their tables, by their flows and their pairs."""
+def _memory_needed(runs: RunPair) -> int:
+    """The bytes that a check takes, besides the runs and their tables."""
     return max(
         FLOW_BYTES * len(one.by_destination.flow) + PAIR_BYTES * len(one.cost)
         for one in (runs.base.equilibrium, runs.other.equilibrium)
