@@ -14,6 +14,7 @@ from ..settings.presets import PLANNING
 from .loads import by_segment
 from .result import Result
 from .riders import walkers
+from .trips import end_table
 
 NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others tell it apart
 FEWEST_BOARDINGS_PER_HOUR = 0.01
@@ -58,10 +59,9 @@ def demand_doubts(result: Result) -> Iterator[str]:
 
 
 def _share_of_crowding(result: Result) -> float:
-    own = result.equilibrium
-    rate, free = own.demand.rate[own.reachable], own.uncongested_cost[own.reachable]
-    paid = rate @ np.minimum(own.cost, own.give_up_cost)[own.reachable]
-    return float(1 - rate @ free / paid) if paid else 0.0
+    ends = end_table(result.demand, result.equilibrium)
+    extra, paid = ((ends["trips"] * ends[name]).sum() for name in ("extra_cost_min", "cost_min"))
+    return float(extra / paid) if paid else 0.0
 
 
 def _share_boarding_rare(result: Result) -> float:
