@@ -13,7 +13,7 @@ from .cycles import without_cycles
 from .destinations import SparseFlows, Travellers
 from .passes import Snapshot
 
-BLOCK = 16  # destinations that are summed at once; all at once would triple the memory
+BLOCK = 16  # destinations that are summed at once; only so many are copied on the way
 
 
 class MeanState:
