@@ -16,7 +16,7 @@ import shapely
 from ..files.layers import WGS84
 from ..maps.study_charts import png_base64, relief_chart
 from ..network.fleet import route_fleet
-from ..network.service import direction_frequency
+from ..network.service import route_headways_min
 from ..notices import counted
 from ..results.geopackage import write_geopackage
 from ..results.result import Result
@@ -86,8 +86,8 @@ class Relief:
                     ids
                 ].to_numpy(),
                 "frequency_factor": _per_hour(self.relieved, ids) / _per_hour(self.base, ids),
-                "headway_before_min": _headways_min(self.base, ids),
-                "headway_after_min": _headways_min(self.relieved, ids),
+                "headway_before_min": ids.map(route_headways_min(self.base.network.timetable)),
+                "headway_after_min": ids.map(route_headways_min(self.relieved.network.timetable)),
                 "hours_saved": sums["hours_saved"],
             }
         )
@@ -142,8 +142,3 @@ class Relief:
 
 def _per_hour(result: Result, ids: pd.Series) -> np.ndarray:
     return result.lines.groupby("route_id")["vehicles_per_hour"].sum()[ids].to_numpy()
-
-
-def _headways_min(result: Result, ids: pd.Series) -> list[float]:
-    """In each route's most frequent direction."""
-    return [60 / direction_frequency(result.network.timetable, route).max() for route in ids]

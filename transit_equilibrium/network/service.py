@@ -20,23 +20,34 @@ Journeys = set[tuple[int, int]]
 _LOOP_HOPS = 2  # a variant no longer than this may lie wholly on a turning loop
 
 
-def direction_frequency(timetable: Timetable, route_id: str) -> pd.Series:
-    """For each line (row) of a route, the vehicles per hour in its direction.
+def direction_frequency(timetable: Timetable, route_id: str | None = None) -> pd.Series:
+    """For each line (row) of a route, or of all, the vehicles per hour in its direction.
 
     That is the most that all the direction's variants offer between any two stops, so short
     workings and expresses add up where they overlap, and not where they follow one another.
     """
-    per_hour = timetable.lines["vehicles_per_hour"][timetable.lines["route_id"] == route_id]
-    hops = timetable.segments[timetable.segments["line"].isin(per_hour.index)]
-    calls = {line: calls_of(own).tolist() for line, own in hops.groupby("line")}
-    journeys = {line: set(combinations(stops, 2)) for line, stops in calls.items()}
-    frequency = per_hour.copy()
-    for direction in _directions(calls, journeys, _courses(timetable, calls)):
-        offered: Counter[tuple[int, int]] = Counter()
-        for line in sorted(direction):
-            offered.update(dict.fromkeys(journeys[line], per_hour[line]))
-        frequency[list(direction)] = max(offered.values())
-    return frequency
+    lines = timetable.lines
+    lines = lines if route_id is None else lines[lines["route_id"] == route_id]
+    hops = timetable.segments.loc[
+        timetable.segments["line"].isin(lines.index), ["line", "from_stop", "to_stop"]
+    ]
+    every = {line: calls_of(own).tolist() for line, own in hops.groupby("line")}
+    courses, per_hour = _courses(timetable, every), lines["vehicles_per_hour"].to_dict()
+    frequency: dict[int, float] = {}
+    for own in lines.groupby("route_id").groups.values():
+        calls = {line: every[line] for line in own}
+        journeys = {line: set(combinations(stops, 2)) for line, stops in calls.items()}
+        for direction in _directions(calls, journeys, courses):
+            offered: Counter[tuple[int, int]] = Counter()
+            for line in sorted(direction):
+                offered.update(dict.fromkeys(journeys[line], per_hour[line]))
+            frequency |= dict.fromkeys(direction, max(offered.values()))
+    return pd.Series(frequency, lines.index, float)
+
+
+def route_headways_min(timetable: Timetable) -> pd.Series:
+    """By route id, in each one's most frequent direction."""
+    return 60 / direction_frequency(timetable).groupby(timetable.lines["route_id"]).max()
 
 
 def _courses(timetable: Timetable, calls: dict[int, list[int]]) -> dict[int, Floats]:

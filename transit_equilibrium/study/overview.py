@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..network.service import direction_frequency
+from ..network.service import route_headways_min
 from ..network.walks import stop_walks
 from ..notices import Notices
 from ..settings.study import Study
@@ -98,11 +98,11 @@ def _routes(timetable: Timetable) -> pd.DataFrame:
         vehicle_capacity=("vehicle_capacity", "first"),
     )
     routes = timetable.routes.join(service, on="route_id")
-    busiest = [direction_frequency(timetable, route_id).max() for route_id in routes.route_id]
     hops, ids = timetable.segments, timetable.stops["stop_id"].to_numpy()
     calls = [list(ids[calls_of(own)]) for _, own in hops.groupby("line")]
     by_route = pd.Series(calls).groupby(timetable.lines["route_id"]).agg(list)
-    return routes.assign(headway_min=60 / np.array(busiest), calls=routes["route_id"].map(by_route))
+    more = {"headway_min": route_headways_min(timetable), "calls": by_route}
+    return routes.join(pd.DataFrame(more), on="route_id")
 
 
 def cut_off_parts(timetable: Timetable, walking: WalkingSettings) -> list[dict[str, Any]]:
