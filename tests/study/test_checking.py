@@ -37,3 +37,4 @@ def test_without_the_memory_for_a_check_the_files_are_compared_with_wide_limits(
     assert comparison.figures["hours_saved"] == pytest.approx(SAVED, rel=0.01)
     assert comparison.figures["noise_hours"] == pytest.approx(0.003 * HOURS, rel=0.01)
     assert comparison.warnings[0].startswith("The comparison was not checked: that needs about")
+    assert comparison.figures["unchecked"] and "(not checked)" in comparison.headlines[0]

@@ -91,8 +91,11 @@ def test_a_comparison_that_lacked_memory_is_made_again(sweep, tmp_path, monkeypa
     study = write_study(tmp_path / "other", LINES, {"A B": 456, "B C": 24}, edit)
     for free, told in ((100, True), (10**9, False)):
         monkeypatch.setattr("transit_equilibrium.study.checking.available_memory", lambda f=free: f)
-        warnings = sweep("--side-by-side", study=study).json["warnings"]
-        assert any("was not checked: that needs about" in text for text in warnings) == told
+        reply = sweep("--side-by-side", study=study).json
+        assert any("not checked: that needs about" in text for text in reply["warnings"]) == told
+        assert [run["unchecked"] for run in reply["runs"]] == [False, told]
+        with opened(reply["output"], "sweep") as file:
+            assert ("(not checked)" in file.metadata["headlines"][-1]) == told
 
 
 def test_finished_runs_are_reused_until_their_inputs_change(sweep, study, tmp_path):

@@ -46,6 +46,7 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         "hours_saved": saved,
         "noise_hours": noise_hours,
         "within_noise": abs(saved) <= noise_hours,
+        "unchecked": bool(judged.unchecked),
         "winners": int((outcome == "winner").sum()),
         "losers": int((outcome == "loser").sum()),
         "corridors_changed": int((~layers["corridors"]["within_noise"]).sum()),
@@ -57,7 +58,8 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         *stranded_doubt(base, other),
         *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
-    warnings = list(dict.fromkeys([*notes, *_mismatches(base, other), *doubts]))
+    told = [judged.unchecked, *notes, *_mismatches(base, other), *doubts]
+    warnings = list(dict.fromkeys(filter(None, told)))
     title = f"{names[1]} against {names[0]}"
     headlines = _headlines(figures, totals, _cut_off(tables))
     analysis = Analysis("comparison", title, other, layers, "totals", headlines, figures, warnings)
@@ -176,6 +178,8 @@ def _headlines(figures: dict[str, Any], totals: pd.DataFrame, cut_off: str) -> l
     net = f"{'save' if saved > 0 else 'lose'} {amount(abs(saved))} generalised hours"
     if _is_rounding(saved, totals["base"]["cost_hours"]):
         net = "save no generalised hours"
+    elif figures["unchecked"]:
+        net += f" (not checked), give or take perhaps {amount(noise_hours)}"
     elif figures["within_noise"]:
         net += f", which is within the solver's noise of {amount(noise_hours)}"
     elif noise_hours >= 0.01:

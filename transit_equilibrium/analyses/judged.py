@@ -49,7 +49,7 @@ class Judged:
     tables: Differences
     again: Sequence[Figures]
     scale: float  # of the least limits
-    doubts: Sequence[str] = ()
+    unchecked: str = ""  # why they were not solved again, if they needed to be
 
     @property
     def hours_saved(self) -> float:

@@ -99,13 +99,6 @@ def base_of(run: SweepRun, runs: Sequence[SweepRun]) -> SweepRun:
     return next(one for one in runs if (one.series["period"], one.demand_factor) == alike)
 
 
-def is_unchecked(run: SweepRun, runs: Sequence[SweepRun]) -> bool:
-    """Whether its saving is a plain difference of runs that are not exact."""
-    base = base_of(run, runs)
-    scale = max(scale_at(it.summary["gap"], it.summary["capacity_error"]) for it in (base, run))
-    return run is not base and run.comparison is None and scale > EXACT_SCALE
-
-
 def saturating_factor(factors: Floats, load_factors: Floats, threshold: float) -> float:
     """Where a line's load first reaches the threshold, interpolated between runs; else NaN."""
     reached = np.flatnonzero(load_factors >= threshold)
@@ -149,8 +142,7 @@ class Sweep:
     @cached_property
     def headlines(self) -> list[str]:
         sentences = [f"{counted(len(self.finished), 'run')}."]
-        marked = self.runs.assign(unchecked=[is_unchecked(r, self.finished) for r in self.finished])
-        for (scenario, period), runs in marked.groupby(["scenario", "period"], sort=False):
+        for (scenario, period), runs in self.runs.groupby(["scenario", "period"], sort=False):
             lines = self.lines[
                 (self.lines["scenario"] == scenario) & (self.lines["period"] == period)
             ]
@@ -208,12 +200,14 @@ def _run_row(run: SweepRun, base: SweepRun) -> dict[str, Any]:
     path, verdict = (
         (run.comparison[0].name, run.comparison[1]["summary"]) if run.comparison else ("", {})
     )
+    scale = max(scale_at(it.summary["gap"], it.summary["capacity_error"]) for it in (base, run))
     return {
         **run.series,
         "demand_factor": run.demand_factor,
         "mean_cost_min": 60 * hours / costed if costed else np.nan,
         "hours_saved": verdict.get("hours_saved", saved),
         "noise_hours": verdict.get("noise_hours"),
+        "unchecked": verdict.get("unchecked", run is not base and scale > EXACT_SCALE),
         "passenger_hours": sum(
             figures[f"{part}_hours"] for part in ("riding", "waiting", "walking")
         ),

@@ -34,7 +34,6 @@ IN_DOUBT, ROUGH = 3, 25
 SHARP = 100  # and over this the files' own figures stand, which users can look up
 NEGLIGIBLE_HOURS = 0.001  # of noise: less is not worth narrowing
 UNCHECKED = 60  # times the least limits: 0.3% of a total, and 60 passengers an hour
-NOT_CHECKED = "The comparison was not checked"
 FLOW_BYTES, PAIR_BYTES = 6 * 12, 800  # the solver's states and means; the tables of a stretch
 
 
@@ -59,12 +58,12 @@ def checked(
     if runs.scale <= EXACT_SCALE or not tables.pairs["hours_saved"].any():
         return Judged(tables, [figures_of(tables)], runs.scale)
     if (needed := _memory_needed(runs)) > available_memory():
-        doubt = (
-            f"{NOT_CHECKED}: that needs about {size_text(needed)} of memory, more than is free. "
-            "Its noise is only a guess, which hides small changes and may be too low in a very "
-            "full network. Close other programs, or use fewer zones."
+        why = (
+            f"The comparison was not checked: that needs about {size_text(needed)} of memory, more "
+            "than is free. Its noise is only a guess, which hides small changes and may be too low "
+            "in a very full network. Close other programs, or use fewer zones."
         )
-        return Judged(tables, [figures_of(tables)], UNCHECKED * runs.scale, (doubt,))
+        return Judged(tables, [figures_of(tables)], UNCHECKED * runs.scale, why)
     warm_up(lambda: notices.stage("Compiling the solver; only the first run has to wait for this"))
     notices.stage("Solving both again, to measure the noise")
     # From one start, ties and errors that the change does not touch are the same in both. But a

@@ -44,8 +44,8 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
         route, trial = max(trials, key=lambda tried: hours_saved(base, tried[1]))
         change = checked(RunPair(best, trial), notices, threads, tighten=1)
-        for doubt in change.doubts:
-            notices.warn(doubt)
+        if change.unchecked:
+            notices.warn(change.unchecked)
         step = Placement.of(change, trial, route, batch)
         if step.hours_saved <= 0:
             notices.warn(

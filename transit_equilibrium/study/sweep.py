@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..analyses.compare import CAVEAT_OPENINGS
-from ..analyses.sweep import Sweep, SweepRun, base_of, is_unchecked, read_run
+from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
 from ..notices import Notices
@@ -17,7 +17,6 @@ from ..results.geopackage import opened
 from ..results.result import Result, read_result
 from ..settings.study import Study
 from .cases import Case, plan_cases
-from .checking import NOT_CHECKED
 from .cluster import solve_on_cluster
 from .progress import passes_only
 from .verdict import judge
@@ -56,12 +55,13 @@ def run_sweep(
     if study.sweep.side_by_side:
         finished = [_judged(run, base_of(run, finished), threads, notices) for run in finished]
         _tell_of_comparisons(finished, notices)
-    if any(is_unchecked(run, finished) for run in finished):
+    sweep = Sweep(study, finished, reused, notices.warnings)
+    if not study.sweep.side_by_side and sweep.runs["unchecked"].any():
         notices.warn(
             "The hours saved are differences of separate runs, so a small one may have the wrong "
             "sign. Repeat the sweep with side_by_side, which checks them."
         )
-    return Sweep(study, finished, reused, notices.warnings)
+    return sweep
 
 
 def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices) -> SweepRun:
@@ -70,7 +70,7 @@ def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices
         return run
     path = run.path.with_name(f"{run.path.stem}-against-{base.path.stem[-12:]}.gpkg")
     with suppress(InputError), opened(path, "comparison") as file:
-        if not any(text.startswith(NOT_CHECKED) for text in file.metadata["warnings"]):
+        if file.metadata["summary"].get("unchecked") is False:
             return replace(run, comparison=(path, file.metadata))
     notices.stage(f"Comparing {run.scenario} with {base.scenario}")
     results = read_result(base.path), read_result(run.path)

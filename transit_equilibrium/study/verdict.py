@@ -54,4 +54,4 @@ def judge(
         )
     if stop():
         notes.append("The comparison was stopped. Tighter runs might narrow its noise.")
-    return compare(judged, names, [*judged.doubts, *notes])
+    return compare(judged, names, notes)
