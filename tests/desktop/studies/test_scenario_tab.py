@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from support.feeds import lon_lat
 from support.pdf import pdf_text
@@ -105,7 +105,8 @@ def test_a_route_is_drawn_or_taken_from_a_layer(tabs, workspace, monkeypatch):
     tabs.scenario.add("new_route")
     form = tabs.scenario.forms["new_route"]
     canvas = workspace.iface.mapCanvas()
-    canvas.zoomByFactor(10 / canvas.mapUnitsPerPixel())
+    size = canvas.mapSettings().outputSize()
+    canvas.setExtent(QgsRectangle(0, 0, 10 * size.width(), 10 * size.height()))  # 10 m to a pixel
     form.draw.click()
     tabs.click(0, 0)
     tabs.click(1000, 500)
@@ -113,6 +114,8 @@ def test_a_route_is_drawn_or_taken_from_a_layer(tabs, workspace, monkeypatch):
     tabs.click(4050, 0)
     assert form.edit.path[2] == pytest.approx(lon_lat(4000, 0), abs=1e-6)  # snapped to B
     assert form.course.text().endswith("Stops that exist (purple): 2. New stops (orange): 1.")
+    tabs.click(4110, 0)
+    assert form.edit.path[3] == pytest.approx(lon_lat(4110, 0), abs=1e-6)  # 11 pixels away
 
     layer = line_layer("LINESTRING(0 0, 111319.49 0)")  # one degree along the equator
     monkeypatch.setattr(workspace.iface, "activeLayer", lambda: layer)

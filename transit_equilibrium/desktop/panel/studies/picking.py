@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Callable
 
@@ -91,7 +92,8 @@ class PickButton(QPushButton):
         self._earlier_tool: QgsMapTool | None = None
         self._dots = Mark(workspace, palette.MUTED, 4)
         self._snaps, self._aim = snaps, Mark(workspace, palette.ORANGE, 12)
-        self._on_screen = QgsSpatialIndex()  # of the points among the features
+        self._places: list[QgsPointXY] = []  # of the features on the map, if all are points
+        self._on_screen = QgsSpatialIndex()  # of those
         self._tool = _ClickTool(self._canvas, self._click, self._hover, self.end)
         self._tool.deactivated.connect(self._reset)
         self.clicked.connect(lambda down: self._begin() if down else self.end())
@@ -121,9 +123,9 @@ class PickButton(QPushButton):
             self._on_screen = QgsSpatialIndex()
             crs = self._canvas.mapSettings().destinationCrs()
             moved = reprojected(QgsGeometry.fromMultiPointXY(points), WGS84, crs)
-            if len(points) == len(shapes) > 0:
-                for row, point in enumerate(moved.asMultiPoint()):
-                    self._on_screen.addFeature(row, QgsRectangle(point, point))
+            self._places = moved.asMultiPoint() if len(points) == len(shapes) > 0 else []
+            for row, point in enumerate(self._places):
+                self._on_screen.addFeature(row, QgsRectangle(point, point))
             self.setChecked(True)
 
     def _reset(self) -> None:
@@ -148,9 +150,12 @@ class PickButton(QPushButton):
         self._aim.show(stop.geometry() if stop else QgsGeometry())
 
     def _aimed_at(self, point: QgsPointXY) -> QgsFeature | None:
-        reach = SNAP_PX * self._canvas.mapUnitsPerPixel() if self._snaps else 0  # 0 is any
-        rows = self._on_screen.nearestNeighbor(point, 1, reach)
-        return self._features[rows[0]] if rows and self._features else None
+        # Not with a greatest distance, which QGIS ignores if it has libspatialindex 2.1.
+        rows = self._on_screen.nearestNeighbor(point, 1)
+        if not (rows and self._features):
+            return None
+        reach = SNAP_PX * self._canvas.mapUnitsPerPixel() if self._snaps else math.inf
+        return self._features[rows[0]] if self._places[rows[0]].distance(point) <= reach else None
 
     def _nearest(self, point: QgsPointXY) -> QgsFeature:
         """As seen on the screen, where loads are drawn on the side of travel."""
