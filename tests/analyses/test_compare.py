@@ -343,3 +343,28 @@ def test_a_second_check_from_the_other_run_shows_up_one_that_found_another_equil
     # A minute for 215.5 trips is 3.6 hours, and the limit is twice a difference.
     assert compare(base, other).figures["noise_hours"] > 3.6
     assert (compare(base, other, tighten=1).source is other) == (not settles)
+
+
+def test_a_verdict_that_crowding_turns_round_says_so_and_where(solved):
+    def with_first_hop(minutes):
+        lines = [Line("1", "A B C", [minutes, 10], 10), Line("2", "A C", [15], 2)]
+        return solved(lines, {"A C": 240, "B C": 180})
+
+    verdict = compare(with_first_hop(20), with_first_hop(4))
+    # From A, 2 + 15 minutes become (1 + 15 / 2 + 14 / 10) / (1 / 2 + 1 / 10) = 16.5. But a sixth
+    # of those passengers now take places that the queue at B needs.
+    assert verdict.figures["hours_saved_without_crowding"] == pytest.approx(240 * 0.5 / 60)
+    assert verdict.headlines[0].startswith("Passengers lose")
+    assert "they would save 2. The wait for room grows most at Stop B," in verdict.headlines[0]
+    back = compare(with_first_hop(4), with_first_hop(20)).headlines[0]
+    assert "they would lose 2. The wait for room falls most at Stop B," in back
+
+
+@pytest.mark.parametrize("edit", ['route = "3"\nremove = true', 'route = "1"\nheadway_min = 5'])
+def test_the_saving_without_crowding_is_that_of_runs_without_it(solved, edited, edit):
+    crowded = compare(solved(LINES, TRIPS), solved(LINES, TRIPS, f"[[scenario.edits]]\n{edit}"))
+    free = compare(edited(), edited(edit))
+    assert crowded.figures["hours_saved_without_crowding"] == pytest.approx(
+        free.figures["hours_saved"]
+    )
+    assert "crowding" not in free.headlines[0]

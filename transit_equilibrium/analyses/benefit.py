@@ -67,7 +67,8 @@ def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
     tables = []
     for side, run, table in zip(SIDES, (base, other), _tables(base, other), strict=True):
         od = table[OD_COLUMNS[2:]].astype(float)
-        od["give_up_min"] = od["cost_min"] - od.pop("extra_cost_min") + run.give_up_min
+        od["uncrowded_min"] = od["cost_min"] - od.pop("extra_cost_min")
+        od["give_up_min"] = od["uncrowded_min"] + run.give_up_min
         tables.append(od.add_prefix(f"{side}_"))
     pairs = tables[0].join(tables[1], how="outer")
     most = np.fmin(pairs["base_give_up_min"], pairs["other_give_up_min"])
@@ -88,6 +89,13 @@ def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
 def priced_hours(pairs: pd.DataFrame, side: str, trips: str) -> float:
     """What the column `trips` pays at one side's prices."""
     return float((pairs[trips] * pairs[f"{side}_price_min"]).sum() / 60)
+
+
+def hours_saved_without_crowding(pairs: pd.DataFrame) -> float:
+    """What the same pairs would save, were there room for all in both runs."""
+    most = np.fmin(pairs["base_give_up_min"], pairs["other_give_up_min"])
+    before, after = (np.fmin(pairs[f"{side}_uncrowded_min"], most) for side in SIDES)
+    return float((pairs["weight"] * pairs["in_both"] * (before - after)).sum() / 60)
 
 
 def hours_saved(base: Result, other: Result) -> float:

@@ -1,10 +1,9 @@
-"""The verdict on a scenario: its tables, its figures, its sentences and its doubts."""
+"""The verdict on a scenario: its tables, its figures and its doubts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,9 @@ from ..results.result import Result
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
 from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
+from .benefit import hours_saved_without_crowding
 from .differences import Differences
+from .headlines import headlines
 from .judged import Judged
 from .stranded import stranded_doubt
 
@@ -44,6 +45,7 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         "estimated_demand": other.demand.estimated or base.demand.estimated,
         "changes": totals["change"].to_dict(),
         "hours_saved": saved,
+        "hours_saved_without_crowding": hours_saved_without_crowding(tables.pairs),
         "noise_hours": noise_hours,
         "within_noise": abs(saved) <= noise_hours,
         "unchecked": bool(judged.unchecked),
@@ -61,8 +63,8 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
     told = [judged.unchecked, *notes, *_mismatches(base, other), *doubts]
     warnings = list(dict.fromkeys(filter(None, told)))
     title = f"{names[1]} against {names[0]}"
-    headlines = _headlines(figures, totals, _cut_off(tables))
-    analysis = Analysis("comparison", title, other, layers, "totals", headlines, figures, warnings)
+    verdict = headlines(figures, layers, tables)
+    analysis = Analysis("comparison", title, other, layers, "totals", verdict, figures, warnings)
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
     return replace(analysis, more_metadata=more)
@@ -142,75 +144,3 @@ def _doubts(differences: Differences) -> Iterator[str]:
     unpriced = lines["mode"][lines["operating_cost"].isna()].unique()
     if 0 < len(unpriced) < lines["mode"].nunique():
         yield f"The operating cost leaves out {some_of(unpriced)}, for which no rate is given."
-
-
-def _cut_off(differences: Differences) -> str:
-    """Where most of the trips that lose their last path start or end, as a sentence, if any do."""
-    pairs = differences.pairs
-    lost = pairs[
-        pairs["in_both"] & (pairs["base_unreachable"] == 0) & (pairs["other_unreachable"] > 0)
-    ]
-    if lost.empty:
-        return ""
-    ends = {"start": "origin", "end": "destination"}
-    trips = pd.concat(
-        {verb: lost.groupby(end)["other_unreachable"].sum() for verb, end in ends.items()}
-    )
-    verb, place_id = trips.idxmax()
-    name = differences.runs.other.demand.places.set_index("place_id")["name"][place_id]
-    return f" Of those that lose their path, {amount(trips.max())} {verb} at {name}."
-
-
-def _headlines(figures: dict[str, Any], totals: pd.DataFrame, cut_off: str) -> list[str]:
-    if totals["within_noise"].all() and not any(
-        map(figures.get, ("winners", "losers", "corridors_changed"))
-    ):
-        return ["There is no difference beyond the solver's noise."]
-
-    def moves(key: str) -> str:
-        change, quiet = totals["change"][key], totals["within_noise"][key]
-        if _is_rounding(change, totals["base"][key]):
-            return "unchanged"
-        doubt = " (within the noise)" if quiet else ""
-        return f"{'up' if change > 0 else 'down'} {amount(abs(change))}{doubt}"
-
-    saved, noise_hours = figures["hours_saved"], figures["noise_hours"]
-    net = f"{'save' if saved > 0 else 'lose'} {amount(abs(saved))} generalised hours"
-    if _is_rounding(saved, totals["base"]["cost_hours"]):
-        net = "save no generalised hours"
-    elif figures["unchecked"]:
-        net += f" (not checked), give or take perhaps {amount(noise_hours)}"
-    elif figures["within_noise"]:
-        net += f", which is within the solver's noise of {amount(noise_hours)}"
-    elif noise_hours >= 0.01:
-        net += f", give or take {amount(noise_hours)}"
-    sentences = [
-        f"Passengers {net}. "
-        f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
-        f"Passenger-hours: riding {moves('riding_hours')}, waiting {moves('waiting_hours')}, "
-        f"walking {moves('walking_hours')}.",
-        f"Unserved trips: {moves('unserved')}. Unreachable trips: {moves('unreachable')}.{cut_off}",
-        f"Fleet: {moves('fleet')}. Vehicle-hours: {moves('vehicle_hours')}. "
-        f"Vehicle-km: {moves('vehicle_km')}.",
-    ]
-    if "operating_cost" in totals.index:
-        cost = totals.loc["operating_cost"]
-        sentences.append(_for_the_money(cost, 0 if figures["within_noise"] else saved))
-    return sentences
-
-
-def _for_the_money(cost: pd.Series, saved: float) -> str:
-    def money(value: float) -> str:
-        return f"{amount(abs(value))} {cost['unit']}".strip()
-
-    if cost["within_noise"]:
-        return "Operating cost: unchanged."
-    more = cost["change"]
-    text = f"Operating cost in the window: {'up' if more > 0 else 'down'} {money(more)}"
-    if saved * more <= 0:
-        return f"{text}."
-    return f"{text}, or {money(more / saved)} for each hour {'saved' if saved > 0 else 'lost'}."
-
-
-def _is_rounding(change: float, total: float) -> bool:
-    return abs(change) <= 1e-9 * abs(total)
