@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-web test-qgis test-qgis-3.44 test-windows lint bench realism plugin screenshots
+.PHONY: demo test test-web test-qgis test-qgis-3.44 test-qgis-conda test-windows lint bench realism plugin screenshots
 
 demo: .venv/engine  ## Solve the demo city: build/demo gets its files, result.gpkg, map.png and map.html
 	$(BIN)/transit-equilibrium demo build/demo --run --overwrite
@@ -18,6 +18,9 @@ test-qgis: .venv/dev  ## The plugin's tests, in the system's QGIS
 
 test-qgis-3.44:  ## The same in QGIS 3.44, which it installs in a chroot; needs root
 	scripts/test-qgis-3.44.sh $(ARGS)
+
+test-qgis-conda: .venv/engine  ## The same in conda-forge's QGIS 3.40, or VERSION; needs micromamba
+	scripts/test-qgis-conda.sh $(or $(VERSION),3.40) $(ARGS)
 
 test-windows:  ## Set-up and the engine in a Windows Python under Wine, in that chroot; needs root
 	scripts/in-debian-13.sh "wine wine64 python3-pefile python3-pytest python3-pip" \

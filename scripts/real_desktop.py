@@ -59,8 +59,14 @@ def drive(steps: Path, profiles: Path, seconds: float, **variables: str | Path) 
     command += ["--noversioncheck", "--profiles-path", str(profiles)]
     command += ["--code", str(Path(__file__).with_name("desktop_driver.py"))]
     with log.open("w") as output:
+        # Not in the checkout, whose package would hide the plugin from a QGIS of conda's.
         qgis = subprocess.Popen(
-            command, env=environment, stdout=output, stderr=output, start_new_session=True
+            command,
+            cwd=profiles,
+            env=environment,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
         )
     try:
         status = qgis.wait(seconds)

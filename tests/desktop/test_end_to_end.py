@@ -76,7 +76,9 @@ def test_neither_qgis_nor_the_plugins_folder_holds_any_of_the_engines_libraries(
 def test_qgis_process_runs_a_study_and_exports_its_report(used):
     assert used.has_algorithm
     # Debian 12's wrapper script is broken.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
+    program = (
+        shutil.which("qgis_process.bin", path=Path(shutil.which("qgis")).parent) or "qgis_process"
+    )
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(used.profiles), "LC_ALL": "C.UTF-8"}
     environment["PATH"] = path_for_qgis()
     environment.pop("TRANSIT_EQUILIBRIUM_PYTHON", None)

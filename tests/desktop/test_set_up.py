@@ -28,7 +28,7 @@ from transit_equilibrium.desktop.engine.process import Cancelled, DeadEngine, En
 from transit_equilibrium.desktop.panel.set_up import SetUpPage
 
 PYTHON = Path(sys.executable)
-BUNDLED = (Path("/usr/share/python-wheels"), Path(ensurepip.__file__).with_name("_bundled"))
+BUNDLED = (Path(ensurepip.__file__).with_name("_bundled"), Path("/usr/share/python-wheels"))
 PIP_WHEEL = next(wheel for folder in BUNDLED for wheel in folder.glob("pip-*.whl"))
 
 
