@@ -56,7 +56,7 @@ def test_there_is_one_node_per_stop_and_call_and_two_per_place(tmp_path):
 
 def test_times_are_weighted_and_minutes_are_not(tmp_path):
     network = network_of(city(tmp_path), "O D", walk_weight=3, boarding_penalty_min=4, detour=1.5)
-    walk = network.arcs.query("kind == @ArcKind.WALK")["minutes"].max()
+    walk = network.arcs["minutes"][network.arcs["kind"] == ArcKind.WALK].max()
     assert walk == pytest.approx(3)
     assert cost_min(network) == pytest.approx(BUT_THE_CHANGE + 3 * 3 + 2 * 4)
 
