@@ -108,3 +108,6 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     assert relief.summary["saturated_lines_before"] >= 2
     assert Counter(relief.steps["route_id"]) == Counter(best)
     assert relief.summary["cost_hours_after"] == pytest.approx(costs[best], rel=1e-3)
+    assert relief.summary["noise_hours"] == pytest.approx(relief.steps["noise_hours"].sum())
+    assert 0 < relief.summary["noise_hours"] < relief.summary["hours_saved"] / 25
+    assert "give or take" in relief.headlines[0]

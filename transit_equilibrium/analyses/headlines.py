@@ -39,8 +39,8 @@ def headlines(
         net += f" (not checked), give or take perhaps {amount(noise_hours)}"
     elif figures["within_noise"]:
         net += f", which is within the solver's noise of {amount(noise_hours)}"
-    elif noise_hours >= LEAST_HOURS:
-        net += f", give or take {amount(noise_hours)}"
+    else:
+        net += give_or_take(noise_hours)
     sentences = [
         f"Passengers {net}.{_by_crowding(figures, layers['stops'])} "
         f"Zones that gain: {figures['winners']:,}; that lose: {figures['losers']:,}.",
@@ -54,6 +54,10 @@ def headlines(
         cost = totals.loc["operating_cost"]
         sentences.append(_for_the_money(cost, 0 if figures["within_noise"] else saved))
     return sentences
+
+
+def give_or_take(noise_hours: float) -> str:
+    return f", give or take {amount(noise_hours)}" if noise_hours >= LEAST_HOURS else ""
 
 
 def _by_crowding(figures: dict[str, Any], stops: pd.DataFrame) -> str:

@@ -17,10 +17,11 @@ from ..files.layers import WGS84
 from ..maps.study_charts import png_base64, relief_chart
 from ..network.fleet import route_fleet
 from ..network.service import route_headways_min
-from ..notices import counted
+from ..notices import amount, counted
 from ..results.geopackage import write_geopackage
 from ..results.result import Result
 from .analysis import backdrop
+from .headlines import give_or_take
 from .judged import Judged
 
 HEURISTIC = (
@@ -41,13 +42,16 @@ class Placement:
     saturated_lines: int
     converged: bool
     unreachable: float
+    noise_hours: float = 0.0
 
     @classmethod
     def of(cls, change: Judged, after: Result, route_id: str, vehicles: int) -> Placement:
         saved, noise_hours = change.hours_saved, change.noise_hours
         names = ("unserved", "saturated_lines", "converged", "unreachable")
-        state = (after.summary[name] for name in names)
-        return cls(route_id, vehicles, saved, abs(saved) <= noise_hours, *state)
+        state = {name: after.summary[name] for name in names}
+        return cls(
+            route_id, vehicles, saved, abs(saved) <= noise_hours, **state, noise_hours=noise_hours
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,22 +107,26 @@ class Relief:
             **{name: before[name] for name in ("date", "window", "preset", "estimated_demand")},
             "vehicles": int(self.steps["vehicles"].sum()),
             "hours_saved": float(self.steps["hours_saved"].sum()),
+            "noise_hours": float(self.steps["noise_hours"].sum()),
             **{f"{name}_before": before[name] for name in changing},
             **{f"{name}_after": after[name] for name in changing},
         }
 
     @cached_property
     def headlines(self) -> list[str]:
+        placed = counted(self.summary["vehicles"], "more vehicle")
+        doubt = give_or_take(self.summary["noise_hours"])
+        saved = f"{amount(self.summary['hours_saved'])} hours{doubt}"
         total = (
-            "With {placed}, passengers save {hours_saved:,.1f} hours. Unserved trips go from "
-            "{unserved_before:,.0f} to {unserved_after:,.0f}, and saturated lines from "
+            "With {placed}, passengers save {saved}. Unserved trips go "
+            "from {unserved_before:,.0f} to {unserved_after:,.0f}, and saturated lines from "
             "{saturated_lines_before:,} to {saturated_lines_after:,}. "
-            "{unreachable_after:,.0f} trips are unreachable, as before."
-        ).format(placed=counted(self.summary["vehicles"], "more vehicle"), **self.summary)
+            "Unreachable trips stay at {unreachable_after:,.0f}."
+        ).format(placed=placed, saved=saved, **self.summary)
         routes = [
             f"Route {route.route_name}: {counted(route.extra_vehicles, 'more vehicle')}, every "
             f"{route.headway_after_min:.1f} min instead of {route.headway_before_min:.1f}, "
-            f"{route.hours_saved:,.1f} hours saved."
+            f"{amount(route.hours_saved)} hours saved."
             for route in self.routes.itertuples()
         ]
         return [total, *routes, HEURISTIC]

@@ -22,6 +22,7 @@ from ..results.result import Result
 from ..settings.model import SolverSettings
 from .progress import EvenProgress, passes_only
 
+CHECKS = 2  # at most, unless the user asks for another number
 TIGHTER = 10  # what a check steers for, than the limits that its runs reached
 NEAR = 3  # its stretches begin within so many times those limits; in a small city, so much within
 FAR = 10  # times the study's limits: a mean beyond this does not take its file's place
@@ -47,7 +48,7 @@ def checked(
     runs: RunPair,
     notices: Notices,
     threads: int | None,
-    tighten: int,
+    tighten: int = CHECKS,
     stop: Callable[[], bool] = lambda: False,
 ) -> Judged:
     """The runs' differences, or those of tighter runs from up to `tighten` checks.

@@ -43,7 +43,7 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         notices.stage(f"Trying {some_of(routes)} for {counted(batch, 'vehicle')} of {left} left")
         trials = _trials(base, given, dict.fromkeys(routes, batch), threads, notices)
         route, trial = max(trials, key=lambda tried: hours_saved(base, tried[1]))
-        change = checked(RunPair(best, trial), notices, threads, tighten=1)
+        change = checked(RunPair(best, trial), notices, threads)
         if change.unchecked:
             notices.warn(change.unchecked)
         step = Placement.of(change, trial, route, batch)

@@ -10,7 +10,7 @@ from ..analyses.noise import RunPair
 from ..network.ground import on_ground, same_ground
 from ..notices import Notices
 from ..results.result import Result
-from .checking import checked
+from .checking import CHECKS, checked
 from .progress import passes_only
 from .run import solve
 
@@ -21,7 +21,7 @@ def judge(
     names: Sequence[str] = ("base", "scenario"),
     notices: Notices | None = None,
     threads: int | None = None,
-    tighten: int = 2,
+    tighten: int = CHECKS,
     stop: Callable[[], bool] = lambda: False,
 ) -> Analysis:
     """Compare two results. While the benefit is unclear, tighten both, up to `tighten` times.
