@@ -368,3 +368,12 @@ def test_the_saving_without_crowding_is_that_of_runs_without_it(solved, edited, 
         free.figures["hours_saved"]
     )
     assert "crowding" not in free.headlines[0]
+
+
+def test_crowding_on_board_names_no_stop(solved):
+    def every(minutes):
+        seats = "[vehicles.seats]\nbus = 1\n"
+        return solved([Line("1", "A B", [60], minutes)], {"A B": 48}, seats, standing_weight=1)
+
+    headline = compare(every(10), every(5)).headlines[0]
+    assert "Without crowding, they would save 4. Zones" in headline  # 48 trips wait 5 minutes less

@@ -13,6 +13,7 @@ from .differences import Differences
 
 NOTABLE = 0.1  # of the benefit
 LEAST_HOURS = 0.01
+LEAST_WAIT_MIN = 0.5  # a stop whose wait for room changes less is not worth naming
 
 
 def headlines(
@@ -69,11 +70,13 @@ def _by_crowding(figures: dict[str, Any], stops: pd.DataFrame) -> str:
     text = f" Without crowding, they would {would if abs(without) >= LEAST_HOURS else 'save none'}."
     stops = stops[~stops["within_noise"]]
     boarders = stops["base_boardings_per_hour"] + stops["other_boardings_per_hour"]
-    relief = (stops["base_extra_wait_min"] - stops["other_extra_wait_min"]) * boarders
-    relief *= np.sign(saved - without)
-    if not (relief > 0).any():
+    minutes = (stops["base_extra_wait_min"] - stops["other_extra_wait_min"]) * np.sign(
+        saved - without
+    )
+    most = (minutes * boarders).nlargest(1).index
+    if not (minutes[most] >= LEAST_WAIT_MIN).any():
         return text
-    stop = stops.loc[relief.idxmax()]
+    stop = stops.loc[most[0]]
     return (
         f"{text} The wait for room {'falls' if saved > without else 'grows'} most at "
         f"{stop['stop_name']}, from {amount(stop['base_extra_wait_min'])} to "
