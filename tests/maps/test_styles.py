@@ -12,7 +12,7 @@ from support.awkward import FORMULA, MARKUP, write_awkward_study
 
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.maps.picture import draw_map, save_map
-from transit_equilibrium.maps.styles import result_views, scales, styles_for
+from transit_equilibrium.maps.styles import result_views, scales, study_views, styles_for
 from transit_equilibrium.maps.styles.fields import alias
 from transit_equilibrium.maps.styles.view import Label
 from transit_equilibrium.settings import palette
@@ -136,3 +136,17 @@ def test_the_picture_refuses_an_unknown_format(result, tmp_path):
     with pytest.raises(InputError, match="picture format"):
         save_map(result.layers, result.metadata, tmp_path / "map.docx")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("count", [0, 2, 8])
+def test_each_leading_route_of_a_relief_has_a_colour_and_a_badge_of_it(count):
+    courses = [shapely.MultiLineString([[(0, row), (1, row)]]) for row in range(count)]
+    columns = {"route_id": np.arange(count), "hours_saved": 10.0 + np.arange(count)}
+    ((_, view),) = study_views.relief_views({"routes": gpd.GeoDataFrame(columns, geometry=courses)})
+    colours = [each.colour for each in view.colouring.classes]
+    assert len(set(colours)) == len(colours) == {0: 1, 2: 2, 8: 7}[count]
+    assert [label.badge for label in view.labels] == colours
+    assert [row for label in view.labels for row in label.rows] == [*reversed(range(count))]
+    if count:
+        best = view.colouring.classes[0]
+        assert (best.label, best.where) == (f"saves {9 + count} hours", f"$id IN ({count})")

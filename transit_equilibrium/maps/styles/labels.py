@@ -40,8 +40,12 @@ def add_labels(root: Element, labels: Sequence[Label], geometry: str) -> None:
 def _filter(label: Label) -> str:
     if label.rows is None:
         return label.where
-    # A GeoPackage numbers its features from 1, in the order of the rows.
-    return f"$id IN ({', '.join(str(row + 1) for row in label.rows)})" if label.rows else "FALSE"
+    return among(label.rows)
+
+
+def among(rows: Sequence[int]) -> str:
+    """An expression that picks these rows. A GeoPackage numbers its features from 1, in order."""
+    return f"$id IN ({', '.join(str(row + 1) for row in rows)})" if rows else "FALSE"
 
 
 def shortened(name: str) -> str:

@@ -7,11 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...notices import amount
 from ...settings import palette
 from . import scales
-from .labels import LINE_MIDDLE
+from .labels import LINE_MIDDLE, among
 from .result_views import NAMED_ROUTES, Layers, Views
 from .view import Class, Colouring, Label, View
+
+# Dark enough for a badge's white text.
+ROUTE_COLOURS = (*palette.SERIES[:3], palette.PURPLE, palette.RED, palette.INK)
 
 
 def _saturation_order(lines: pd.DataFrame) -> Colouring:
@@ -41,12 +45,22 @@ def sweep_views(layers: Layers) -> Views:
 
 
 def relief_views(layers: Layers) -> Views:
+    """Routes often share streets, so the first few each have a colour, and a badge of it."""
     routes = layers["routes"]
     size = scales.widths(routes, "hours_saved", "Passenger-hours saved")
-    rows = scales.leading_rows(routes, "extra_vehicles", "route_id", NAMED_ROUTES)
+    rows = scales.leading_rows(routes, "hours_saved", "route_id", NAMED_ROUTES)
     text = 'concat("route_name", \' · +\', "extra_vehicles")'
     middle = LINE_MIDDLE.replace("$geometry", "geometry_n($geometry, 1)")
-    labels = (Label(text, rows, at=f"coalesce({middle}, {LINE_MIDDLE})", badge=palette.BLUE),)
-    colouring = scales.single("Route with extra vehicles", palette.BLUE)
+    badge = Label(text, at=f"coalesce({middle}, {LINE_MIDDLE})")
+    classes, labels = [], []
+    for row, colour in zip(rows, ROUTE_COLOURS, strict=False):
+        saved = amount(routes["hours_saved"].iloc[row])
+        classes.append(Class(f"saves {saved} hours", colour, among([row])))
+        labels.append(replace(badge, rows=(row,), badge=colour))
+    first, rest = rows[: len(classes)], rows[len(classes) :]
+    if rest or not first:
+        classes.append(Class("saves less", palette.MUTED, f"NOT ({among(first)})"))
+        labels.append(replace(badge, rows=rest, badge=palette.MUTED))
+    colouring = Colouring("Route with extra vehicles", tuple(classes))
     size = replace(size, top_mm=2.5, least_mm=0.5)
-    yield "routes", View("relief", "line", colouring, size, '-"hours_saved"', labels)
+    yield "routes", View("relief", "line", colouring, size, '-"hours_saved"', tuple(labels))
