@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..notices import amount
@@ -70,9 +69,8 @@ def _by_crowding(figures: dict[str, Any], stops: pd.DataFrame) -> str:
     text = f" Without crowding, they would {would if abs(without) >= LEAST_HOURS else 'save none'}."
     stops = stops[~stops["within_noise"]]
     boarders = stops["base_boardings_per_hour"] + stops["other_boardings_per_hour"]
-    minutes = (stops["base_extra_wait_min"] - stops["other_extra_wait_min"]) * np.sign(
-        saved - without
-    )
+    shorter = stops["base_extra_wait_min"] - stops["other_extra_wait_min"]
+    minutes = shorter if saved > without else -shorter
     most = (minutes * boarders).nlargest(1).index
     if not (minutes[most] >= LEAST_WAIT_MIN).any():
         return text

@@ -48,10 +48,8 @@ class Placement:
     def of(cls, change: Judged, after: Result, route_id: str, vehicles: int) -> Placement:
         saved, noise_hours = change.hours_saved, change.noise_hours
         names = ("unserved", "saturated_lines", "converged", "unreachable")
-        state = {name: after.summary[name] for name in names}
-        return cls(
-            route_id, vehicles, saved, abs(saved) <= noise_hours, **state, noise_hours=noise_hours
-        )
+        state, quiet = {name: after.summary[name] for name in names}, abs(saved) <= noise_hours
+        return cls(route_id, vehicles, saved, quiet, **state, noise_hours=noise_hours)
 
 
 @dataclass(frozen=True, eq=False)
