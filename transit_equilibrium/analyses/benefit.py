@@ -71,7 +71,7 @@ def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
         od["give_up_min"] = od["uncrowded_min"] + run.give_up_min
         tables.append(od.add_prefix(f"{side}_"))
     pairs = tables[0].join(tables[1], how="outer")
-    most = np.fmin(pairs["base_give_up_min"], pairs["other_give_up_min"])
+    most = np.fmin(pairs.pop("base_give_up_min"), pairs.pop("other_give_up_min"))
     in_both = pairs["base_trips"].notna() & pairs["other_trips"].notna()
     costs = pairs[[f"{side}_cost_min" for side in SIDES]]
     for side in SIDES:
@@ -83,7 +83,7 @@ def priced_pairs(base: TripCosts, other: TripCosts) -> pd.DataFrame:
     saved = weight * (pairs["base_price_min"] - pairs["other_price_min"]).fillna(0) / 60
     capped = costs.max(axis=1) > most + 1e-9
     more = {"weight": weight, "hours_saved": saved, "in_both": in_both, "capped": capped}
-    return pairs.assign(**more).reset_index()
+    return pairs.assign(**more, most_min=most).reset_index()
 
 
 def priced_hours(pairs: pd.DataFrame, side: str, trips: str) -> float:
@@ -93,8 +93,7 @@ def priced_hours(pairs: pd.DataFrame, side: str, trips: str) -> float:
 
 def hours_saved_without_crowding(pairs: pd.DataFrame) -> float:
     """What the same pairs would save, were there room for all in both runs."""
-    most = np.fmin(pairs["base_give_up_min"], pairs["other_give_up_min"])
-    before, after = (np.fmin(pairs[f"{side}_uncrowded_min"], most) for side in SIDES)
+    before, after = (np.fmin(pairs[f"{side}_uncrowded_min"], pairs["most_min"]) for side in SIDES)
     return float((pairs["weight"] * pairs["in_both"] * (before - after)).sum() / 60)
 
 
