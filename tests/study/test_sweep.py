@@ -92,7 +92,8 @@ def test_a_comparison_that_lacked_memory_is_made_again(sweep, tmp_path, monkeypa
     for free, told in ((100, True), (10**9, False)):
         monkeypatch.setattr("transit_equilibrium.study.checking.available_memory", lambda f=free: f)
         reply = sweep("--side-by-side", study=study).json
-        assert any("not checked: that needs about" in text for text in reply["warnings"]) == told
+        warnings = reply["warnings"]
+        assert any("was not checked: that needs about" in text for text in warnings) == told
         assert [run["unchecked"] for run in reply["runs"]] == [False, told]
         with opened(reply["output"], "sweep") as file:
             assert ("(not checked)" in file.metadata["headlines"][-1]) == told
