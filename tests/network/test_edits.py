@@ -10,7 +10,9 @@ from transit_equilibrium.network.edits import apply_edits
 from transit_equilibrium.network.ground import without_ground
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.scenario import Edit
+from transit_equilibrium.settings.study import Study, with_changes
 from transit_equilibrium.settings.supply import VehicleSettings
+from transit_equilibrium.study.service import load_service
 
 STOPS = {"A": (0, 0), "B": (2000, 0), "C": (4000, 0), "D": (6000, 0), "E": (2000, 3000)}
 STOPS |= {"U": (0, 3000), "B2": (2000, 400)}
@@ -152,6 +154,41 @@ def test_stops_can_be_spaced_along_a_drawn_line_or_listed_beside_it(base):
 def test_a_drawn_ring_closes_on_its_first_stop(base):
     ring = drawn((0, -1000), (1000, -1000), (1000, -2000), (0, -1000))
     assert calls(edited(base, NEW | {"path": ring}), "N:out") == ["N-1", "N-2", "N-3", "N-1"]
+
+
+def ride_min_of_new_route(feed, preset, **course):
+    edit, notices = {"new_route": "N", "headway_min": 6, **course}, Notices()
+    settings = {"feed": {"paths": [feed]}, "model": {"preset": preset}}
+    study = with_changes(Study(), settings | {"scenario": {"edits": [edit]}})
+    hops = load_service(study, notices).segments
+    return hops["ride_min"][hops["line"] == hops["line"].max() - 1].tolist(), notices.warnings[-1]
+
+
+def test_with_planning_a_new_route_saves_no_time_by_cutting_corners(tmp_path):
+    # Round a corner, 7 km in 14 min; straight across, 5 km.
+    line = Line("1", "A B", [14], 10, shape=((0, 0), (3000, 0), (3000, 4000)))
+    base = write_feed(tmp_path / "feed.zip", [line], {"A": (0, 0), "B": (3000, 4000)})
+    minutes, told = ride_min_of_new_route(base, "planning", stops=("A", "B"))
+    assert minutes == pytest.approx([14]) and "21.4 km/h, or 14 min from end to end" in told
+    along = {"stops": ("A", "B"), "path": drawn(*line.shape)}
+    assert ride_min_of_new_route(base, "planning", **along)[0] == pytest.approx([14], rel=1e-4)
+    assert ride_min_of_new_route(base, "paper", stops=("A", "B"))[0] == pytest.approx([10], 1e-4)
+
+
+def test_with_planning_a_new_route_takes_the_pace_of_like_hops_nearby(tmp_path):
+    def to_and_fro(name, north_m, spacing_m):
+        return {f"{name}{n}": (n % 2 * spacing_m, north_m + n / 10) for n in range(21)}
+
+    # At 12 km/h in town, 24 in a suburb, and 60 on an express through the town.
+    rows = {"t": (0, 400, 2), "s": (8000, 400, 1), "x": (100, 3000, 3)}
+    stops = {name: to_and_fro(name, *row[:2]) for name, row in rows.items()}
+    lines = [Line(name, list(stops[name]), [row[2]] * 20, 10) for name, row in rows.items()]
+    every = {stop: place for own in stops.values() for stop, place in own.items()}
+    base = write_feed(tmp_path / "feed.zip", lines, every)
+    courses = [(("t3", "t4"), 2), (("s3", "s4"), 1), (("t0", "x1"), 3)]
+    for calls, minutes in courses:
+        found = ride_min_of_new_route(base, "planning", stops=calls)[0]
+        assert found == pytest.approx([minutes], rel=1e-3)
 
 
 def test_each_edit_sees_those_before_it(base):

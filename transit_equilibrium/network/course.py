@@ -50,6 +50,11 @@ def plan_calls(
     return timetable, calls, course, along_m[: len(calls)]
 
 
+def is_drawn(edit: Edit) -> bool:
+    """Whether new hops follow a path, and do not run straight from call to call."""
+    return bool(edit.path and (edit.stops or edit.stop_spacing_m))
+
+
 def _line(xy: Floats) -> shapely.LineString:
     """Of no length if there is one point."""
     return shapely.LineString(xy if len(xy) > 1 else [xy[0], xy[0]])

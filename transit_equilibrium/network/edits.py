@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..notices import Notices, some_of
 from ..settings.declare import declared
+from ..settings.presets import PAPER
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.types import Linkage, Timetable
@@ -22,7 +23,11 @@ from .service import direction_frequency
 
 
 def apply_edits(
-    timetable: Timetable, edits: Sequence[Edit], vehicles: VehicleSettings, notices: Notices
+    timetable: Timetable,
+    edits: Sequence[Edit],
+    vehicles: VehicleSettings,
+    notices: Notices,
+    preset: str = PAPER,
 ) -> Timetable:
     """The timetable after the edits, each made on the outcome of the one before; on its ground."""
     if not edits:
@@ -36,7 +41,7 @@ def apply_edits(
             elif edit.close_stop is not None:
                 timetable = close_stop(timetable, edit.close_stop)
             elif edit.new_route is not None:
-                timetable = add_route(timetable, edit.new_route, edit, vehicles, notices)
+                timetable = add_route(timetable, edit.new_route, edit, vehicles, notices, preset)
             else:
                 timetable = reshape_route(timetable, edit, notices)
         except InputError as error:

@@ -12,6 +12,7 @@ import shapely
 from ..errors import InputError
 from ..settings.scenario import TERMINUS_M
 from ..timetable.types import calls_of
+from .course import is_drawn
 from .route_plan import OPPOSITE_M, Change, RoutePlan, timed
 
 # Enough to even out times that are rounded to the minute. They tell a place's pace better than
@@ -79,14 +80,14 @@ def reroute(plan: RoutePlan) -> Change:
     def change_line(hops: pd.DataFrame) -> pd.DataFrame:
         new = rerouted(hops)
         same = np.array_equal(calls_of(new), calls_of(hops))
-        return hops if same and not (plan.is_drawn or plan.edit.speed_kmh) else new
+        return hops if same and not (is_drawn(plan.edit) or plan.edit.speed_kmh) else new
 
     return change_line
 
 
 def _replaced(plan: RoutePlan, hops: pd.DataFrame, part: slice, new: pd.DataFrame) -> pd.DataFrame:
     """With `new` for a part, and timed from it: a longer way is never quicker."""
-    old, retimed = hops[part], plan.is_drawn or plan.edit.speed_kmh
+    old, retimed = hops[part], is_drawn(plan.edit) or plan.edit.speed_kmh
     old_hops, new_hops = (list(it[_ENDS].itertuples(index=False, name=None)) for it in (old, new))
     same = set() if retimed else set(old_hops) & set(new_hops)
     rows = part.start + np.flatnonzero([hop not in same for hop in old_hops])

@@ -7,20 +7,26 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ..errors import InputError
-from ..notices import Notices
+from ..notices import Notices, amount
+from ..settings.presets import PAPER
 from ..settings.scenario import Edit
 from ..settings.supply import MODES, VehicleSettings
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
-from .course import hops_along, joined, plan_calls, projected, stop_xy
+from .course import hops_along, is_drawn, joined, plan_calls, projected, stop_xy
+from .usual_speed import local_pace, mean_pace
 
 
 def add_route(
-    timetable: Timetable, route_id: str, edit: Edit, vehicles: VehicleSettings, notices: Notices
+    timetable: Timetable,
+    route_id: str,
+    edit: Edit,
+    vehicles: VehicleSettings,
+    notices: Notices,
+    preset: str,
 ) -> Timetable:
     """The timetable with the route of a `new_route` edit, and any stops that it brings."""
     _check(timetable, route_id, edit)
@@ -28,9 +34,23 @@ def add_route(
     timetable, calls, course, along_m = plan_calls(timetable, route_id, edit, projection)
 
     mode = edit.mode or "bus"
-    speed_kmh = edit.speed_kmh or _usual_speed_kmh(timetable, route_id, mode, projection, notices)
     hops = hops_along(stop_xy(timetable, projection), calls, course, along_m)
-    hops["ride_min"] = shapely.length(hops["geometry"]) / 1000 / speed_kmh * 60
+    metres = shapely.length(hops["geometry"])
+    if edit.speed_kmh:
+        hops["ride_min"] = metres / 1000 / edit.speed_kmh * 60
+    else:
+        if preset == PAPER:
+            hops["ride_min"] = metres * mean_pace(timetable, mode, projection)
+            rule = f"the network's mean for {mode}"
+        else:
+            pace = local_pace(timetable, mode, projection, hops, straight=not is_drawn(edit))
+            hops["ride_min"] = metres * pace
+            rule = f"the pace of {mode} hops nearby that are about as long"
+        minutes = hops["ride_min"].sum()
+        notices.warn(
+            f'New route "{route_id}" has no `speed_kmh`, so it runs at {rule}: '
+            f"{0.06 * metres.sum() / minutes:.1f} km/h, or {amount(minutes)} min from end to end."
+        )
     hops["geometry"] = projected(hops["geometry"], projection, inverse=True)
     return _with_lines(timetable, route_id, mode, hops, edit, vehicles)
 
@@ -47,25 +67,6 @@ def _check(timetable: Timetable, route_id: str, edit: Edit) -> None:
         raise InputError("A new route needs two or more stops or points.", "Give stops or a path.")
     if edit.mode is not None and edit.mode not in MODES:
         raise InputError(f'"{edit.mode}" is not a mode.', f"Choose from {', '.join(MODES)}.")
-
-
-def _usual_speed_kmh(
-    timetable: Timetable, route_id: str, mode: str, projection: pyproj.Proj, notices: Notices
-) -> float:
-    """The distance that the mode's vehicles cover, over the time that they take."""
-    lines = timetable.lines.iloc[timetable.segments["line"]]
-    of_mode = lines["route_id"].isin(timetable.routes["route_id"][timetable.routes["mode"] == mode])
-    hops = timetable.segments[of_mode.to_numpy()]
-    per_hour = lines["vehicles_per_hour"][of_mode].to_numpy()
-    km = per_hour @ shapely.length(projected(hops["geometry"], projection)) / 1000
-    hours = per_hour @ hops["ride_min"].to_numpy() / 60
-    if not km * hours > 0:
-        raise InputError(f"The network has no {mode} to take a speed from.", "Set `speed_kmh`.")
-    notices.warn(
-        f'New route "{route_id}" has no `speed_kmh`, so it runs at the network\'s mean for '
-        f"{mode}: {km / hours:.1f} km/h."
-    )
-    return float(km / hours)
 
 
 def _with_lines(

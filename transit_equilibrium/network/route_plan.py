@@ -15,7 +15,7 @@ from ..model.graph import Floats
 from ..notices import Notices
 from ..settings.scenario import DEFAULT_STOP_LOSS_S, TERMINUS_M, Edit, turning_call
 from ..timetable.types import calls_of
-from .course import hops_along
+from .course import hops_along, is_drawn
 
 # An edit names a stop on one side of the street, and holds for the call opposite too.
 OPPOSITE_M = 150.0
@@ -126,14 +126,9 @@ class RoutePlan:
         hop = pd.DataFrame([{"from_stop": start, "to_stop": end, "geometry": way}])
         return timed(hop, self.min_per_m)
 
-    @property
-    def is_drawn(self) -> bool:
-        """Whether new hops follow a path, and do not run straight from call to call."""
-        return bool(self.edit.path and (self.edit.stops or self.edit.stop_spacing_m))
-
     def length_m(self, hops: pd.DataFrame) -> float:
         """Measured as the new hops are, or those that cut corners would save time by it."""
-        if self.is_drawn:
+        if is_drawn(self.edit):
             return float(shapely.length(hops["geometry"]).sum())
         return float(np.hypot(*(self.xy[hops["to_stop"]] - self.xy[hops["from_stop"]]).T).sum())
 

@@ -120,7 +120,8 @@ class Edit:
         None,
         "Speed",
         "The speed on the new course, stops included. If not given, the route's own in that "
-        "place or, for a new route, the mean of its mode.",
+        "place. A new route takes that of its mode: nearby with the planning preset, and the "
+        "network's mean with paper.",
         unit="km/h",
         minimum=1,
         maximum=500,

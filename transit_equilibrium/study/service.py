@@ -26,7 +26,7 @@ def load_service(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] 
     """The timetable of the study's feeds and of `feeds`, as the scenario changes it."""
     base, scenario = load_base(study, notices, feeds), study.scenario
     try:
-        return apply_edits(base, scenario.edits, study.vehicles, notices)
+        return apply_edits(base, scenario.edits, study.vehicles, notices, study.model.preset)
     except InputError as error:
         where = f'{error.where} of "{scenario.name}"' if scenario.name else error.where
         raise InputError(error.cause, error.remedy, where=where) from None
