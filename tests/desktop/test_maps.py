@@ -27,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
-from support.coach_town import write_coach_town
+from support.coach_town import write_coach_town, write_town_zones
 from support.feeds import lon_lat
 from support.pdf import pdf_text
 
@@ -230,15 +230,21 @@ def test_a_results_report_has_its_pages_figures_and_names(files, project):
     assert any(f"Route <i>[% 2 %] to {FORMULA}" in page for page in pages)
 
 
-@pytest.mark.parametrize("selected", [False, True])
+@pytest.mark.parametrize("shown", ["result", "selection", "access", "skims"])
 def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(
-    engine, workspace, tmp_path, selected
+    engine, workspace, tmp_path, shown
 ):
-    result, canvas = tmp_path / "town.gpkg", workspace.iface.mapCanvas()
-    engine("run", write_coach_town(tmp_path), "--out", result)
-    if selected:
-        engine("select", result, "--route", "1", "--out", tmp_path / "selection.gpkg")
-        result = tmp_path / "selection.gpkg"
+    town, canvas = tmp_path / "result.gpkg", workspace.iface.mapCanvas()
+    study, result = write_coach_town(tmp_path), tmp_path / f"{shown}.gpkg"
+    of_zones = write_town_zones(tmp_path) if shown in ("access", "skims") else []
+    engine("run", study, *of_zones, "--out", town)
+    if shown == "selection":
+        engine("select", town, "--route", "1", "--out", result)
+    elif shown == "access":
+        engine("access", town, "--out", result)
+    elif shown == "skims":
+        engine("skims", town, "--out", tmp_path / "skims.csv", "--summary")
+        result = tmp_path / "skims-summary.gpkg"
     canvas.setDestinationCrs(local_crs(QgsPointXY(*lon_lat(0, 0))))
     zoom_to_group(canvas, add_result(workspace.project, result), True)
     QCoreApplication.processEvents()

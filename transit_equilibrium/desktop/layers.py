@@ -27,7 +27,13 @@ VIEW_PROPERTY = "transit_equilibrium/view"
 GROUP_PROPERTY = "transit_equilibrium/group"
 TABLE_STYLE = "table"
 # The view that frames each kind.
-LOADS = {"result": "loads", "comparison": "load change", "selection": "selected"}
+FRAMING = {
+    "result": "loads",
+    "comparison": "load change",
+    "selection": "selected",
+    "access": "reach",
+    "skims": "cost to all",
+}
 # The views that each kind of file opens with, from the top down. Its others are folded away.
 SHOWN = {
     "result": ("waits", "saturated", "loads", "study area", "streets"),
@@ -171,10 +177,10 @@ def find_layer(project: QgsProject, gpkg_path: str | Path, view: str) -> QgsVect
 
 
 def busy_extent(layer: QgsVectorLayer) -> QgsRectangle | None:
-    """Of a map of loads or of their change: where the passengers are, unless that is all over."""
-    kind = next((it for it in LOADS if LOADS[it] == layer.customProperty(VIEW_PROPERTY)), None)
-    if kind is None:
-        return None
+    """Of a view that frames its file: where the passengers are, unless that is all over."""
+    kind = next((it for it in FRAMING if FRAMING[it] == layer.customProperty(VIEW_PROPERTY)), None)
+    if kind not in FRAMED_BY:  # a map of zones shows them all, and no more of the network
+        return layer.extent() if kind else None
     hops = [hop for hop in layer.getFeatures() if hop.hasGeometry()]
     boxes = (hop.geometry().boundingBox() for hop in hops)
     frame = busy_frame(

@@ -12,7 +12,7 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsRenderContext, QgsVectorLayer
 
-from ..layers import LOADS, add_group, busy_extent, find_layer
+from ..layers import FRAMING, add_group, busy_extent, find_layer
 from ..results_file import read_metadata, read_table
 from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
@@ -95,7 +95,7 @@ class Source:
 
     @cached_property
     def _travelled(self) -> QgsRectangle | None:
-        view = LOADS.get(self.metadata["kind"])
+        view = FRAMING.get(self.metadata["kind"])
         return None if view is None else busy_extent(self.layers(view)[0])
 
     def extent(self, *views: str) -> QgsRectangle:

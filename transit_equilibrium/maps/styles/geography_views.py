@@ -98,7 +98,10 @@ def district_views(layers: Layers) -> Views:
 def access_views(layers: Layers) -> Views:
     zones = layers["zones"]
     yield "zones", _amounts("reach", zones, "reach", "Within reach", palette.SERVICE)
-    yield "stops", places(layers["stops"], "boardings_per_hour")
+    # The map opens on the zones, so the names are spaced for that view.
+    (west, south, east, north), stops = zones.total_bounds, layers["stops"]
+    among = stops.cx[west:east, south:north].reindex(stops.index)
+    yield "stops", places(among, "boardings_per_hour")
     title = "Share taken away by crowding"
     lost = scales.graded("lost_share", title, LOST_BREAKS, palette.DELAY, shares=True)
     yield "zones", View("reach lost", "area", lost, zone_dot_mm(zones))
