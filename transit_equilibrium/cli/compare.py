@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..files.atomic import check_outputs
 from ..notices import Notices
+from ..settings.outputs import CHECKS
 from .analysing import deliver
 from .flags import add_out_argument, add_output_arguments, add_threads_argument, outputs_from
 from .outcome import Outcome
@@ -23,10 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--tighten",
         type=int,
         choices=range(4),
-        default=2,
+        default=CHECKS,
         metavar="N",
         help="give the figures of tighter runs, up to N of them while the saving is unclear; "
-        "0 keeps the files' own (default: 2)",
+        "0 keeps the files' own (default: %(default)s)",
     )
     add_stop_argument(parser, "the verdict")
     add_output_arguments(parser, "districts", "district_field", "people_fields", "land_use")

@@ -9,6 +9,7 @@ from .declare import setting
 
 # The keys that begin with counts_, without that.
 COUNT_OPTIONS = ("sheet", "encoding", "decimal", "filter", "time_column", "scale")
+CHECKS = 2  # of a comparison's noise, at most, unless the user asks for another number
 
 
 @dataclass(frozen=True)

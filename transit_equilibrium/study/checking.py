@@ -20,9 +20,9 @@ from ..notices import Notices, amount
 from ..results.precision import EXACT_SCALE, noise_scale
 from ..results.result import Result
 from ..settings.model import SolverSettings
+from ..settings.outputs import CHECKS
 from .progress import EvenProgress, passes_only
 
-CHECKS = 2  # at most, unless the user asks for another number
 TIGHTER = 10  # what a check steers for, than the limits that its runs reached
 NEAR = 3  # its stretches begin within so many times those limits; in a small city, so much within
 FAR = 10  # times the study's limits: a mean beyond this does not take its file's place

@@ -10,7 +10,8 @@ from ..analyses.noise import RunPair
 from ..network.ground import on_ground, same_ground
 from ..notices import Notices
 from ..results.result import Result
-from .checking import CHECKS, checked
+from ..settings.outputs import CHECKS
+from .checking import checked
 from .progress import passes_only
 from .run import solve
 
