@@ -175,6 +175,14 @@ def test_with_planning_a_new_route_saves_no_time_by_cutting_corners(tmp_path):
     assert ride_min_of_new_route(base, "paper", stops=("A", "B"))[0] == pytest.approx([10], 1e-4)
 
 
+def test_with_planning_a_hop_that_nearly_comes_back_does_not_seem_to_stand_still(tmp_path):
+    # 6 km in 30 min, and so no less than 2 km straight.
+    line = Line("1", "A B", [30], 60, shape=((0, 0), (2900, 0), (2900, 200), (0, 200)))
+    feed = write_feed(tmp_path / "feed.zip", [line], {"A": (0, 0), "B": (0, 200)})
+    minutes, _ = ride_min_of_new_route(feed, "planning", path=drawn((0, 0), (0, -1000)))
+    assert minutes == pytest.approx([15], rel=1e-3)
+
+
 def test_with_planning_a_new_route_takes_the_pace_of_like_hops_nearby(tmp_path):
     def to_and_fro(name, north_m, spacing_m):
         return {f"{name}{n}": (n % 2 * spacing_m, north_m + n / 10) for n in range(21)}

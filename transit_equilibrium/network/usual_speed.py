@@ -18,6 +18,7 @@ _LIKE_HOPS = 16  # enough to even out times that are rounded to the minute
 # A hop e times as long is as unlike as one this far away: stop spacing tells more than the place.
 _UNLIKE_LENGTH_M = 10_000.0
 _SHORTEST_M = 50.0
+_MOST_WINDING = 3.0  # a round trip from a pier would else seem to stand still
 _ENDS = ["from_stop", "to_stop"]
 
 
@@ -36,7 +37,8 @@ def local_pace(
     """
     hops, xy = _hops_of(timetable, mode, projection), stop_xy(timetable, projection)
     if straight:
-        hops["metres"] = np.hypot(*(xy[hops["to_stop"]] - xy[hops["from_stop"]]).T)
+        across_m = np.hypot(*(xy[hops["to_stop"]] - xy[hops["from_stop"]]).T)
+        hops["metres"] = np.maximum(across_m, hops["metres"] / _MOST_WINDING)
     # One street's many lines would else be all the neighbours.
     old = hops.groupby(_ENDS, as_index=False)[["ride_min", "metres"]].mean()
 
