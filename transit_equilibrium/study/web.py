@@ -57,12 +57,13 @@ def write_web_map(
         and "streets" in layers
     ):
         credit.append("Streets © OpenStreetMap contributors.")
+    ranking = "Lines by hours lost" if kind == "result" else "Lines that change most"
     page = {
         "title": title or title_of(metadata),
         "period": " · ".join(filter(None, (metadata["title"], period))),
         "caveats": [text.partition(". ")[0].rstrip(".") + "." for text in caveats],
         "findings": findings,
-        "linesTitle": "Lines by hours lost" if kind == "result" else "Lines that change most",
+        "linesTitle": ranking if sentences else "Lines",
         "credit": " ".join([*credit, "Modelled with Transit Equilibrium. Drawn with Leaflet."]),
         "side": -1 if settings.left_hand_traffic else 1,
         "loadBreaks": palette.load_breaks(settings.saturated_load_factor),
@@ -80,17 +81,11 @@ def _explained(result: Result) -> dict[str, str]:
 
 
 def _most_changed(layers: Mapping[str, Any]) -> dict[str, str]:
-    if "profiles" not in layers:  # as files of formats 1 and 2 are
+    columns = ["base_max_load_per_hour", "load_per_hour"]
+    if columns[0] not in layers.get("profiles", ()):  # older files do not have it
         return {}
-    peaks = (
-        layers["profiles"]
-        .groupby("line_id")[["base_load_per_hour", "load_per_hour"]]
-        .max()
-        .fillna(0)
-    )
-    order = (
-        (peaks["load_per_hour"] - peaks["base_load_per_hour"]).abs().sort_values(ascending=False)
-    )
+    peaks = layers["profiles"].groupby("line_id")[columns].max()
+    order = (peaks[columns[1]] - peaks[columns[0]]).abs().sort_values(ascending=False)
     return {
         line_id: f"Its heaviest load goes from {before:,.0f} to {after:,.0f} passengers an hour."
         for line_id, before, after in peaks.loc[order.index].itertuples()
