@@ -90,3 +90,13 @@ def test_areas_that_cannot_be_used(tmp_path, area):
     ):
         with pytest.raises(te.InputError, match=cause):
             run_city(tmp_path, LINES, STOPS, ZONES, TRIPS, feed=feed)
+
+
+def test_a_route_that_is_elsewhere_all_window_has_no_fleet(tmp_path, area, command):
+    lines = [Line("1", "B C", [10], 10), Line("X", "A B C D", [200, 10, 30], departures=("08:00",))]
+    study = write_study(tmp_path, lines, {"B C": 60}, stops=STOPS, congestion="none")
+    fleet = te.read_network(study, settings={"feed": {"area": area}}).lines["fleet"]
+    assert fleet.tolist() == pytest.approx([2, 0])  # ten minutes out and ten back, every ten
+    relieve = ("relieve", study, "--area", area, "--vehicles", 1, "--out", tmp_path / "r.gpkg")
+    assert "leaves a stop of the study area" in command(*relieve, "--routes", "X").err
+    assert command(*relieve).status == 0

@@ -1,6 +1,8 @@
 from itertools import permutations
 
+import gtfs_kit
 import numpy as np
+import pandas as pd
 import pytest
 from support.feeds import DATE, Line, timetable_of, write_feed
 
@@ -61,3 +63,46 @@ def test_a_route_against_the_peak_gets_no_free_vehicles(tmp_path):
     # Half a vehicle runs it once an hour.
     assert frequency_factor(timetable, Study(), "2", 1) == pytest.approx(3)
     assert frequency_factor(timetable, Study(), "1", 1) == pytest.approx(7 / 6, rel=1e-3)
+
+
+# One train makes four hops of 5 km and 30 minutes, and two of them from 07:00 to 08:00.
+LONG = Line("1", "A B C D E", [30] * 4, departures=("06:30",))
+RATES = {"cost_per_vehicle_hour": {"bus": 100}, "cost_per_vehicle_km": {"bus": 2}}
+
+
+@pytest.mark.parametrize(
+    ("edit", "drive_back", "fleet", "km"),
+    [
+        ({}, False, 1, 10),
+        ({}, True, 2, 20),
+        ({"frequency_factor": 3}, False, 3, 30),
+        ({"speed_factor": 2}, False, 0.5, 10),
+    ],
+)
+def test_a_trip_that_outlasts_the_window_costs_its_part(tmp_path, edit, drive_back, fleet, km):
+    keys = {"operation": RATES | {"drive_back": drive_back}}
+    keys["scenario"] = {"edits": [{"route": "1", **edit}]}
+    feed = write_feed(tmp_path / "feed.zip", [LONG])
+    summary = te.read_network(feed, date=DATE, window="07:00-08:00", settings=keys).summary
+    found = [summary[key] for key in ("fleet", "vehicle_hours", "vehicle_km", "operating_cost")]
+    assert found == pytest.approx([fleet, fleet, km, 100 * fleet + 2 * km], rel=1e-4)
+
+
+def test_parts_of_trips_balance_at_the_termini(tmp_path):
+    # Half a trip goes out, and a quarter comes back. A quarter of 120 minutes is driven empty.
+    lines = [LONG, Line("1", "E D C B A", [30] * 4, departures=("07:30",))]
+    timetable = timetable_of(write_feed(tmp_path / "feed.zip", lines), window="07:00-08:00")
+    assert line_fleet(timetable, Study()).sum() == pytest.approx(1 + 0.5 + 0.5, rel=1e-4)
+    assert frequency_factor(timetable, Study(), "1", 3) == pytest.approx(5 / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize(("start", "end"), [(420, 480), (450, 480)])
+def test_a_short_window_has_the_vehicles_that_are_in_motion(real_data, start, end):
+    path, window = real_data / "feeds/cairns.zip", f"07:{start - 420:02}-08:00"
+    feed = gtfs_kit.read_feed(path, dist_units="km")
+    calls = feed.get_stop_times("20140611").dropna(subset="departure_time")
+    minutes = pd.to_timedelta(calls["departure_time"]).dt.total_seconds() / 60
+    trips = minutes.clip(start, end).groupby(calls["trip_id"])
+    keys = {"operation": {"drive_back": False}}
+    fleet = te.read_network(path, date="2014-06-11", window=window, settings=keys).summary["fleet"]
+    assert fleet == pytest.approx((trips.max() - trips.min()).sum() / (end - start), rel=0.01)

@@ -36,7 +36,10 @@ def empty_share(timetable: Timetable) -> Floats:
     first = np.column_stack([xy[by_line["from_stop"].first()], level])
     last = np.column_stack([xy[by_line["to_stop"].last()], level])
     start, end = np.split(_termini(np.vstack([first, last])), 2)
-    route, rate = pd.factorize(lines["route_id"])[0], lines["vehicles_per_hour"].to_numpy()
+    route, run_min = pd.factorize(lines["route_id"])[0], by_line["ride_min"].sum().to_numpy()
+    # In whole trips, since a trip that outlasts the window makes only a part of one in it.
+    rate = lines["vehicles_per_hour"].to_numpy(copy=True)
+    np.divide(timetable.run_in_window(hops["ride_min"]), run_min, out=rate, where=run_min > 0)
     spare, lacking = _unmatched(route, start, end, rate * (start != end))
     givers, takers = np.flatnonzero(spare), np.flatnonzero(lacking)
     if not len(givers) or not len(takers):
@@ -49,9 +52,9 @@ def empty_share(timetable: Timetable) -> Floats:
     trip_m = np.maximum(np.maximum(direct_m, length_m / DETOUR), 1.0)
     trips = np.linalg.norm(last[giver] - first[taker], axis=1) / trip_m[giver]
     trips[end[giver] == start[taker]] = 0
-    minutes = trips * by_line["ride_min"].sum().to_numpy()[giver]
+    minutes = trips * run_min[giver]
     vehicles = _cheapest(giver, taker, minutes, spare, lacking)
-    return np.bincount(giver, vehicles * trips, len(lines)) / rate
+    return np.bincount(giver, vehicles * trips, len(lines)) / np.where(rate > 0, rate, 1)
 
 
 def modes_of(timetable: Timetable) -> np.ndarray:

@@ -41,15 +41,15 @@ def frequency_factor(timetable: Timetable, study: Study, route_id: str, vehicles
     return float(brentq(excess, 1, most) if excess(most) > 0 else most)
 
 
-def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> pd.DataFrame:
+def line_operation(timetable: Timetable, hop_km: pd.Series, study: Study) -> pd.DataFrame:
     """By line, its fleet and the window's totals. The cost is NaN for a mode without any rate."""
     hours, rates = timetable.duration_min / 60, study.operation
     empty = _driven_empty(timetable, study)
     fleet = _fleet(timetable, empty, study)
-    km = timetable.lines["vehicles_per_hour"] * length_km * (1 + empty) * hours
+    km = timetable.run_in_window(hop_km) * (1 + empty) * hours
     modes = pd.Series(modes_of(timetable))
     for_hours = fleet * hours * modes.map(rates.cost_per_vehicle_hour).astype(float)
-    for_km = km * modes.map(rates.cost_per_vehicle_km).astype(float)
+    for_km = modes.map(rates.cost_per_vehicle_km).astype(float) * km
     return pd.DataFrame(
         {
             "fleet": fleet,
@@ -61,9 +61,9 @@ def line_operation(timetable: Timetable, length_km: pd.Series, study: Study) -> 
 
 
 def _fleet(timetable: Timetable, empty: Floats, study: Study) -> pd.Series:
-    run_min = timetable.segments.groupby("line")["ride_min"].sum()
+    in_service = timetable.run_in_window(timetable.segments["ride_min"]) / 60
     cycle = 1 + empty + study.operation.layover_under(study.model.preset)
-    return timetable.lines["vehicles_per_hour"] * run_min * cycle / 60
+    return pd.Series(in_service * cycle)
 
 
 def _driven_empty(timetable: Timetable, study: Study) -> np.ndarray:

@@ -52,7 +52,8 @@ class Supply:
             length_km=hops["length_km"].sum(),
             ride_min=hops["ride_min"].sum(),
         )
-        table = table.join(line_operation(self.timetable, table["length_km"], self.settings))
+        hop_km = self.segments["length_km"]
+        table = table.join(line_operation(self.timetable, hop_km, self.settings))
         table = table.join(line_costs(self.timetable, self.settings.vehicles, self.settings.model))
         points, segment = shapely.get_coordinates(self.segments.geometry, return_index=True)
         course = shapely.linestrings(points, indices=self.line_of_segment[segment])

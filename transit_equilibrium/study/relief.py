@@ -34,6 +34,13 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
     """A greedy heuristic. Every saving is that of a new equilibrium, started from the base."""
     timetable, demand = prepare(study, notices)
     fleet = route_fleet(timetable, study)[_eligible(timetable, study.relief)]
+    # A study area can keep only the part of a long trip that lies outside the window.
+    if (fleet := fleet[fleet > 0]).empty:
+        raise InputError(
+            "No route that may get vehicles leaves a stop of the study area in the window.",
+            "Choose other routes, or a longer window.",
+            where="relief",
+        )
     base = solve(study, timetable, demand, threads=threads, notices=notices)
     best, given, steps = base, Counter[str](), []
     while (left := study.relief.vehicles - given.total()) > 0:

@@ -152,6 +152,15 @@ class Timetable:
         most = (lines["vehicle_capacity"] - 1).clip(lower=0) * lines["vehicles_per_hour"]
         return np.minimum(stated, most).to_numpy(float)
 
+    def run_in_window(self, by_segment: ArrayLike) -> NDArray[np.float64]:
+        """By line, the minutes or lengths of its hops that its vehicles begin in an hour.
+
+        That is its rate times its whole trip, unless trips outlast the window.
+        """
+        hops = self.segments
+        begun = hops["departure_share"].to_numpy() * np.asarray(by_segment, float)
+        return self.lines["vehicles_per_hour"].to_numpy() * np.bincount(hops["line"], begun)
+
     @property
     def served_stop_count(self) -> int:
         return int(self.segments[["from_stop", "to_stop"]].to_numpy().max(initial=-1)) + 1
