@@ -51,3 +51,16 @@ def test_a_date_without_service_still_lists_the_dates(feeds, capsys):
     found = json.loads(capsys.readouterr().out)
     assert (found["routes"], len(found["dates"])) == ([], 365)
     assert "2025-01-01 to 2025-12-31" in found["warnings"][0]
+
+
+def test_a_rate_above_the_hours_own_is_explained(tmp_path, capsys):
+    # Both coaches leave a stop from 07:00 to 08:00, but only the first is halfway then.
+    lines = [
+        Line("1", "A B C", [60, 60], departures=("06:30",)),
+        Line("2", "A B C", [60, 60], departures=("07:30",)),
+    ]
+    feed = write_feed(tmp_path / "feed.zip", lines)
+    assert main(["inspect", str(feed), "--window", "07:00-08:00"]) == 0
+    text = capsys.readouterr().out
+    assert "2.0 vehicles an hour\n  Trips of 2 lines outlast the window" in text
+    assert "as below, there are 1.0 an hour." in text

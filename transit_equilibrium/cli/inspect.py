@@ -61,11 +61,18 @@ def _day(iso_date: str) -> str:
 
 def _period(overview: dict[str, Any]) -> list[str]:
     by_hour = [(f"{h:02}", f"{n:.0f}") for h, n in enumerate(overview["vehicles_by_hour"]) if n]
+    rate, halfway = (f"{overview[f'{it}_per_hour']:,.1f}" for it in ("vehicles", "halfway"))
     lines = [
         f"{_day(overview['date'])}, {overview['window']}: "
         f"{counted(overview['line_count'], 'line')}, {counted(overview['stop_count'], 'stop')}, "
-        f"{overview['vehicles_per_hour']:,.1f} vehicles an hour"
+        f"{rate} vehicles an hour"
     ]
+    if overview["long_line_count"] and rate != halfway:
+        lines += [
+            f"  Trips of {counted(overview['long_line_count'], 'line')} outlast the window, and "
+            "count wherever they leave a stop within it.",
+            f"  Counted only where they are halfway, as below, there are {halfway} an hour.",
+        ]
     if by_hour:
         lines.append("  Hour     " + " ".join(h.rjust(len(n)) for h, n in by_hour))
         lines.append("  Vehicles " + " ".join(n.rjust(len(h)) for h, n in by_hour))

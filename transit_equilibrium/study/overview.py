@@ -25,6 +25,7 @@ from ..timetable.types import Timetable, calls_of
 from .service import study_area
 
 _MOST_DATES = 1100  # three years; calendars that run to 2099 are common
+_COUNTS = ("stop_count", "line_count", "long_line_count", "vehicles_per_hour", "halfway_per_hour")
 
 
 def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
         timetable = build_timetable(schedules, day, window_min, study.vehicles, notices, study.feed)
     except period.NoServiceError as error:
         notices.warn(f"{error.cause} {error.remedy}")
-        counts = dict.fromkeys(("stop_count", "line_count", "vehicles_per_hour"), 0)
+        counts = dict.fromkeys(_COUNTS, 0)
         return overview | counts | {"modes": [], "routes": [], "stops": [], "cut_off": []}
     if area is not None:
         timetable = cut_to(timetable, area, study.feed, notices)
@@ -50,10 +51,13 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
         vehicles_per_hour=("vehicles_per_hour", "sum"),
     )
     modes["vehicle_capacity"] = [study.vehicles.capacity_of("", mode) for mode in modes["mode"]]
+    halfway = sum(schedule.periods(day, window_min).vehicles.sum() for schedule in schedules)
     return overview | {
         "stop_count": len(timetable.stops),
         "line_count": len(timetable.lines),
+        "long_line_count": _long_line_count(timetable),
         "vehicles_per_hour": timetable.lines.vehicles_per_hour.sum(),
+        "halfway_per_hour": 60 * halfway / timetable.duration_min,
         "modes": modes.to_dict("records"),
         "routes": routes.to_dict("records"),
         "stops": timetable.stops[["stop_id", "stop_name", "lon", "lat"]].to_dict("records"),
@@ -84,6 +88,13 @@ def _about_feeds(schedules: list[Schedule], day: int) -> dict[str, Any]:
         "vehicles_by_hour": period.vehicles_by_hour(schedules, day).tolist(),
         "left_out": [trip._asdict() for schedule in schedules for trip in schedule.log.left_out],
     }
+
+
+def _long_line_count(timetable: Timetable) -> int:
+    """The lines whose trips outlast the window."""
+    hops = timetable.segments
+    uneven = (hops["departure_share"] != 1).groupby(hops["line"]).any()
+    return int((uneven | (hops.groupby("line")["ride_min"].sum() > timetable.duration_min)).sum())
 
 
 def _iso(day: int) -> str:
