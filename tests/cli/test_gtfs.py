@@ -1,7 +1,7 @@
 import gtfs_kit
 import numpy as np
 import pytest
-from support.feeds import Line, write_feed
+from support.feeds import DATE, Line, write_feed
 from support.studies import write_study
 
 import transit_equilibrium as te
@@ -71,7 +71,20 @@ def test_so_does_a_real_feed(real_data, command, tmp_path, city):
     )
 
 
-def test_that_a_long_trip_then_serves_all_its_stops_is_told(command, tmp_path):
+def test_where_a_long_trip_takes_nobody_on_is_told(command, tmp_path):
     lines = [Line("coach", "A B C", [340, 20], departures=("02:00",)), Line("1", "A B", [5], 10)]
     reply = command("gtfs", write_study(tmp_path, lines, {}), "--out", tmp_path / "plan.zip")
     assert 'Trips of "coach" outlast the window' in reply.err
+    # It leaves A at 02:00, and B at 07:40.
+    assert "Nobody may board at the 1 call with no departure" in reply.err
+    calls = gtfs_kit.read_feed(tmp_path / "plan.zip", "km").stop_times
+    assert calls["pickup_type"][calls["trip_id"].str.startswith("coach")].tolist() == [1, 0, 1]
+
+
+@pytest.mark.parametrize("window", ["00:00-02:00", "00:20-01:20", "24:00-26:00"])
+def test_vehicles_that_set_out_before_midnight_are_in_the_feed(command, tmp_path, window):
+    more = '[scenario]\nedits = [{route = "1", frequency_factor = 1.37}]'
+    study = write_study(tmp_path, [Line("1", "A B C", [25, 25], 10)], {}, more)
+    assert command("gtfs", study, "--window", window, "--out", tmp_path / "plan.zip").status == 0
+    read = te.read_network(tmp_path / "plan.zip", date=DATE, window=window)
+    assert read.lines["vehicles_per_hour"].tolist() == pytest.approx([6 * 1.37], rel=1e-5)

@@ -63,7 +63,12 @@ def _losses(timetable: Timetable, study: Study) -> Iterator[str]:
         yield "The feed does not say which vehicles run on as others, or are coupled."
     hops = timetable.segments
     if len(long := timetable.lines["route_id"][hops["line"][hops["departure_share"] != 1]]):
+        unused = (hops["departure_share"] == 0).sum()
+        shut = (
+            f" Nobody may board at the {counted(unused, 'call')} with no departure in the window."
+        )
         yield (
-            f"Trips of {some_of(long.unique())} outlast the window, and serve only some of their "
-            "stops within it. In the feed they serve all."
+            f"Trips of {some_of(long.unique())} outlast the window. In the feed their lines run at "
+            f"one rate from end to end, which can change waits and the fleet.{shut * bool(unused)} "
+            "A longer window avoids this."
         )

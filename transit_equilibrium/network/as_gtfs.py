@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import os
 from collections.abc import Iterator
@@ -14,37 +15,46 @@ import shapely
 from ..files.atomic import replacing
 from ..timetable.routes import TYPE_OF_MODE
 from ..timetable.types import Timetable, calls_of
+from ..timetable.values import DAY_S
 from .ground import without_ground
 
-_ID = "scenario"  # of the one agency and the one service
+_ID = "scenario"  # of the one agency, and of the service on the timetable's date
 _MARGIN_S = 60
+_TRIP_COLUMNS = ["route_id", "service_id", "trip_id", "trip_headsign", "shape_id"]
+_FREQUENCY_COLUMNS = ["trip_id", "start_time", "end_time", "headway_secs"]
 
 
 def write_gtfs(timetable: Timetable, agency: dict[str, str], path: str | os.PathLike[str]) -> None:
     """One trip for each line, repeated so that every stop has its rate throughout the window.
 
+    Those of its vehicles that set out before midnight are a second trip, of an earlier service day.
     `agency` has agency_name, agency_url and agency_timezone.
     """
     timetable = without_ground(timetable)
-    hops_of_lines = [hops for _, hops in timetable.segments.groupby("line")]
-    lines = list(zip(timetable.lines.itertuples(), hops_of_lines, strict=True))
-    ids, routes = timetable.lines["line_id"], timetable.routes
-    trips = {"route_id": timetable.lines["route_id"], "service_id": _ID, "trip_id": ids}
-    trips |= {"trip_headsign": timetable.lines["headsign"], "shape_id": ids}
-    day = {"service_id": _ID, "date": f"{timetable.date:%Y%m%d}", "exception_type": 1}
-    periods = [
+    lines, routes = timetable.lines, timetable.routes
+    hops_of = {lines["line_id"][row]: hops for row, hops in timetable.segments.groupby("line")}
+    periods = pd.DataFrame(
         {
-            "trip_id": line.line_id,
+            "route_id": line.route_id,
+            "service_id": _ID + f"-{days}" * bool(days),
+            "trip_id": line.line_id + f"-{days}" * bool(days),
+            "trip_headsign": line.headsign,
+            "shape_id": line.line_id,
+            "date": f"{timetable.date - datetime.timedelta(days):%Y%m%d}",
             "start_time": _clock(start),
             "end_time": _clock(end),
             "headway_secs": headway,
-            "exact_times": 0,
         }
-        for line, hops in lines
-        for start, end, headway in _periods(
-            line.vehicles_per_hour, _departures_s(hops)[-1], timetable.window_min
+        for line in lines.itertuples()
+        for days, start, end, headway in _by_service_day(
+            _periods(
+                line.vehicles_per_hour,
+                _departures_s(hops_of[line.line_id])[-1],
+                timetable.window_min,
+            )
         )
-    ]
+    )
+    trips = periods[_TRIP_COLUMNS].drop_duplicates()
     feed = gtfs_kit.Feed(
         dist_units="km",
         agency=pd.DataFrame([{"agency_id": _ID, **agency}]),
@@ -59,11 +69,13 @@ def write_gtfs(timetable: Timetable, agency: dict[str, str], path: str | os.Path
                 "route_color": routes["colour"].str.lstrip("#"),
             }
         ),
-        trips=pd.DataFrame(trips),
-        stop_times=pd.concat(_calls(timetable, line.line_id, hops) for line, hops in lines),
-        calendar_dates=pd.DataFrame([day]),
-        frequencies=pd.DataFrame(periods),
-        shapes=pd.concat(_shape(line.line_id, hops) for line, hops in lines),
+        trips=trips,
+        stop_times=pd.concat(
+            _calls(timetable, trip.trip_id, hops_of[trip.shape_id]) for trip in trips.itertuples()
+        ),
+        calendar_dates=periods[["service_id", "date"]].drop_duplicates().assign(exception_type=1),
+        frequencies=periods[_FREQUENCY_COLUMNS].assign(exact_times=0),
+        shapes=pd.concat(_shape(line_id, hops) for line_id, hops in hops_of.items()),
         transfers=_transfers(timetable),
     )
     with replacing(path) as temporary:
@@ -85,7 +97,7 @@ def _periods(
 ) -> Iterator[tuple[int, int, int]]:
     """Headways are whole seconds, so two that differ by one share the window to give the rate."""
     opens, closes = (round(60 * minute) for minute in window_min)
-    first, last = max(opens - int(run_s) - _MARGIN_S, 0), closes + _MARGIN_S
+    first, last = opens - int(run_s) - _MARGIN_S, closes + _MARGIN_S
     short = max(math.floor(3600 / per_hour + 1e-6), 1)
     share = (per_hour / 3600 - 1 / (short + 1)) * short * (short + 1)
     if share > 1 - 1e-6:
@@ -95,6 +107,16 @@ def _periods(
     turn = min(max(round(opens - run_s / 2 + share * (closes - opens)), first + 1), last - 1)
     yield first, turn, short
     yield turn, last, short + 1
+
+
+def _by_service_day(periods: Iterator[tuple[int, int, int]]) -> Iterator[tuple[int, int, int, int]]:
+    """The same, after the number of days back that their times count from: none may be negative."""
+    for start, end, headway in periods:
+        if start < 0:
+            days = math.ceil(-start / DAY_S)
+            yield days, start + days * DAY_S, min(end, 0) + days * DAY_S, headway
+        if end > 0:
+            yield 0, max(start, 0), end, headway
 
 
 def _calls(timetable: Timetable, trip_id: str, hops: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +130,7 @@ def _calls(timetable: Timetable, trip_id: str, hops: pd.DataFrame) -> pd.DataFra
             "departure_time": list(map(_clock, leaves)),
             "stop_id": timetable.stops["stop_id"].to_numpy()[stops],
             "stop_sequence": np.arange(len(stops)) + 1,
-            "pickup_type": 1 - np.append(hops["can_board"], False),
+            "pickup_type": 1 - np.append(hops["can_board"] & (hops["departure_share"] > 0), False),
             "drop_off_type": 1 - np.append(False, hops["can_alight"]),
         }
     )
