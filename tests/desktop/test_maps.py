@@ -28,8 +28,9 @@ from qgis.PyQt.QtCore import QCoreApplication, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
 from support.coach_town import write_coach_town, write_town_zones
-from support.feeds import lon_lat
+from support.feeds import Line, lon_lat
 from support.pdf import pdf_text
+from support.studies import write_study
 
 from transit_equilibrium.desktop.canvas import zoom_to_group
 from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
@@ -114,14 +115,14 @@ def pages_of(pdf):
     return [" ".join(page.split()) for page in pdf_text(pdf, "-raw").split("\f")[:-1]]
 
 
-def render(layer):
+def render(layer, margin=0.2):
     """The layer on 400 by 400 pixels, with its middle in the middle, and its labels' texts."""
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
     settings.setOutputSize(QSize(400, 400))
     settings.setOutputDpi(96)
-    settings.setExtent(layer.extent().buffered(0.2))
+    settings.setExtent(layer.extent().buffered(margin))
     context = QgsExpressionContext()
     context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
     settings.setExpressionContext(context)
@@ -156,6 +157,30 @@ def test_without_the_plugin_a_load_lies_on_its_side_in_its_colour(
     image, _ = render(QgsVectorLayer(f"{files[name]}|layername=corridors", "loads", "ogr"))
     assert image.pixelColor(200, own_y).name() == colour
     assert image.pixelColor(200, other_y).name() == palette.WHITE
+
+
+@pytest.mark.parametrize("view", ["loads", "saturated", "saturation", "line misfit"])
+def test_a_band_goes_on_beyond_a_loop_in_its_line(engine, project, tmp_path, view):
+    """Eastward for 10 km, with a turn round a block that crosses its own track half way."""
+    block = ((5500, 0), (5500, 1000), (4500, 1000), (4500, -1000), (6500, -1000), (6500, 0))
+    line = Line("1", "A B", [20], 5, shape=((0, 0), *block, (10_000, 0)))
+    study = write_study(tmp_path, [line], {"A B": 456}, stops={"A": (0, 0), "B": (10_000, 0)})
+    path = result = tmp_path / "result.gpkg"
+    if view == "saturation":
+        engine("sweep", study, "--demand-factors", 0.5, 1, "--out", path)
+    else:
+        engine("run", study, "--out", result)
+    if view == "line misfit":
+        (tmp_path / "counts.csv").write_text("route_id,boardings\n1,450\n")
+        engine("validate", result, tmp_path / "counts.csv", "--out", path := tmp_path / "v.gpkg")
+    add_result(project, path)
+    layer = find_layer(project, path, view)
+    layer.setLabelsEnabled(False)
+    image, _ = render(layer, margin=0)
+    # The line is at y = 200, with 25 m to a pixel. Its right is down.
+    for x in (40, 120, 300, 380):
+        assert image.pixelColor(x, 202).name() != palette.WHITE, x
+        assert image.pixelColor(x, 197).name() == palette.WHITE, x
 
 
 def test_lines_let_stops_through_only_without_the_plugin(files, project):

@@ -15,6 +15,7 @@ from transit_equilibrium.maps.picture import draw_map, save_map
 from transit_equilibrium.maps.styles import result_views, scales, study_views, styles_for
 from transit_equilibrium.maps.styles.fields import alias
 from transit_equilibrium.maps.styles.view import Label
+from transit_equilibrium.maps.styles.winding import straight_pieces, winding_rows
 from transit_equilibrium.settings import palette
 from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
@@ -120,6 +121,17 @@ def test_the_picture_draws_an_eastbound_load_on_its_side(study, left_hand, side)
     result = run_study(changed, threads=1)
     network, bands = draw_map(result.layers, result.metadata).axes[0].collections
     assert np.sign(bands.get_segments()[0][0, 1] - network.get_segments()[0][0, 1]) == side
+
+
+def test_only_lines_that_double_back_are_cut_into_pieces():
+    zigzag, hook = "0 0, 1 1, 1 1, 2 -1, 3 0", "0 0, 5 0, 4 1"
+    texts = [f"LINESTRING ({it})" for it in (zigzag, hook, "0 0, 1 0, 0 0")]
+    texts += [None, "MULTILINESTRING ((0 0, 1 0), (1 0, 0 0))", f"MULTILINESTRING (({hook}))"]
+    shapes = shapely.from_wkt(texts)
+    assert winding_rows(shapes).tolist() == [1, 2, 5]
+    pieces, row = straight_pieces(shapes[1:3])
+    assert row.tolist() == [0, 0, 1, 1]
+    assert shapely.length(pieces) == pytest.approx([5, math.sqrt(2), 1, 1])
 
 
 def test_the_picture_keeps_names_as_text(study, tmp_path):

@@ -32,6 +32,7 @@ from .styles.labels import shortened
 from .styles.renderer import BAND_GAP_MM, SAMPLE_COLOUR
 from .styles.result_views import Layers
 from .styles.view import Size, View
+from .styles.winding import straight_pieces, winding_rows
 
 FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 DOTS_PER_INCH = 170
@@ -130,11 +131,16 @@ def _draw_bands(axes: Axes, corridors: gpd.GeoDataFrame, view: View, side: int) 
     widths_mm = size.mm(used[size.column])
     m_per_mm = float(np.diff(axes.get_xlim())[0]) / PANEL_MM[0]
     lines = shapely.simplify(used.geometry.to_numpy(), 0.1 * m_per_mm)
+    winding = winding_rows(lines)
+    pieces, of_winding = straight_pieces(lines[winding])
+    lines, hop = np.r_[lines, pieces], np.r_[np.arange(len(lines)), winding[of_winding]]
     # Shapely's positive offsets lie to the left.
-    beside = shapely.offset_curve(lines, -side * (widths_mm / 2 + BAND_GAP_MM) * m_per_mm)
-    parts, row = shapely.get_parts(
-        np.where(shapely.is_empty(beside), lines, beside), return_index=True
+    beside = shapely.offset_curve(lines, -side * (widths_mm[hop] / 2 + BAND_GAP_MM) * m_per_mm)
+    order = np.argsort(hop, kind="stable")  # the fullest stay on top
+    parts, line = shapely.get_parts(
+        np.where(shapely.is_empty(beside), lines, beside)[order], return_index=True
     )
+    row = hop[order][line]
     colours = view.colouring.colours(used[view.colouring.column])
     axes.add_collection(
         LineCollection(

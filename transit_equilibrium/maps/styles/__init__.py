@@ -17,6 +17,7 @@ from .labels import add_labels
 from .renderer import add_renderer
 from .result_views import Layers, Views
 from .view import View
+from .winding import winding_rows
 
 OLDEST_QGIS = "3.22.0"
 TABLE_STYLE = "table"
@@ -81,7 +82,8 @@ def _symbol_type(view: View, layer: gpd.GeoDataFrame) -> str:
 def _map_qml(view: View, layer: gpd.GeoDataFrame, side: int) -> str:
     root = Element("qgis", version=OLDEST_QGIS, labelsEnabled=str(int(bool(view.labels))))
     geometry = _symbol_type(view, layer)
-    add_renderer(root, view, geometry, side)
+    winding = winding_rows(layer.geometry.to_numpy()).tolist() if view.shape == "band" else []
+    add_renderer(root, view, geometry, side, winding)
     if geometry == "line":
         # Without the plugin QGIS stacks layers by name, lines over stops. These let them through.
         SubElement(root, "blendMode").text = DARKEN

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
 
 from ...settings import palette
 from .elements import child, data_defined, options, rgba, rule_key
+from .labels import among
 from .view import Class, Size, View
 
 BAND_GAP_MM = 0.06  # from the centre line, so that the two directions stay apart
@@ -16,6 +18,8 @@ NOTHING = "FALSE"  # the filter of rules that are only there for the legend
 SAMPLE_COLOUR = "#9aa3ab"
 # The smallest symbols grow when the map is zoomed in; those in proportion never do.
 CLOSE_UP_GROWTH = "coalesce(scale_linear(@map_scale, 5000, 50000, 2.5, 1), 1)"
+# A line's straight pieces, without the bends that are under about 0.2 mm on the map.
+PIECES = "segments_to_lines(simplify($geometry, coalesce(@map_scale, 0) * 2e-9))"
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,16 @@ class _Stroke:
     settings: dict[str, object]
     expressions: dict[str, str] = field(default_factory=dict)
     level: int = 1
+    geometry: str = ""  # an expression for what to draw in place of the feature
 
 
-def add_renderer(root: Element, view: View, geometry: str, side: int) -> None:
-    """`geometry` is "marker", "line" or "fill". `side` is 1 where traffic keeps right, else -1."""
+def add_renderer(
+    root: Element, view: View, geometry: str, side: int, winding: Sequence[int]
+) -> None:
+    """`geometry` is "marker", "line" or "fill". `side` is 1 where traffic keeps right, else -1.
+
+    The bands of the `winding` rows are also drawn piece by piece, so that no stretch is lost.
+    """
     renderer = child(root, "renderer-v2", type="RuleRenderer", enableorderby=int(bool(view.on_top)))
     rules = child(renderer, "rules", key=rule_key(view.name))
     symbols = child(renderer, "symbols")
@@ -42,7 +52,10 @@ def add_renderer(root: Element, view: View, geometry: str, side: int) -> None:
     def add_rule(each: Class) -> None:
         name = str(len(symbols))
         child(rules, "rule", key=rule_key(name), label=each.label, symbol=name, filter=each.where)
-        _add_symbol(symbols, name, geometry, _strokes(view, each, geometry, side))
+        strokes = _strokes(view, each, geometry, side)
+        if winding and strokes[-1].level and each.where != NOTHING:
+            strokes.append(replace(strokes[-1], geometry=f"if({among(winding)}, {PIECES}, NULL)"))
+        _add_symbol(symbols, name, geometry, strokes)
 
     add_heading(view.colouring.title)
     for each in view.colouring.classes:
@@ -57,11 +70,15 @@ def add_renderer(root: Element, view: View, geometry: str, side: int) -> None:
 
 def _add_symbol(parent: Element, name: str, geometry: str, strokes: list[_Stroke]) -> None:
     symbol = child(parent, "symbol", name=name, type=geometry, alpha=1, clip_to_extent=1)
-    for stroke in strokes:
+    for index, stroke in enumerate(strokes):
         if geometry == "fill" and stroke.kind == "SimpleMarker":
             layer = child(symbol, "layer", **{"class": "CentroidFill", "pass": stroke.level})
             options(layer, {"point_on_surface": 1, "point_on_all_parts": 0})
             _add_symbol(layer, f"@{name}@0", "marker", [stroke])
+        elif stroke.geometry:
+            layer = child(symbol, "layer", **{"class": "GeometryGenerator", "pass": stroke.level})
+            options(layer, {"SymbolType": "Line", "geometryModifier": stroke.geometry})
+            _add_symbol(layer, f"@{name}@{index}", "line", [replace(stroke, geometry="")])
         else:
             layer = child(symbol, "layer", **{"class": stroke.kind, "pass": stroke.level})
             options(layer, stroke.settings)
