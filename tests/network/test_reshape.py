@@ -233,3 +233,68 @@ def test_that_the_other_side_of_a_closed_stop_stays_open_is_told(base):
 
     assert 'opposite a closed stop, at "Stop c" (c).' in told("C")
     assert told("C", "c") == ""
+
+
+def after_closing(base, stop, *edits):
+    """The routes that people may board or leave at the stop, and the warnings."""
+    notices, edits = Notices(), [Edit(close_stop=stop), *(Edit(**keys) for keys in edits)]
+    timetable = apply_edits(base, edits, VehicleSettings(), notices)
+    hops, here = timetable.segments, timetable.stops["stop_id"].to_numpy() == stop
+    used = (here[hops["from_stop"]] & hops["can_board"]) | (
+        here[hops["to_stop"]] & hops["can_alight"]
+    )
+    return set(timetable.lines["route_id"][hops["line"][used]]), " ".join(notices.warnings)
+
+
+@pytest.mark.parametrize(
+    ("stop", "edit", "is_named"),
+    [
+        ("D", {"extend": "1", "stops": ("E",)}, False),
+        ("d", {"extend": "1", "stops": ("E",)}, False),
+        ("B", {"reroute": "1", "stops": ("B", "N", "C")}, True),
+        ("c", {"reroute": "1", "stops": ("B", "N", "C")}, False),
+        ("C", {"reroute": "1", "stops": ("B", "N", "C", "D")}, True),
+        ("C", {"shorten": "1", "stops": ("A", "C")}, True),
+        ("B", {"add_stops_to": "1", "stops": ("B", "M")}, True),
+    ],
+)
+def test_a_route_that_runs_through_a_closed_stop_still_does(base, stop, edit, is_named):
+    routes, told = after_closing(base, stop, edit)
+    assert not routes and f"({stop})" not in told
+    assert (f'names "{stop}", which an earlier edit closed' in told) == is_named
+
+
+SHUTTLE = {"new_route": "S", "stops": ("W", "N"), "headway_min": 10, "speed_kmh": 20}
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        [SHUTTLE | {"stops": ("C", "N")}],
+        [SHUTTLE, {"extend": "S", "stops": ("C",)}],
+        [SHUTTLE, {"reroute": "S", "stops": ("W", "C", "N")}],
+        [SHUTTLE | {"stops": ("B", "D")}, {"add_stops_to": "S", "stops": ("C",)}],
+        [SHUTTLE | {"stops": ("N", "C")}, {"extend": "S", "stops": ("D",)}],
+    ],
+)
+def test_a_route_that_is_brought_to_a_closed_stop_serves_it_with_a_warning(base, edits):
+    routes, told = after_closing(base, "C", *edits)
+    assert routes == {"S"} and 'Stop "C" is closed, but is served by "S"' in told
+    assert "(C)" not in told
+    routes, told = after_closing(base, "C", *edits, {"close_stop": "C"})
+    assert not routes and "is served by" not in told
+
+
+def test_a_new_stop_where_a_closed_one_stands_is_told(base):
+    drawn = SHUTTLE | {"stops": (), "path": (lon_lat(2000, -5), lon_lat(2000, 900)), "snap_m": 10}
+    routes, told = after_closing(base, "C", drawn)
+    assert not routes and 'a drawn line has a new stop beside it: "S-1".' in told
+
+
+def test_a_new_course_keeps_the_feeds_rules_at_its_ends(tmp_path):
+    line = Line("1", "A B C D", [2] * 3, 10, no_pickup=("B",), no_drop_off=("C",))
+    base = timetable_of(write_feed(tmp_path / "feed.zip", [line], STOPS))
+    edits = [Edit(reroute="1", stops=("B", "N", "C"))]
+    hops = apply_edits(base, edits, VehicleSettings(), Notices()).segments
+    assert hops["can_board"].tolist() == [True, False, True, True]  # at A, B, N and C
+    assert hops["can_alight"].tolist() == [True, True, False, True]  # at B, N, C and D

@@ -14,7 +14,12 @@ from ..settings.presets import PAPER
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.types import Linkage, Timetable
-from .closing import close_stop, tell_of_opposite_stops
+from .closing import (
+    close_stop,
+    tell_of_opposite_stops,
+    tell_of_reopened_stops,
+    tell_of_stops_made_at,
+)
 from .ground import on_ground, without_ground
 from .lookup import require_route
 from .new_route import add_route
@@ -33,6 +38,7 @@ def apply_edits(
     if not edits:
         return timetable
     base, timetable = timetable, without_ground(timetable)
+    closed: list[str] = []
     for number, edit in enumerate(edits, start=1):
         try:
             _check_keys(edit)
@@ -40,13 +46,16 @@ def apply_edits(
                 timetable = _change_route(timetable, edit.route, edit, notices)
             elif edit.close_stop is not None:
                 timetable = close_stop(timetable, edit.close_stop)
+                closed.append(edit.close_stop)
             elif edit.new_route is not None:
                 timetable = add_route(timetable, edit.new_route, edit, vehicles, notices, preset)
             else:
-                timetable = reshape_route(timetable, edit, notices)
+                timetable = reshape_route(timetable, edit, closed, notices)
         except InputError as error:
             raise InputError(error.cause, error.remedy, where=f"scenario edit {number}") from None
-    tell_of_opposite_stops(timetable, [it.close_stop for it in edits if it.close_stop], notices)
+    tell_of_reopened_stops(timetable, closed, notices)
+    tell_of_stops_made_at(timetable, base, closed, notices)
+    tell_of_opposite_stops(timetable, closed, notices)
     return on_ground(timetable, base)
 
 

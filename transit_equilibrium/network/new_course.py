@@ -103,4 +103,8 @@ def _replaced(plan: RoutePlan, hops: pd.DataFrame, part: slice, new: pd.DataFram
         old.iloc[[old_hops.index(hop)]] if hop in same else new.iloc[[row]]
         for row, hop in enumerate(new_hops)
     ]
-    return pd.concat([hops[: part.start], *between, hops[part.stop :]], ignore_index=True)
+    whole = pd.concat([hops[: part.start], *between, hops[part.stop :]], ignore_index=True)
+    # The calls where it leaves and rejoins its course are the old ones, with their rules.
+    whole.loc[part.start, "can_board"] = old["can_board"].iloc[0]
+    whole.loc[part.start + len(new) - 1, "can_alight"] = old["can_alight"].iloc[-1]
+    return whole

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,10 @@ from ..settings.scenario import Edit, kind_of
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
 from .calling import add_stops, skip_stops
+from .closing import closed_to, run_through
 from .course import plan_calls, projected, stop_xy
 from .ground import without_ground
-from .lookup import require_route
+from .lookup import platforms, require_route
 from .new_course import extend, reroute
 from .route_plan import RoutePlan
 from .shortening import shorten
@@ -30,8 +32,13 @@ _CHANGES = {
 }
 
 
-def reshape_route(timetable: Timetable, edit: Edit, notices: Notices) -> Timetable:
-    """Every line of the route changes where it passes the place, in both directions."""
+def reshape_route(
+    timetable: Timetable, edit: Edit, closed: Sequence[str], notices: Notices
+) -> Timetable:
+    """Every line of the route changes where it passes the place, in both directions.
+
+    Where it runs through a stop that an earlier edit has `closed`, it still does.
+    """
     kind = kind_of(edit)
     route_id = getattr(edit, kind)
     require_route(timetable, route_id)
@@ -39,6 +46,13 @@ def reshape_route(timetable: Timetable, edit: Edit, notices: Notices) -> Timetab
         raise InputError(f"An edit of {kind} needs stops or points.", "Give stops.")
     projection = local_projection(timetable.stops["lon"], timetable.stops["lat"])
     timetable, calls, course, along_m = plan_calls(timetable, route_id, edit, projection)
+    passed = closed_to(timetable, route_id, closed)
+    named = [it for it in passed if platforms(timetable, it).isin(calls).any()]
+    if named and kind != "skip_stops_of":
+        notices.warn(
+            f'The edit of route "{route_id}" names {some_of(named)}, which an earlier edit closed. '
+            "The route still takes nobody on or off there."
+        )
     rows = np.flatnonzero(timetable.lines["route_id"] == route_id)
     own = pd.DataFrame(timetable.segments[timetable.segments["line"].isin(rows)])
     own["geometry"] = projected(own["geometry"], projection)
@@ -66,7 +80,7 @@ def reshape_route(timetable: Timetable, edit: Edit, notices: Notices) -> Timetab
             part = words.format(f"{counted(len(some), 'line')} of its {len(rows)}")
             toward = some_of(dict.fromkeys(headsigns))
             notices.warn(f'The edit of route "{route_id}" {part}, toward {toward}.')
-    return _with_hops(timetable, changed, notices)
+    return run_through(_with_hops(timetable, changed, notices), passed, [route_id])
 
 
 def keep_lines(timetable: Timetable, kept: np.ndarray) -> Timetable:
