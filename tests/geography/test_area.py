@@ -100,3 +100,36 @@ def test_a_route_that_is_elsewhere_all_window_has_no_fleet(tmp_path, area, comma
     relieve = ("relieve", study, "--area", area, "--vehicles", 1, "--out", tmp_path / "r.gpkg")
     assert "leaves a stop of the study area" in command(*relieve, "--routes", "X").err
     assert command(*relieve).status == 0
+
+
+def told_of_through(tmp_path, area, scenario, **feed):
+    lines = [*LINES, Line("3", "B C", [10], 30)]
+    settings = {"feed": {"area": area, "through_share": 0.5, **feed}, "scenario": scenario}
+    study = write_study(tmp_path, lines, {}, stops=STOPS)
+    return " ".join(te.read_network(study, settings=settings).warnings)
+
+
+# 15 an hour ride 1.5 buses of 20 places, of which they may take 19.
+@pytest.mark.parametrize(
+    ("edit", "lost"),
+    [
+        ({"frequency_factor": 0.4}, 15 - 0.6 * 19),
+        ({"capacity": 7}, 15 - 1.5 * 6),
+        ({"remove": True}, 15),
+        ({"frequency_factor": 0.6}, 0),
+    ],
+)
+def test_through_passengers_that_no_longer_fit_are_counted(tmp_path, area, edit, lost):
+    told = told_of_through(tmp_path, area, {"edits": [{"route": "1", **edit}]})
+    assert ("no room" in told) == bool(lost)
+    assert not lost or f'no room for {lost:.2g} through passengers an hour of "1"' in told
+
+
+def test_so_are_those_that_never_did(tmp_path, area):
+    told = told_of_through(tmp_path, area, {}, route_through_per_hour={"1": 29})
+    assert "0.5 an hour do not fit" in told
+
+
+def test_that_through_passengers_do_not_grow_is_told(tmp_path, area):
+    assert "do not grow with a demand factor" in told_of_through(tmp_path, area, {})
+    assert "stay at 15 an hour" in told_of_through(tmp_path, area, {"demand_factor": 2})

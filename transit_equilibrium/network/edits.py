@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
-from ..notices import Notices, some_of
+from ..notices import Notices, amount, some_of
 from ..settings.declare import declared
 from ..settings.presets import PAPER
 from ..settings.scenario import KEYS_OF_EDIT, Edit
@@ -25,6 +26,8 @@ from .lookup import require_route
 from .new_route import add_route
 from .reshape import keep_lines, reshape_route
 from .service import direction_frequency
+
+_ROUNDING = 1e-6  # of passengers an hour
 
 
 def apply_edits(
@@ -56,7 +59,22 @@ def apply_edits(
     tell_of_reopened_stops(timetable, closed, notices)
     tell_of_stops_made_at(timetable, base, closed, notices)
     tell_of_opposite_stops(timetable, closed, notices)
+    _tell_of_lost_through_passengers(timetable, base, notices)
     return on_ground(timetable, base)
+
+
+def _tell_of_lost_through_passengers(
+    timetable: Timetable, base: Timetable, notices: Notices
+) -> None:
+    """They have no origin or destination, so no other line can take them."""
+    kept = pd.Series(timetable.through_per_hour, timetable.lines["line_id"])
+    lost = base.through_per_hour - kept.reindex(base.lines["line_id"], fill_value=0).to_numpy()
+    if (short := lost > _ROUNDING).any():
+        notices.warn(
+            f"The scenario has no room for {amount(lost[short].sum())} through passengers an hour "
+            f"of {some_of(base.lines['route_id'][short].unique())}. They are dropped: they crowd "
+            "no other line, and their loss is in no cost or benefit."
+        )
 
 
 def _check_keys(edit: Edit) -> None:

@@ -11,7 +11,7 @@ import shapely
 from ..demand.overlays import area_of_zones, read_area
 from ..errors import InputError
 from ..network.edits import apply_edits
-from ..notices import Notices
+from ..notices import Notices, amount
 from ..results.supply import Supply
 from ..settings.study import Study, made_absolute, with_changes
 from ..streets.read import read_streets
@@ -25,6 +25,12 @@ if TYPE_CHECKING:
 def load_service(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = ()) -> Timetable:
     """The timetable of the study's feeds and of `feeds`, as the scenario changes it."""
     base, scenario = load_base(study, notices, feeds), study.scenario
+    if scenario.demand_factor != 1 and (through := base.through_per_hour.sum()):
+        notices.warn(
+            f"The demand is multiplied by {scenario.demand_factor:g}, but the through passengers "
+            f"stay at {amount(through)} an hour. To change them too, set `through_share` or "
+            "`route_through_per_hour`."
+        )
     try:
         return apply_edits(base, scenario.edits, study.vehicles, notices, study.model.preset)
     except InputError as error:

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notices import Notices, counted, some_of
+from ..notices import Notices, amount, counted, some_of
 from ..settings.supply import FeedSettings
 from .schedule import Schedule
 from .types import Linkage, Timetable
@@ -119,9 +119,12 @@ def _with_through_passengers(
     one_way = along.transform("sum").groupby(hops["line"]).max()
     share = (lines["route_id"].map(by_route).astype(float) / one_way).fillna(settings.through_share)
     names = timetable.routes.set_index("route_id")["route_name"][lines["route_id"]].to_numpy()
-    if (full := crosses & (share >= 1).to_numpy()).any():
+    stated = (share * places).where(crosses, 0.0)
+    timetable = replace(timetable, lines=lines.assign(through_per_hour=stated))
+    if (over := stated.to_numpy() - timetable.through_per_hour).any():
         notices.warn(
-            f"Through passengers fill {some_of(pd.unique(names[full]))}, but for one place."
+            f"Through passengers fill {some_of(pd.unique(names[over > 0]))}, but for one place. "
+            f"{amount(over.sum())} an hour do not fit, and are dropped."
         )
     if crosses.any():
         bare = crosses & (share == 0).to_numpy()
@@ -131,9 +134,10 @@ def _with_through_passengers(
             if bare.any()
             else "Their loads take in the through passengers that you gave."
         )
+        if stated.any():
+            missing += " Through passengers do not grow with a demand factor."
         notices.warn(
             f"{counted(crosses.sum(), 'line')} of {len(lines):,} cross the edge of the study area. "
             f"{missing} Their fleet and costs are those of the part inside."
         )
-    through_per_hour = (share * places).where(crosses, 0.0)
-    return replace(timetable, lines=lines.assign(through_per_hour=through_per_hour))
+    return timetable
