@@ -102,7 +102,7 @@ def test_a_route_that_is_elsewhere_all_window_has_no_fleet(tmp_path, area, comma
     assert command(*relieve).status == 0
 
 
-def told_of_through(tmp_path, area, scenario, **feed):
+def warnings_in(tmp_path, area, scenario, **feed):
     lines = [*LINES, Line("3", "B C", [10], 30)]
     settings = {"feed": {"area": area, "through_share": 0.5, **feed}, "scenario": scenario}
     study = write_study(tmp_path, lines, {}, stops=STOPS)
@@ -120,16 +120,44 @@ def told_of_through(tmp_path, area, scenario, **feed):
     ],
 )
 def test_through_passengers_that_no_longer_fit_are_counted(tmp_path, area, edit, lost):
-    told = told_of_through(tmp_path, area, {"edits": [{"route": "1", **edit}]})
+    told = warnings_in(tmp_path, area, {"edits": [{"route": "1", **edit}]})
     assert ("no room" in told) == bool(lost)
     assert not lost or f'no room for {lost:.2g} through passengers an hour of "1"' in told
 
 
 def test_so_are_those_that_never_did(tmp_path, area):
-    told = told_of_through(tmp_path, area, {}, route_through_per_hour={"1": 29})
+    told = warnings_in(tmp_path, area, {}, route_through_per_hour={"1": 29})
     assert "0.5 an hour do not fit" in told
 
 
 def test_that_through_passengers_do_not_grow_is_told(tmp_path, area):
-    assert "do not grow with a demand factor" in told_of_through(tmp_path, area, {})
-    assert "stay at 15 an hour" in told_of_through(tmp_path, area, {"demand_factor": 2})
+    assert "do not grow with a demand factor" in warnings_in(tmp_path, area, {})
+    assert "stay at 15 an hour" in warnings_in(tmp_path, area, {"demand_factor": 2})
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"route": "2", "headway_min": 5},
+        {"extend": "2", "stops": ["A"]},
+        {"close_stop": "A"},
+        {"skip_stops_of": "1", "stops": ["A"]},
+        {"shorten": "1", "stops": ["A", "C"]},
+        {"reroute": "1", "stops": ["A", "X", "C"]},
+        {"add_stops_to": "1", "stops": ["D"]},
+    ],
+)
+def test_an_edit_that_fails_beyond_the_area_names_it(tmp_path, area, edit):
+    with pytest.raises(te.InputError, match="within the study area"):
+        warnings_in(tmp_path, area, {"edits": [edit]})
+
+
+def test_so_does_one_that_leads_out_of_it(tmp_path, area):
+    told = warnings_in(tmp_path, area, {"edits": [{"extend": "1", "stops": ["D"]}]})
+    assert 'calls beyond the study area, at "D"' in told
+
+
+def test_so_does_a_window_with_service_only_beyond_it(tmp_path, area):
+    study = write_study(tmp_path, LINES, {}, stops=STOPS)
+    with pytest.raises(te.InputError, match="No trips run within the study area in 12:00-13:00"):
+        te.read_network(study, window="12:00-13:00", settings={"feed": {"area": area}})

@@ -15,7 +15,8 @@ def add_stops(plan: RoutePlan) -> Change:
     for stop in plan.calls:
         if min(plan.hops_m(hops, stop).min() for hops in plan.lines) > OPPOSITE_M:
             raise InputError(
-                f"The route does not pass within {OPPOSITE_M:g} m of {plan.name(stop)}.",
+                f"The route{plan.in_area} does not pass within {OPPOSITE_M:g} m of "
+                f"{plan.name(stop)}.",
                 "Reroute or extend it instead.",
             )
     plan.tell_missed(plan.calls, plan.hops_m, "add a stop there too")

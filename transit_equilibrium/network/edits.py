@@ -14,6 +14,7 @@ from ..settings.declare import declared
 from ..settings.presets import PAPER
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
+from ..timetable.area import inside
 from ..timetable.types import Linkage, Timetable
 from .closing import (
     close_stop,
@@ -60,6 +61,7 @@ def apply_edits(
     tell_of_stops_made_at(timetable, base, closed, notices)
     tell_of_opposite_stops(timetable, closed, notices)
     _tell_of_lost_through_passengers(timetable, base, notices)
+    _tell_of_stops_beyond_area(timetable, base, notices)
     return on_ground(timetable, base)
 
 
@@ -75,6 +77,16 @@ def _tell_of_lost_through_passengers(
             f"of {some_of(base.lines['route_id'][short].unique())}. They are dropped: they crowd "
             "no other line, and their loss is in no cost or benefit."
         )
+
+
+def _tell_of_stops_beyond_area(timetable: Timetable, base: Timetable, notices: Notices) -> None:
+    added = timetable.stops[~timetable.stops["stop_id"].isin(base.stops["stop_id"])]
+    for area in base.area["geometry"]:
+        if len(beyond := added["stop_id"][~inside(area, added)]):
+            notices.warn(
+                f"The scenario calls beyond the study area, at {some_of(beyond)}. The zones and "
+                "the service out there are left out, also where the same route runs already."
+            )
 
 
 def _check_keys(edit: Edit) -> None:

@@ -12,12 +12,17 @@ from ..timetable.shared_ids import in_full
 from ..timetable.types import Timetable
 
 
+def in_area(timetable: Timetable) -> str:
+    """For a sentence that denies some service, which may well run beyond a study area."""
+    return " within the study area" if len(timetable.area) else ""
+
+
 def require_route(timetable: Timetable, route_id: str) -> None:
     """Refuse an id that no route in the window has."""
     routes = timetable.routes
     if not (routes["route_id"] == route_id).any():
         raise InputError(
-            f'No route with the id "{route_id}" runs in the window.',
+            f'No route with the id "{route_id}" runs{in_area(timetable)} in the window.',
             suggestion(route_id, routes["route_id"], routes["route_name"]),
         )
 
@@ -33,7 +38,7 @@ def unknown_stop(timetable: Timetable, stop_id: str) -> InputError:
     """The error for an id that has no `platforms`."""
     stops = timetable.stops
     return InputError(
-        f'No stop or station with the id "{stop_id}" is served in the window.',
+        f'No stop or station with the id "{stop_id}" is served{in_area(timetable)} in the window.',
         suggestion(stop_id, stops["stop_id"], stops["stop_name"]),
     )
 

@@ -18,7 +18,7 @@ from .calling import add_stops, skip_stops
 from .closing import closed_to, run_through
 from .course import plan_calls, projected, stop_xy
 from .ground import without_ground
-from .lookup import platforms, require_route
+from .lookup import in_area, platforms, require_route
 from .new_course import extend, reroute
 from .route_plan import RoutePlan
 from .shortening import shorten
@@ -60,8 +60,9 @@ def reshape_route(
     pace = rate @ own["ride_min"] / max(rate @ shapely.length(own["geometry"]), 1e-9)
     lines = [hops.reset_index(drop=True) for _, hops in own.groupby("line")]
     xy, pace = stop_xy(timetable, projection), 0.06 / edit.speed_kmh if edit.speed_kmh else pace
+    stops, where = timetable.stops, in_area(timetable)
     change = _CHANGES[kind](
-        RoutePlan(route_id, edit, timetable.stops, xy, lines, calls, course, along_m, pace, notices)
+        RoutePlan(route_id, edit, stops, xy, lines, calls, course, along_m, pace, notices, where)
     )
 
     changed = {}
@@ -72,7 +73,9 @@ def reshape_route(
                 line=row, sequence=np.arange(len(new)) + 1, geometry=geometry
             )
     if not changed:
-        raise InputError(f'This edit changes no line of route "{route_id}".', "Check its stops.")
+        raise InputError(
+            f'This edit changes no line of route "{route_id}"{where}.', "Check its stops."
+        )
     untouched = [row for row in rows if row not in changed]
     gone = [row for row, hops in changed.items() if hops.empty]
     for some, words in ((untouched, "leaves {} as before"), (gone, "removes {}")):

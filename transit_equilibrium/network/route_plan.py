@@ -36,6 +36,7 @@ class RoutePlan:
     along_m: Floats
     min_per_m: float  # the edit's own, or the mean of the route
     notices: Notices
+    in_area: str  # the words of `lookup.in_area`
 
     @property
     def loss_min(self) -> float:
@@ -78,7 +79,7 @@ class RoutePlan:
         for stop in stops:
             if not any(self.calls_at(hops, stop) for hops in self.lines):
                 raise InputError(
-                    f"The route has no call at {self.name(stop)}, or opposite it.",
+                    f"The route{self.in_area} has no call at {self.name(stop)}, or opposite it.",
                     "Choose one of its stops.",
                 )
 

@@ -73,7 +73,7 @@ def build_timetable(
         _part(*one, window_min, feed.stay_aboard) for one in zip(schedules, periods, strict=True)
     ]
     if all(part.lines is None for part in parts):
-        raise no_service(schedules, day, window_min)
+        raise no_service(schedules, day, window_min, bool(feed.area or feed.area_from_zones))
     for schedule, part, runs in zip(schedules, parts, running, strict=True):
         if part.lines is not None:
             trips = counted(round(part.lines.vehicles.sum()), "vehicle trip")

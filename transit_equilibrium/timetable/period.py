@@ -63,16 +63,18 @@ class NoServiceError(InputError):
     """Nothing runs in the period that was asked for."""
 
 
-def no_service(schedules: list[Schedule], day: int, window_min: tuple[float, float]) -> InputError:
+def no_service(
+    schedules: list[Schedule], day: int, window_min: tuple[float, float], has_area: bool
+) -> InputError:
     """The error for an empty period. It names the dates or the hours that have service."""
     file = ", ".join(str(schedule.log.path) for schedule in schedules)
-    days = service_days(schedules)
+    days, none = service_days(schedules), f"No trips run{' within the study area' * has_area}"
     running = np.concatenate([[0], vehicles_by_hour(schedules, day) > 0, [0]])
     hours = np.flatnonzero(np.diff(running)).reshape(-1, 2)
     if day not in days:
         usual, nearest = default_day(schedules), days[np.abs(days - day).argmin()]
         return NoServiceError(
-            f"No trips run on {day_text(day)}. There is service on {periods_text(days)}.",
+            f"{none} on {day_text(day)}. There is service on {periods_text(days)}.",
             f"The nearest date with service is {day_text(nearest)}, "
             f"and the busiest ordinary one is {day_text(usual)}.",
             file,
@@ -80,7 +82,7 @@ def no_service(schedules: list[Schedule], day: int, window_min: tuple[float, flo
         )
     spans = ", ".join(window_text((start, end)) for start, end in 60 * hours) or "none before 24:00"
     return NoServiceError(
-        f"No trips run in {window_text(window_min)} on {day_text(day)}.",
+        f"{none} in {window_text(window_min)} on {day_text(day)}.",
         f"Choose a window among the hours with service on that day: {spans}.",
         file,
         "window",
