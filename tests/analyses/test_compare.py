@@ -377,3 +377,20 @@ def test_crowding_on_board_names_no_stop(solved):
 
     headline = compare(every(10), every(5)).headlines[0]
     assert "Without crowding, they would save 4. Zones" in headline  # 48 trips wait 5 minutes less
+
+
+@pytest.mark.parametrize(
+    ("trips", "factor", "told"),
+    [  # The base has 120 + 60 + 30.
+        ({"A B": 156, "B C": 78, "C D": 39}, 1, ": the base has 210 trips and the other 273. "),
+        ({"A B": 60, "B C": 120, "C D": 30}, 1, "the other 210, but not between the same places."),
+        ({**TRIPS, "A B": 130}, 2, "`demand_factor`: the base has 210 trips and the other 440."),
+        (TRIPS, 1.3, None),
+        (TRIPS, 0, None),
+        ({**TRIPS, "A B": 120.00001}, 1, None),
+    ],
+)
+def test_another_demand_is_told_unless_it_is_the_scenarios(solved, edited, trips, factor, told):
+    other = solved(LINES, trips, f"[scenario]\ndemand_factor = {factor}", **FREE)
+    found = [text for text in compare(edited(), other).warnings if "differ in demand" in text]
+    assert [told in text for text in found] == [True] if told else not found

@@ -29,6 +29,7 @@ _NO_MISMATCH = (
     *("route_boarding_penalty_min", "max_iterations", "preset", "paths", "date", "window"),
     *("encoding", "exclude_routes", "exclude_agencies", "exclude_modes"),
 )
+_SAME_DEMAND = 1e-5  # of all trips: more than a file's rounding moves, and less than the noise
 
 
 def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> Analysis:
@@ -61,7 +62,7 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         *stranded_doubt(base, other),
         *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
-    told = [judged.unchecked, *notes, *_mismatches(base, other), *doubts]
+    told = [judged.unchecked, *notes, *_mismatches(base, other), _other_demand(tables), *doubts]
     warnings = list(dict.fromkeys(filter(None, told)))
     title = f"{names[1]} against {names[0]}"
     verdict = headlines(figures, layers, tables)
@@ -154,6 +155,11 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
         )
     elif not np.allclose(_centres(base), _centres(other), rtol=0, atol=1e-5, equal_nan=True):
         yield "The results have zones with the same ids in different places."
+    elif not np.array_equal(base.demand.parts.to_numpy(), other.demand.parts.to_numpy()):
+        yield (
+            "The results spread trips over their zones differently, so a zone whose dearest part "
+            "loses its service can seem to gain. Run both with one `population` and `zone_part_m`."
+        )
     if base.summary["preset"] != other.summary["preset"]:
         yield (
             f"The results have different presets, {base.summary['preset']} and "
@@ -164,6 +170,25 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
         keys = [key for key in declared(one) if getattr(one, key) != getattr(two, key)]
         if keys := [key for key in keys if key not in _NO_MISMATCH]:
             yield f"The results differ in [{section}] settings: {', '.join(keys)}."
+
+
+def _other_demand(differences: Differences) -> str:
+    """Only a scenario's `demand_factor` is meant to change the trips."""
+    runs, pairs = differences.runs, differences.pairs
+    factors = [it.settings.scenario.demand_factor for it in (runs.base, runs.other)]
+    before, after = pairs["base_trips"], pairs["other_trips"]
+    # Crosswise, since a factor may be 0.
+    misfit = (before * factors[1] - after * factors[0]).abs().sum()
+    if misfit <= _SAME_DEMAND * before.sum() * factors[1]:
+        return ""
+    totals = amount(before.sum()), amount(after.sum())
+    moved = ", but not between the same places" * (totals[0] == totals[1])
+    beyond = ", beyond their `demand_factor`" * (factors[0] != factors[1])
+    return (
+        f"The results differ in demand{beyond}: the base has {totals[0]} trips and the other "
+        f"{totals[1]}{moved}. What that does to loads and crowding counts as the scenario's "
+        "effect. To judge an edit, run both with one demand."
+    )
 
 
 def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
