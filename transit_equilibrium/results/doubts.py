@@ -20,7 +20,7 @@ NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others t
 FEWEST_BOARDINGS_PER_HOUR = 0.01
 SUSPECT_UNSERVED_SHARE = 0.3
 # Of trips' cost. Above it, a converged run's total can be some percent from a far longer run's.
-SUSPECT_CROWDING_SHARE = 0.1
+SUSPECT_CROWDING_SHARE = 0.05
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
@@ -39,7 +39,7 @@ def demand_doubts(result: Result) -> Iterator[str]:
         yield (
             f"Crowding makes up {share:.0%} of what trips cost. In so full a network, a few "
             "passengers more or fewer can move a long wait from one stop to another. So rely on "
-            "which lines are full, more than on the wait at one stop."
+            "which lines are full, more than on the wait at one stop or the load of one hop."
         )
     if model.preset == PLANNING and not (result.demand.zoned or model.other_stop_penalty_min):
         share = (rate - equilibrium.unserved) @ walkers(result.network, equilibrium).share / total
