@@ -17,7 +17,7 @@ ORDER = [
     *("network", "maps", "results", "analyses", "demo", "study", "cli"),
 ]
 PACKAGES = [path.parent for path in sorted(PACKAGE.glob("*/**/__init__.py"))]
-INSIDE_QGIS = ("errors", "notices", "settings", "files.atomic", "desktop")
+INSIDE_QGIS = ("errors", "notices", "settings", "files.atomic", "files.stamps", "desktop")
 
 
 def sources(part):

@@ -12,6 +12,7 @@ import pandas as pd
 from ..demand.overlays import Overlay, by_place, read_overlay
 from ..demand.spread import METRES_PER_DEGREE
 from ..errors import InputError
+from ..files.stamps import is_as_stamped
 from ..model.graph import Floats
 from ..notices import Notices, amount
 from ..results.result import Result
@@ -33,7 +34,13 @@ class LandUse:
         chosen = path or demand.population or demand.zones
         if chosen is None or not (path or chosen.exists()):
             cause = f"{chosen.name} is no longer there." if chosen else "The study has no zones."
-            raise InputError(cause, "Name a layer with people and jobs.", where="land_use")
+            raise InputError(cause, "Name a layer with people and jobs, in `land_use`.")
+        then = result.input_stamps.get(f"demand.{'population' if demand.population else 'zones'}")
+        if not path and then and not is_as_stamped([chosen], then):
+            notices.warn(
+                f"{chosen.name} has changed since the run. People and jobs are taken from it as "
+                "it is now."
+            )
         overlay = read_overlay(chosen, notices, demand if chosen == demand.zones else None)
         return cls(result, overlay, notices)
 

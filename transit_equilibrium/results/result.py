@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ..demand.types import Demand
+from ..files.stamps import Stamp
 from ..model.solution import Equilibrium
 from ..network.types import Network
 from ..settings.study import Study, from_saved
@@ -37,6 +38,7 @@ class Result:
     warnings: Sequence[str] = ()
     solve_seconds: float = 0.0
     inputs: Sequence[str] = ()
+    input_stamps: Mapping[str, Stamp] = field(default_factory=dict)
 
     @cached_property
     def lines(self) -> gpd.GeoDataFrame:
@@ -131,7 +133,8 @@ class Result:
         """The rows of the GeoPackage's `metadata` table."""
         findings = city_findings(self.summary, self.lines, self.stops, self._ends)
         own = {"inputs": list(self.inputs), "findings": findings, "summary": self.summary}
-        return self.supply.metadata | own
+        stamps = {"input_stamps": dict(self.input_stamps)} if self.input_stamps else {}
+        return self.supply.metadata | own | stamps
 
     @cached_property
     def supply(self) -> Supply:
@@ -208,4 +211,5 @@ def read_result(path: str | os.PathLike[str]) -> Result:
             file.metadata["warnings"],
             file.metadata["summary"]["solve_seconds"],
             file.metadata.get("inputs", ()),
+            file.metadata.get("input_stamps", {}),
         )

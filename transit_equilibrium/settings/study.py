@@ -45,6 +45,7 @@ class Study:
 
 
 SECTIONS: dict[str, Any] = {part.name: part.default_factory for part in fields(Study)}
+RUN_INPUTS = ("feed", "demand", "walking")  # the sections whose files decide an equilibrium
 # The keys that hold a list of tables, by their dotted name, with the class of one table.
 TABLE_LISTS: dict[str, Any] = {
     "scenario.edits": Edit,
@@ -122,13 +123,18 @@ def made_absolute(study: Study) -> Study:
 
 def input_paths(study: Study) -> list[Path]:
     """Every file or folder that the study names."""
-    paths: list[Path] = []
-    for name in SECTIONS:
+    return [path for paths in inputs_by_key(study, SECTIONS).values() for path in paths]
+
+
+def inputs_by_key(study: Study, sections: Iterable[str]) -> dict[str, list[Path]]:
+    """Those that these sections name, under keys such as "feed.paths"."""
+    paths = {}
+    for name in sections:
         section = getattr(study, name)
         for key, declaration in declared(section).items():
             value = getattr(section, key)
             if value and declaration.kind in ("path", "paths"):
-                paths += value if declaration.kind == "paths" else [value]
+                paths[f"{name}.{key}"] = [*value] if declaration.kind == "paths" else [value]
     return paths
 
 

@@ -14,6 +14,7 @@ from ..demand.spread import spread
 from ..demand.types import Demand, place_labels
 from ..errors import InputError
 from ..files.limits import require_memory
+from ..files.stamps import input_stamps
 from ..model.equilibrium import memory_needed, solve_equilibrium
 from ..model.solution import Equilibrium
 from ..model.warm_up import warm_up
@@ -45,9 +46,9 @@ def run_study(
     stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Read the study's files and find its equilibrium, from the flows of `start` if given."""
-    notices = notices or Notices()
+    notices, stamps = notices or Notices(), input_stamps(study)
     timetable, demand = prepare(study, notices)
-    return solve(
+    result = solve(
         study,
         timetable,
         demand,
@@ -57,6 +58,7 @@ def run_study(
         draft=draft,
         stop=stop,
     )
+    return replace(result, input_stamps=stamps)
 
 
 def prepare(
