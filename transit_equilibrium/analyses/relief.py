@@ -131,8 +131,9 @@ class Relief:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a styled GeoPackage."""
+        name = self.base.settings.scenario.name
         metadata = self.base.metadata | {
-            "title": "Relief",
+            "title": f"Relief of {name}" if name else "Relief",
             "headlines": self.headlines,
             "table": "steps",
             "chart_png": png_base64(relief_chart(self.steps)),

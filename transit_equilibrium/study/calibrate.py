@@ -17,10 +17,10 @@ from ..analyses.validation import modelled_per_hour, scores
 from ..errors import InputError
 from ..notices import Notices, counted
 from ..results.supply import Supply
-from ..settings.declare import declared
 from ..settings.fit import AS_BUILT, FITTED
-from ..settings.study import SECTIONS, Study, with_changes
+from ..settings.study import Study
 from ..settings.values import nearest
+from ..settings.varying import VARIABLE, varied
 from .cases import Case
 from .cluster import solve_on_cluster
 from .fit import counted_study
@@ -28,13 +28,6 @@ from .run import prepare
 from .sweep import solve_here
 
 MOST_RUNS = 200
-# The numbers that act on the network as it is built, and leave the files as they were read.
-VARIABLE = {
-    key: section
-    for section in ("model", "walking")
-    for key, setting in declared(SECTIONS[section]).items()
-    if setting.kind in ("number", "numbers_by_name") and key != "zone_part_m"
-} | {"headway_cv": "vehicles", "route_headway_cv": "vehicles"}
 
 
 def calibrate(
@@ -46,7 +39,7 @@ def calibrate(
         {},
         *(dict(zip(choices, it, strict=True)) for it in itertools.product(*choices.values())),
     ]
-    studies = [_varied(base, trial) for trial in trials]
+    studies = [varied(base, trial) for trial in trials]
     timetable, demand = prepare(base, notices)
     if demand.estimated.startswith(FITTED) and not demand.estimated.endswith(AS_BUILT):
         notices.warn(
@@ -113,7 +106,7 @@ def calibrate(
         figures,
         list(notices.warnings),
     )
-    return _varied(study, chosen), analysis
+    return varied(study, chosen), analysis
 
 
 def _choices(study: Study) -> dict[str, list[float]]:
@@ -144,14 +137,6 @@ def _choices(study: Study) -> dict[str, list[float]]:
             f"These are {runs:,} runs; the limit is {MOST_RUNS}.", "Try fewer.", where="fit.vary"
         )
     return found
-
-
-def _varied(study: Study, trial: dict[str, float]) -> Study:
-    for name, value in trial.items():
-        key, _, entry = name.partition(".")
-        change: Any = {entry: value} if entry else value
-        study = with_changes(study, {VARIABLE[key]: {key: change}})
-    return study
 
 
 def _named(trial: dict[str, float]) -> str:
