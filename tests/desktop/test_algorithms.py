@@ -8,12 +8,14 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProject,
 )
 from support.processes import alive, stubborn_engine
 from support.studies import EXAMPLE_1, write_study
 
 from transit_equilibrium import __version__
 from transit_equilibrium.desktop.algorithms.provider import Provider
+from transit_equilibrium.desktop.layers import add_result
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
 
 
@@ -28,10 +30,11 @@ def provider(qgis_app, engine_python, monkeypatch):
 
 @pytest.fixture
 def process(provider):
-    def run(name, feedback=None, **parameters):
+    def run(name, feedback=None, project=None, **parameters):
         algorithm = provider.algorithm(name).create()
         parameters = {key: str(value) for key, value in parameters.items()}
         context, feedback = QgsProcessingContext(), feedback or QgsProcessingFeedback()
+        context.setProject(project)
         valid, reason = algorithm.checkParameterValues(parameters, context)
         assert valid, reason
         return algorithm.run(parameters, context, feedback, {}, False)[0]
@@ -69,6 +72,14 @@ def test_a_study_and_the_same_inputs_given_directly_compare_as_equal(process, fo
     assert (folder / "t.xlsx").read_bytes().startswith(b"PK")
     process("export_report", RESULT=base["OUTPUT"], PAGE="A3", OUTPUT=folder / "r.pdf")
     assert (folder / "r.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_result_that_is_on_the_map_is_not_replaced(process, folder):
+    project, out = QgsProject(), folder / "base.gpkg"
+    given = {"STUDY": folder / "study.toml", "OUTPUT": out, "ADD_TO_MAP": False}
+    process("run_study", **given)
+    add_result(project, out)
+    assert process("run_study", project=project, **given)["OUTPUT"] == str(folder / "base-2.gpkg")
 
 
 @pytest.mark.parametrize(

@@ -17,18 +17,19 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProviderRegistry,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ...errors import InputError
-from ..engine.command import Reply
+from ..engine.command import Reply, path_beside
 from ..engine.preferences import engine_python, notice_failure
 from ..engine.process import Cancelled, EngineError, Watcher
 from ..engine.task import Supervisor
 from ..events import pass_text, percent_done
 from ..i18n import tr
 from ..labels import in_labels
-from ..layers import add_result
+from ..layers import VIEW_PROPERTY, add_result
 from ..resources import plugin_icon
 from ..study_file import run_with_studies
 
@@ -44,6 +45,7 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self.supervisor = supervisor
         self._for_map: Path | None = None
+        self._on_map: set[Path] = set()
 
     def work(self) -> dict[str, Any]:
         raise NotImplementedError
@@ -56,6 +58,19 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return plugin_icon()
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> bool:
+        """Only this step is on the main thread, where the project may be read."""
+        layers = context.project().mapLayers().values() if context.project() else ()
+        ours = (layer.source() for layer in layers if layer.customProperty(VIEW_PROPERTY))
+        decode = QgsProviderRegistry.instance().decodeUri
+        self._on_map = {Path(decode("ogr", source)["path"]).resolve() for source in ours}
+        return True
 
     def processAlgorithm(
         self,
@@ -119,7 +134,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return Path(self.parameterAsFileOutput(self.values, "OUTPUT", self.context)).absolute()
 
     def run_engine(self, arguments: Sequence[object]) -> Reply:
-        return run_with_studies(engine_python(), arguments, self.watcher, self.output())
+        out = self.output()
+        if out.resolve() in self._on_map:  # only Windows would refuse by itself
+            out = path_beside(out, self.watcher)
+        return run_with_studies(engine_python(), arguments, self.watcher, out)
 
     def run_for_map(self, arguments: Sequence[object]) -> dict[str, Any]:
         """Run a command that writes a GeoPackage, and give the outputs that were declared."""

@@ -81,9 +81,13 @@ def _move(written: Path, target: Path, watcher: Watcher) -> Path:
     if not target.with_name(target.name + "-wal").exists():
         with suppress(PermissionError):  # Windows locks open files
             return written.replace(target)
-    beside = written.replace(unused_path(target))
-    text = tr("{wanted} is in use, so {other} was written instead.")
-    watcher.tell({"event": "warning", "text": text.format(wanted=target, other=beside.name)})
+    return written.replace(path_beside(target, watcher))
+
+
+def path_beside(wanted: Path, watcher: Watcher) -> Path:
+    """A free path for an output whose own is in use, with a warning."""
+    beside, text = unused_path(wanted), tr("{wanted} is in use, so {other} was written instead.")
+    watcher.tell({"event": "warning", "text": text.format(wanted=wanted, other=beside.name)})
     return beside
 
 
