@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -91,4 +92,32 @@ def workspace(qgis_iface, engine_python, tmp_path, monkeypatch):
     workspace.failed.connect(lambda message, details: workspace.failures.append(message))
     yield workspace
     workspace.close()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def dock(qgis_iface, engine_python, wait_until, tmp_path, monkeypatch):
+    """With 100 passengers an hour from A to B. `dock.settle()` waits for all work to end well."""
+    from qgis.core import QgsProject
+    from qgis.PyQt import sip
+    from support.panel import AWKWARD
+    from support.studies import EXAMPLE_1, write_study
+
+    from transit_equilibrium.desktop.panel.dock import Dock
+
+    monkeypatch.setenv("TRANSIT_EQUILIBRIUM_PYTHON", engine_python)
+    QgsProject.instance().clear()
+    dock = Dock(qgis_iface)
+
+    def settle():
+        wait_until(lambda: not (dock.workspace.busy or dock.network.reader.reading))
+        assert dock.footer.error.isHidden(), dock.footer.error.toPlainText()
+
+    dock.settle = settle
+    lines = [replace(EXAMPLE_1[0], route=AWKWARD), EXAMPLE_1[1]]
+    dock.study.open(write_study(tmp_path / "mon étude", lines, {"A B": 200}))
+    settle()
+    yield dock
+    dock.workspace.close()
+    sip.delete(dock)
     QgsProject.instance().clear()

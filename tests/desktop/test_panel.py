@@ -2,67 +2,20 @@
 
 import datetime
 import shutil
-from dataclasses import replace
 
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QTextDocument
 from qgis.PyQt.QtWidgets import QLabel
 from support.feeds import DATE, lon_lat
-from support.studies import EXAMPLE_1, write_study
+from support.panel import AWKWARD, run, zone_layer
 
-from transit_equilibrium.desktop.panel.dock import Dock
 from transit_equilibrium.desktop.panel.studies.questions import LineQuestion
 from transit_equilibrium.desktop.panel.studies.scenario_tab import ScenarioTab
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
 from transit_equilibrium.desktop.workspace import NEW_STUDY
-
-AWKWARD = """<b>O'Neil & "Söhne"</b> [% 1+1 %] {0}"""
-
-
-@pytest.fixture
-def dock(qgis_iface, engine_python, wait_until, tmp_path, monkeypatch):
-    """With 100 passengers an hour from A to B. `dock.settle()` waits for all work to end well."""
-    monkeypatch.setenv("TRANSIT_EQUILIBRIUM_PYTHON", engine_python)
-    QgsProject.instance().clear()
-    dock = Dock(qgis_iface)
-
-    def settle():
-        wait_until(lambda: not (dock.workspace.busy or dock.network.reader.reading))
-        assert dock.footer.error.isHidden(), dock.footer.error.toPlainText()
-
-    dock.settle = settle
-    lines = [replace(EXAMPLE_1[0], route=AWKWARD), EXAMPLE_1[1]]
-    dock.study.open(write_study(tmp_path / "mon étude", lines, {"A B": 200}))
-    settle()
-    yield dock
-    dock.workspace.close()
-    sip.delete(dock)
-    QgsProject.instance().clear()
-
-
-def run(dock):
-    dock.footer.run_button.click()
-    dock.settle()
-    return read_metadata(dock.workspace.result)["summary"]
-
-
-def zone_layer():
-    """Zones 7 and 8 at stops A and B, in a layer that has no file and another CRS than the feed."""
-    layer = QgsVectorLayer(
-        "Point?crs=EPSG:3857&field=fid:int&field=homes:int&field=work:int", AWKWARD, "memory"
-    )
-    for attributes, east_m in (([7, 900, 0], 0), ([8, 0, 500], 5000)):
-        feature = QgsFeature()
-        feature.setAttributes(attributes)
-        feature.setGeometry(
-            QgsGeometry.fromPointXY(QgsPointXY(lon_lat(east_m, 0)[0] * 111_319.49, 0))
-        )
-        layer.dataProvider().addFeature(feature)
-    return QgsProject.instance().addMapLayer(layer)
 
 
 def test_from_the_feed_to_a_lines_profile(dock, qgis_iface):

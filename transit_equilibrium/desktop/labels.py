@@ -23,10 +23,12 @@ _LABELS = {
 
 
 def in_labels(text: str) -> str:
-    """Keys stand in backticks, or after their section. What is in quotes is the user's own."""
+    """Keys stand in backticks, after their section, or first. Quotes hold the user's own text."""
 
     def label(found: re.Match[str]) -> str:
-        key = found[1] or found[2]
+        key = found[1] or found[2] or found[3]
         return f"“{tr(_LABELS[key])}”" if key in _LABELS else found[0]
 
-    return re.sub(r'"[^"\n]*"|`(\w+)`|(?<![\w/\\.])([a-z]+\.[a-z_]+)\b', label, text)
+    return re.sub(
+        r'"[^"\n]*"|`(\w+)`|(?<![\w/\\.])([a-z]+\.[a-z_]+)\b|^([a-z]+_[a-z_]+)(?=: )', label, text
+    )

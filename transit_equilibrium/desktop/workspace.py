@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -17,6 +18,7 @@ from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..errors import InputError
+from ..files.stamps import Stamp, is_as_stamped, stamp
 from ..settings.model import ModelSettings
 from ..settings.presets import PLANNING
 from ..settings.study import Study
@@ -42,6 +44,7 @@ class Workspace(QObject):
     engine_changed = pyqtSignal()  # set up, or another interpreter named
     feed_changed = pyqtSignal()  # `feed` is new
     result_changed = pyqtSignal()
+    result_shown = pyqtSignal(object)  # its path, once its layers have joined the project
     line_chosen = pyqtSignal(object)  # a row of its lines
     extras_changed = pyqtSignal()
     folder_changed = pyqtSignal()
@@ -61,6 +64,7 @@ class Workspace(QObject):
         self.study = NEW_STUDY
         self.study_path: Path | None = None
         self.saved_study = self.study  # as the file at study_path has it
+        self.saved_stamp: Stamp = ()  # of that file, when it was last read or written
         self.feed: dict[str, Any] = {}  # what `inspect` says of the study's feeds
         self.result: Path | None = None
         self.extras: list[Path] = []  # further GeoPackages that get pages in the report
@@ -68,6 +72,7 @@ class Workspace(QObject):
         self.zones_layer_id = ""  # the layer of the project that the study's zones are a copy of
         self.checks: list[Callable[[], None]] = []  # raise InputError if a run may not start
         self.error: EngineError | None = None  # what the last piece of work failed with
+        self.was_stopped = False  # whether the last piece of work ended by Stop and keep
         self._closed = False
         self._task: EngineTask | None = None
         self._stop_file: Path | None = None  # making it asks the run under way to stop
@@ -81,11 +86,22 @@ class Workspace(QObject):
 
     def replace_study(self, study: Study, path: Path | None = None) -> None:
         """Start on another study, which is saved at `path` if anywhere."""
-        self.study_path, self.zones_layer_id = path, ""
-        self.saved_study = study
+        self.zones_layer_id = ""
+        self.note_saved(study, path)
         self.set_study(study)
         self.set_folder(None)
         self.study_replaced.emit()
+
+    def note_saved(self, study: Study, path: Path | None) -> None:
+        """The file at `path` has just been read, or written, as this study."""
+        self.study_path, self.saved_study = path, study
+        self.saved_stamp = stamp([path]) if path else ()
+
+    @property
+    def file_has_changed(self) -> bool:
+        """Whether something else has written the study's file since."""
+        path, then = self.study_path, self.saved_stamp
+        return bool(path and then and path.is_file() and not is_as_stamped([path], then))
 
     def set_feed(self, feed: dict[str, Any]) -> None:
         self.feed = feed
@@ -117,6 +133,16 @@ class Workspace(QObject):
             self.study_path.parent.name if self.study_path.stem == "study" else self.study_path.stem
         )
 
+    def dated(self, study: Study) -> Study:
+        """With the date that a run would choose, once the feeds have been read."""
+        if study.feed.date or "default_date" not in self.feed:
+            return study
+        date = datetime.date.fromisoformat(self.feed["default_date"])
+        return replace(study, feed=replace(study.feed, date=date))
+
+    def name_of(self, study: Study) -> str:
+        return study.scenario.name or self.name
+
     @property
     def folder(self) -> Path:
         """Where outputs go: as chosen, or beside the study, or the project, or in the profile."""
@@ -142,6 +168,7 @@ class Workspace(QObject):
         zoom_to_group(self.iface.mapCanvas(), group, is_first)
         if kind == "result":
             self.set_result(path)
+            self.result_shown.emit(path)
         return group
 
     def set_result(self, path: Path | None) -> None:
@@ -164,6 +191,7 @@ class Workspace(QObject):
         start: Path | None = None,
         on_done: Callable[[Reply], object] | None = None,
         draft: bool = False,
+        name: str = "",
     ) -> None:
         """Solve a study (the panel's by default), perhaps from an earlier result, and show it."""
 
@@ -177,7 +205,7 @@ class Workspace(QObject):
             if study.demand.path is None:
                 remedy = tr("Choose a file under Demand, or estimate one there.")
                 raise InputError(tr("There is no demand yet."), remedy)
-            out = self.new_output(study.scenario.name or self.name)
+            out = self.new_output(name or self.name_of(study))
             arguments = ["run", study, *(["--start", start] if start else [])]
             arguments += ["--draft"] if draft else []
             self.run(tr("Finding the equilibrium"), arguments, show, out)
@@ -266,6 +294,7 @@ class Workspace(QObject):
 
     def _end(self, on_done: Done, succeeded: bool, value: Any, error: EngineError | None) -> None:
         self._task, self.error = None, error
+        self.was_stopped = self._stop_file is not None and self._stop_file.exists()
         self._forget_stop_file()
         if error and notice_failure(error):
             self.engine_changed.emit()

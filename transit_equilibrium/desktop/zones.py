@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter, QgsVectorLayer
@@ -28,3 +30,18 @@ def copy_zones(layer: QgsVectorLayer, path: Path) -> None:
             cause = tr('The layer "{name}" could not be copied: {reason}.')
             remedy = tr("Check that its source is still there.")
             raise InputError(cause.format(name=layer.name(), reason=reason), remedy)
+
+
+def are_alike(copy: Path, other: Path) -> bool:
+    """Whether two copies hold the same. Their bytes differ, by the time of writing."""
+
+    def content(path: Path) -> list[object]:
+        with closing(sqlite3.connect(path)) as database:
+            rows = database.execute("SELECT * FROM zones")
+            crs = database.execute("SELECT definition FROM gpkg_spatial_ref_sys ORDER BY srs_id")
+            return [rows.description, *rows, *crs]
+
+    try:
+        return other.is_file() and content(copy) == content(other)
+    except sqlite3.Error:
+        return False

@@ -34,13 +34,13 @@ def tabs(workspace, triangle, triangle_feed, wait_until):
 
     from transit_equilibrium.desktop.panel.studies import study_tabs
     from transit_equilibrium.desktop.results_file import read_metadata
-    from transit_equilibrium.settings.study import from_dict
+    from transit_equilibrium.settings.study import from_saved
 
     (_, scenario), (_, analyse) = study_tabs(workspace)
     canvas = workspace.iface.mapCanvas()
     mercator, degrees = (QgsCoordinateReferenceSystem(f"EPSG:{code}") for code in (3857, 4326))
     canvas.setDestinationCrs(mercator)
-    workspace.set_study(from_dict(read_metadata(triangle)["settings"]))
+    workspace.set_study(from_saved(read_metadata(triangle), triangle))
     workspace.set_feed(triangle_feed)
     workspace.show(triangle)
     scenario.show()

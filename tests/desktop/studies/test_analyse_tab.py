@@ -23,8 +23,11 @@ from transit_equilibrium.settings.scenario import Edit
 from transit_equilibrium.settings.supply import FeedSettings
 
 
-def assert_delivered(tabs, workspace, view, words):
-    """The answer is on the map, has every column that the panel names, and gets report pages."""
+def assert_delivered(tabs, workspace, view, words, of_the_result=True):
+    """The answer is on the map, has every column that the panel names, and gets report pages.
+
+    They join the result's report, unless the study has changed since the result was made.
+    """
     findings = tabs.analyse.findings
     assert find_layer(workspace.project, findings.path, view).featureCount() > 0
     for shown in shown_tables(tabs.analyse.choice.currentData()):
@@ -34,7 +37,7 @@ def assert_delivered(tabs, workspace, view, words):
         findings.tables.setCurrentIndex(number)
         findings.tables.activated.emit(number)
         assert {column.key for column in shown.columns} <= set(tabs.answer()[0])
-    assert findings.in_report.isChecked()
+    assert findings.in_report.isChecked() == of_the_result
     (pdf,) = export_report(findings.path, workspace.folder / "report.pdf", "A4", workspace.project)
     text = pdf_text(pdf)
     assert words in " ".join(text.split())
@@ -140,11 +143,11 @@ def test_a_demand_that_is_built_from_counts_has_no_page_of_changes(tabs, workspa
     fit.counts.editors["counts"].line.setText(str(counts))
     fit.go.click()
     assert tabs.answer()[0]["rmse_percent"] == pytest.approx(0, abs=1e-6)
-    text = assert_delivered(tabs, workspace, "fitted change", "The demand has 100 trips")
+    text = assert_delivered(tabs, workspace, "fitted change", "The demand has 100 trips", False)
     assert "What the fit moved" not in text
 
 
-def test_calibration(tabs, workspace, tmp_path, wait_until):
+def test_calibration(tabs, workspace, tmp_path):
     # With so long a reach on foot, those from A to C walk and no longer change at B.
     (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,120\nB,20\n")
     workspace.update("walking", transfer_radius_m=3800.0)
@@ -154,10 +157,10 @@ def test_calibration(tabs, workspace, tmp_path, wait_until):
     calibration.form.editors["vary"].line.setText("walk_weight=0.6 5")
     calibration.go.click()
     assert tabs.answer()[0]["settings"] == "walk_weight 0.6"
-    assert_delivered(tabs, workspace, "network", "The best of 3 runs")
+    assert_delivered(tabs, workspace, "network", "The best of 3 runs", False)
+    workspace.update("model", wait_weight=3.0)  # which the calibration did not vary
     calibration.adopt.click()
-    wait_until(lambda: not workspace.busy)
-    assert workspace.study.model.walk_weight == 0.6
+    assert (workspace.study.model.walk_weight, workspace.study.model.wait_weight) == (0.6, 3)
 
 
 def test_a_sweep(tabs, workspace):

@@ -49,17 +49,21 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
     assert workspace.extras == [tabs.analyse.findings.path]
 
 
-@pytest.mark.parametrize("outdated_by", ["a setting", "the demand file"])
+@pytest.mark.parametrize("outdated_by", ["a setting", "an older demand file", "the date"])
 def test_an_outdated_base_is_run_again(tabs, workspace, monkeypatch, outdated_by):
     runs, demand = [], workspace.study.demand.path
     monkeypatch.setattr(workspace, "run_study", lambda study, *_: runs.append(study.scenario.name))
-    then = demand.stat().st_mtime
+    text, then = demand.read_text(), demand.stat().st_mtime
     if outdated_by == "a setting":
         workspace.update("model", wait_factor=0.5)
+    elif outdated_by == "the date":
+        workspace.update("feed", date=None)
+        workspace.set_feed(workspace.feed | {"default_date": "2025-06-04"})
     else:
-        os.utime(demand, (then, then + 3600))
+        demand.write_text(text.replace("120", "150"))
+        os.utime(demand, (then, then - 3600))
     tabs.scenario.run.click()
-    os.utime(demand, (then, then))
+    demand.write_text(text)
     assert runs == ["Base"]
 
 

@@ -50,6 +50,8 @@ class DemandPage(QWidget):
         )
         self.preview = DemandPreview(workspace)
         self.path_form = study_form(workspace, "demand", ["path"])
+        self.path_form.edited.connect(self._leave_estimate)
+        self._grid: Path | None = None  # the zones that came with the last demand, if any did
         keys = [
             "filter",
             *(
@@ -119,8 +121,21 @@ class DemandPage(QWidget):
         self.warnings.set_warnings(())
         self._show_zones()
 
+    def _leave_estimate(self) -> None:
+        """Another matrix's zones may be numbered like the grid's, and would pass for them."""
+        demand = self.workspace.study.demand
+        if demand.zones is not None and demand.zones == self._grid and _has_own_zones(demand):
+            self.zones.use_file(None)
+            text = tr(
+                "The sketch's grid is no longer used. Choose this demand's zones, if it has any."
+            )
+            self.workspace.told.emit({"event": "stage", "text": text})
+        self._forget_estimate()
+
     def _show_zones(self) -> None:
         demand = self.workspace.study.demand
+        if not _has_own_zones(demand):
+            self._grid = demand.zones
         for editor in (self.id_field, *(self.estimate_form.editors[key] for key in LAND_USE_KEYS)):
             editor.offer({name: name for name in self.zones.field_names})
         self.zone_form.set_visible("zone_id_field", demand.zones is not None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt
@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...errors import InputError
 from ...settings.results import title_of
 from ..i18n import tr
 from ..report import words
@@ -26,6 +27,7 @@ from ..results_file import ranked_lines, read_metadata, read_table, row_count
 from ..widgets import column, fill_combo, label, line_edit, plain
 
 MOST_ROWS_UNASKED = 100_000
+MOST_EXTRAS_SHOWN = 5
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -60,7 +62,9 @@ class _Choice(QDialog):
 
 
 class ReportDialog(_Choice):
-    def __init__(self, parent: QWidget, path: Path, title: str) -> None:
+    def __init__(
+        self, parent: QWidget, path: Path, title: str, extras: Sequence[Path] = ()
+    ) -> None:
         super().__init__(parent)
         metadata = read_metadata(path)
         self.title, self.size_name = line_edit(title_of(metadata)), QComboBox()
@@ -86,10 +90,24 @@ class ReportDialog(_Choice):
         self.search.textChanged.connect(self.lines.set_filter)
         more = [label(tr("A page for each of these lines"), bold=True), self.search, self.lines]
         heading = label(tr("After the findings"), bold=True)
-        self.fill(tr("Report"), form, heading, self.pages, *(more if lines else ()))
+        entries = {str(it): _analysis_name(it) for it in extras}
+        self.extras = CheckList(entries, entries)
+        self.extras.setFixedHeight(
+            (min(len(extras), MOST_EXTRAS_SHOWN) + 1) * self.pages.sizeHintForRow(0)
+        )
+        analyses = [label(tr("Then these analyses"), bold=True), self.extras] if extras else []
+        self.fill(tr("Report"), form, heading, self.pages, *(more if lines else ()), *analyses)
 
     def contents(self) -> Contents:
         return Contents(self.title.text().strip(), self.pages.checked(), self.lines.checked())
+
+
+def _analysis_name(path: Path) -> str:
+    """With its file, which tells two answers to one question apart."""
+    try:
+        return f"{read_metadata(path)['title']} · {path.name}"
+    except InputError:
+        return path.name
 
 
 class TablesDialog(_Choice):

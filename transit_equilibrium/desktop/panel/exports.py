@@ -65,11 +65,15 @@ class Exports(QWidget):
                 ask(result)
 
     def _ask_report(self, result: Path) -> None:
-        dialog = ReportDialog(self, result, self.workspace.study.results.title)
+        workspace = self.workspace
+        extras = workspace.extras if result == workspace.result else []
+        dialog = ReportDialog(self, result, workspace.study.results.title, extras)
 
         def write() -> None:
             contents, page = dialog.contents(), dialog.size_name.currentData()
-            self.workspace.update("results", title=contents.title)
+            workspace.update("results", title=contents.title)
+            if extras:
+                workspace.set_extras([Path(it) for it in dialog.extras.checked()])
             kinds = "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
             if path := ask_save(self, tr("Report"), result.with_suffix(".pdf"), kinds):
                 self.write_report(result, path, page, contents)

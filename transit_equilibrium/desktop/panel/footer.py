@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
+from qgis.PyQt.QtGui import QResizeEvent, QTextDocument
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
 
 from ..engine.environment import State
@@ -24,7 +26,6 @@ class Footer(QWidget):
         self.workspace = workspace
         self.error = QPlainTextEdit(readOnly=True)
         self.error.setStyleSheet("QPlainTextEdit { background: #fde7e7; color: #6b1111 }")
-        self.error.document().documentLayout().documentSizeChanged.connect(self._fit_error)
         self.status, self.bar = label(), QProgressBar(textVisible=False)
         self.cancel_button = button(tr("Cancel"), workspace.cancel)
         self.run_button = button(tr("Run the study"), workspace.run_study, "mActionStart.svg")
@@ -79,8 +80,17 @@ class Footer(QWidget):
 
     def _fail(self, message: str) -> None:
         self.error.setPlainText(in_labels(message))
+        self._fit_error()
         self.error.show()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_error()
+
     def _fit_error(self) -> None:
-        lines = min(int(self.error.document().size().height()), MOST_ERROR_LINES)
-        self.error.setFixedHeight((lines + 1) * self.error.fontMetrics().lineSpacing())
+        """By a copy of its text: the box wraps its own only once it is drawn."""
+        error, text = self.error, QTextDocument(self.error.toPlainText())
+        frame = 2 * error.frameWidth()
+        text.setDefaultFont(error.font())
+        text.setTextWidth(self.width() - frame - error.verticalScrollBar().sizeHint().width())
+        most = (MOST_ERROR_LINES + 1) * error.fontMetrics().lineSpacing()
+        error.setFixedHeight(min(math.ceil(text.size().height()), most) + frame + 2)

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject
 
 from ...errors import InputError
-from ...settings.study import from_dict, made_absolute, to_dict
+from ...settings.study import Study, from_dict, made_absolute, to_dict
 from ...settings.values import plain_value
 from ..belongings import brought_along
+from ..engine.environment import State
+from ..engine.preferences import engine_python, engine_state, profile_folder
 from ..i18n import tr
+from ..resources import NAME
+from ..study_file import read_study
 from ..workspace import NEW_STUDY, Workspace
 
 SCOPE, KEY = "transit_equilibrium", "workspace"
@@ -26,6 +31,7 @@ class ProjectLink(QObject):
         self._restoring = False
         self._links = (
             (self.project.writeProject, self._store),
+            (self.project.projectSaved, self._warn_of_strays),
             (self.project.readProject, self._restore),
             (self.project.cleared, self._restore),
         )
@@ -61,6 +67,7 @@ class ProjectLink(QObject):
             "study": to_dict(workspace.study, folder),
             "is_saved": workspace.study == workspace.saved_study,
             "study_path": workspace.study_path,
+            "study_stamp": workspace.saved_stamp,
             "folder": workspace.chosen_folder,
             "result": workspace.result,
             "extras": workspace.extras,
@@ -89,6 +96,7 @@ class ProjectLink(QObject):
         workspace.replace_study(study, path(state.get("study_path")))
         if not state.get("is_saved"):
             workspace.saved_study = NEW_STUDY
+        workspace.saved_stamp = state.get("study_stamp") or workspace.saved_stamp
         workspace.zones_layer_id = state.get("zones_layer_id", "")
         workspace.study_changed.emit()
         workspace.set_folder(path(state.get("folder")))
@@ -96,3 +104,35 @@ class ProjectLink(QObject):
         workspace.set_result(result if result and result.is_file() else None)
         extras = map(path, state.get("extras", ()))
         workspace.set_extras([extra for extra in extras if extra and extra.is_file()])
+        if workspace.study_path and workspace.file_has_changed:
+            self._catch_up(workspace.study_path)
+
+    def _catch_up(self, path: Path) -> None:
+        """The study's file is newer than the project's copy, and wins unless both have changes."""
+        workspace = self.workspace
+
+        def take(study: Study) -> None:
+            if study.demand.zones != workspace.study.demand.zones:
+                workspace.zones_layer_id = ""
+            workspace.note_saved(study, path)
+            workspace.set_study(study)
+
+        is_free = engine_state() is State.READY and not workspace.busy
+        if is_free and workspace.study == workspace.saved_study:
+            workspace.start(
+                tr("Opening the study"), partial(read_study, engine_python(), path), take
+            )
+        else:
+            text = tr(
+                "{} has changed since this project was saved. The panel shows the project's own "
+                "copy. To see the file's, open the study."
+            )
+            workspace.failed.emit(text.format(path.name), "")
+
+    def _warn_of_strays(self) -> None:
+        result, folder = self.workspace.result, self._folder()
+        if result and profile_folder() in result.parents and folder not in result.parents:
+            text = tr("The result lies in your QGIS profile, and will not move with the project.")
+            if self.workspace.folder.parent == folder:
+                text += " " + tr("Run the study again to have one beside it.")
+            self.workspace.iface.messageBar().pushWarning(NAME, text)

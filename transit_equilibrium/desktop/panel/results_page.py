@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
+from ...errors import InputError
+from ...settings.study import from_saved
 from ..dialogs import ask_file
 from ..i18n import tr
+from ..outdated import changes_since
 from ..report import words
 from ..results_file import ranked_lines, read_metadata
 from ..table import TableView, ViewColumn
@@ -22,6 +28,7 @@ from .studies.features import result_features
 from .studies.picking import PickButton
 
 FIGURES_IN_A_ROW = 3
+MOST_CHANGES = 4  # that are named
 LEAST_LINES = 8  # with the heading
 
 
@@ -55,12 +62,12 @@ class ResultsPage(QWidget):
             folded=False,
         )
         self.exports = Exports(workspace, lambda: workspace.result)
-        go_on = tr("Run the study again, from this result's flows")
-        self.continue_button = button(
-            tr("Continue"), lambda: workspace.run_study(start=workspace.result), help=go_on
-        )
+        go_on = tr("Finish this run, from its flows and with its settings")
+        self.continue_button = button(tr("Continue"), self._continue, help=go_on)
+        self.outdated = notice()
         self.content = QWidget()
         column(
+            self.outdated,
             self.caveats,
             self.continue_button,
             self.totals,
@@ -78,7 +85,30 @@ class ResultsPage(QWidget):
         layout = column(heading, self.exports, self.empty, self.content, None, parent=self)
         layout.setStretchFactor(self.content, 1)
         workspace.result_changed.connect(self._show)
+        workspace.study_changed.connect(self._show_outdated)
         self._show()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_outdated()  # an input may have been replaced meanwhile
+
+    def _show_outdated(self) -> None:
+        result, study, changes = self.workspace.result, self.workspace.study, []
+        if result is not None and study.feed.paths:
+            with suppress(InputError):  # the page says why
+                changes = changes_since(result, self.workspace.dated(study))
+        names = ", ".join([*changes[:MOST_CHANGES], *["…"] * (len(changes) > MOST_CHANGES)])
+        text = tr("The study differs from this result in: {}. Run it for new figures.")
+        show_text(self.outdated, text.format(names) if changes else "")
+
+    def _continue(self) -> None:
+        """Only the solver's limits are the panel's, which may have moved on to another study."""
+        workspace, result = self.workspace, self.workspace.result
+        with workspace.reporting_errors():
+            if result is not None:
+                workspace.check()
+                own = from_saved(read_metadata(result), result)
+                study = replace(own, solver=workspace.study.solver)
+                workspace.run_study(study, result, name=result.stem)
 
     def _ask_result(self) -> None:
         path = ask_file(self, tr("Open a result"), "GeoPackage (*.gpkg)")
@@ -105,6 +135,7 @@ class ResultsPage(QWidget):
         preset = tr("{} preset").format(words.preset(metadata))
         self.period.setText(f"{words.period(metadata)} · {preset}")
         show_text(self.caveats, "\n".join(words.caveats(metadata)))
+        self._show_outdated()
         self.continue_button.setVisible(not metadata["summary"]["converged"])
         self.figures.set_summary(metadata["summary"])
         show_text(self.remarks, _remarks(metadata["summary"]))

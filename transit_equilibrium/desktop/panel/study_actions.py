@@ -53,11 +53,13 @@ class StudyActions:
 
     def save_to(self, path: Path) -> bool:
         workspace = self.workspace
+        if path == workspace.study_path and workspace.file_has_changed and not self._may_replace():
+            return False
         with workspace.reporting_errors():
             workspace.check()
             workspace.set_study(brought_along(workspace.study, path.parent))
             write_study(workspace.study, path)
-            workspace.study_path, workspace.saved_study = path, workspace.study
+            workspace.note_saved(workspace.study, path)
             workspace.folder_changed.emit()
             return True
         return False
@@ -84,6 +86,15 @@ class StudyActions:
             workspace.run_study()
 
         workspace.start(tr("Making the demo city"), work, run)
+
+    def _may_replace(self) -> bool:
+        choices = QMessageBox.StandardButton
+        text = tr(
+            "The study's file has changed since the panel read it. Replace it, and lose those "
+            "changes? To keep both, use Save the study as."
+        )
+        buttons = choices.Yes | choices.Cancel
+        return QMessageBox.question(self.parent, NAME, text, buttons, choices.Cancel) == choices.Yes
 
     def _may_leave(self) -> bool:
         if self.workspace.study in (self.workspace.saved_study, NEW_STUDY):

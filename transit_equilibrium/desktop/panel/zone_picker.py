@@ -14,7 +14,7 @@ from ..i18n import tr
 from ..layers import VIEW_PROPERTY
 from ..widgets import browse_button, fill_combo, narrow, row, tip
 from ..workspace import Workspace
-from ..zones import ROW_FIELD, copy_zones
+from ..zones import ROW_FIELD, are_alike, copy_zones
 
 _NONE, _FILE = "/none", "/file"  # no layer's id holds a slash
 
@@ -65,11 +65,16 @@ class ZonePicker(QWidget):
         self._show()
 
     def _renew_copy(self) -> None:
-        """Each run takes the layer as it is then."""
+        """Each run takes the layer as it is then. Earlier results keep their own copy."""
         layer = self.workspace.project.mapLayer(self.workspace.zones_layer_id)
         path = self.workspace.study.demand.zones
         if layer is not None and path is not None and not self.workspace.busy:
-            copy_zones(layer, path)
+            new = self.workspace.new_output(f"zones {layer.name()}")
+            copy_zones(layer, new)
+            if are_alike(new, path):
+                new.unlink()
+            else:
+                self.workspace.update("demand", zones=new)
 
     def _show(self) -> None:
         demand, layer_id = self.workspace.study.demand, self.workspace.zones_layer_id

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from qgis.core import QgsLayerTreeGroup
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
+from ....errors import InputError
 from ....settings.outputs import OutputSettings, output_paths
 from ....settings.study import from_saved
 from ...i18n import tr
@@ -45,7 +47,7 @@ class AnalyseTab(QWidget):
             ReliefQuestion(workspace),
         ]
         self.questions = {question.name: question for question in asked}
-        self._answers: dict[str, tuple[Path, QgsLayerTreeGroup]] = {}
+        self._answers: dict[str, tuple[Path, QgsLayerTreeGroup | None]] = {}
         for question in asked:
             question.answered.connect(partial(self._take, question))
         self.choice, self.findings = narrow(QComboBox()), Findings(workspace)
@@ -57,7 +59,10 @@ class AnalyseTab(QWidget):
         always = fold(tr("With every run"), note, self.outputs)
         layout = column(self.subject, self.choice, *asked, self.findings, always, None, parent=self)
         layout.setStretchFactor(self.findings, 1)
-        workspace.result_changed.connect(self._take_outputs)
+        workspace.result_changed.connect(self._forget)
+        workspace.result_shown.connect(self._take_outputs)
+        workspace.extras_changed.connect(self._recall)
+        workspace.study_changed.connect(self._show_subject)
         workspace.question_wanted.connect(self.come_forward)
         self._show()
 
@@ -74,10 +79,21 @@ class AnalyseTab(QWidget):
         self._compare.set_base(base)
         self._compare.ask()
 
+    def _show_subject(self) -> None:
+        result, scenario = self.workspace.result, self.workspace.study.scenario
+        question = self.questions[self.choice.currentData()]
+        if not question.of_study:
+            named = tr("The current result: {}").format(result.name) if result else ""
+            self.subject.setText(named or tr("There is no result yet."))
+        elif scenario.edits and isinstance(question, (SweepQuestion, ReliefQuestion)):
+            text = tr("The study as it is now, with the scenario: {}")
+            self.subject.setText(text.format(scenario.name or tr("Scenario")))
+        else:
+            self.subject.setText(tr("The study as it is now."))
+
     def _show(self) -> None:
-        chosen, result = self.choice.currentData(), self.workspace.result
-        named = tr("The current result: {}").format(result.name) if result else ""
-        self.subject.setText(named or tr("There is no result yet."))
+        chosen = self.choice.currentData()
+        self._show_subject()
         for name, question in self.questions.items():
             question.setVisible(name == chosen)
         with self.workspace.reporting_errors():
@@ -88,29 +104,41 @@ class AnalyseTab(QWidget):
             is_passing = isinstance(question, questions.Explain) and not question.keep.isChecked()
             if is_passing or isinstance(question, geography.BandsQuestion):
                 self._withdraw(question.name)
-            self._record(question.name, path, self.workspace.show(path))
+            group = self.workspace.show(path)
+            self._record(question.name, path, group, question.is_about(self.workspace.result))
 
-    def _record(self, name: str, path: Path, group: QgsLayerTreeGroup) -> None:
+    def _record(
+        self, name: str, path: Path, group: QgsLayerTreeGroup, in_report: bool = True
+    ) -> None:
         self._answers[name] = path, group
-        self.workspace.set_extras([*self.workspace.extras, path])
+        if in_report:
+            self.workspace.set_extras([*self.workspace.extras, path])
         self._show()
+
+    def _recall(self) -> None:
+        """A project that is opened again knows its answers only as the report's extras."""
+        known = set(self._answers)
+        for path in reversed(self.workspace.extras):
+            with suppress(InputError):  # the report says why
+                self._answers.setdefault(read_metadata(path)["kind"], (path, None))
+        if set(self._answers) != known:
+            self._show()
 
     def _withdraw(self, name: str) -> None:
         """Take the last answer off the map and out of the report. Its file stays."""
         if name in self._answers:
             path, group = self._answers.pop(name)
             self.workspace.set_extras([extra for extra in self.workspace.extras if extra != path])
-            if not sip.isdeleted(group):
+            if group is not None and not sip.isdeleted(group):
                 self.workspace.project.removeMapLayers(group.findLayerIds())
                 group.parent().removeChildNode(group)
 
-    def _take_outputs(self) -> None:
-        """A new result has none of the last one's answers, only those that its run wrote."""
+    def _forget(self) -> None:
         self._answers.clear()
         self._show()
-        result = self.workspace.result
-        if result is None:
-            return
+
+    def _take_outputs(self, result: Path) -> None:
+        """A new result's only answers are those that its run wrote."""
         with self.workspace.reporting_errors():
             outputs: OutputSettings = from_saved(read_metadata(result), result).outputs
             for name, path in output_paths(outputs, result).items():

@@ -56,6 +56,8 @@ class _StudiesEditor(PathEditor):
 
 
 class SweepQuestion(Question):
+    of_study = True
+
     def __init__(self, workspace: Workspace) -> None:
         help = tr(
             "Runs the study for each level of demand, period and other study. "
@@ -82,6 +84,8 @@ class SweepQuestion(Question):
 
 
 class ReliefQuestion(Question):
+    of_study = True
+
     def __init__(self, workspace: Workspace) -> None:
         help = tr("Which routes should get extra vehicles. It is a heuristic.")
         super().__init__(workspace, "relief", tr("Relieve crowding"), help, tr("Propose routes"))

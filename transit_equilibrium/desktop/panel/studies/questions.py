@@ -16,9 +16,11 @@ from ....errors import InputError
 from ....settings import palette
 from ....settings.declare import declared
 from ....settings.outputs import OutputSettings
+from ....settings.study import Study
 from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
+from ...outdated import is_run_of
 from ...results_file import ranked_lines, read_table
 from ...widgets import button, column, fill_combo, fold, label, narrow, row, searchable
 from ...workspace import Workspace
@@ -33,6 +35,7 @@ class Question(QWidget):
 
     answered = pyqtSignal(object)  # the GeoPackage
     ending = ".gpkg"
+    of_study = False  # it runs the study as it is now, and does not read the current result
 
     def __init__(self, workspace: Workspace, name: str, title: str, help: str, action: str) -> None:
         """`name` ends the names of its files."""
@@ -40,6 +43,7 @@ class Question(QWidget):
         self.workspace, self.name, self.title = workspace, name, title
         self.go = button(action, self.ask, "mActionStart.svg")
         self._entries = column()
+        self._asked: tuple[Study, Path | None] = workspace.study, None
         column(label(help), self._entries, self.go, parent=self)
         workspace.busy_changed.connect(lambda: self.go.setEnabled(not workspace.busy))
 
@@ -54,9 +58,19 @@ class Question(QWidget):
         workspace = self.workspace
         with workspace.reporting_errors():
             arguments = self.arguments()
-            stem = workspace.result.stem if workspace.result else ""
+            study, result = workspace.study, workspace.result
+            stem = result.stem if result and not self.of_study else workspace.name_of(study)
             out = workspace.new_output(f"{stem} {self.name}", self.ending)
+            if not workspace.busy:
+                self._asked = workspace.dated(study), result
             workspace.run(self.title, arguments, self.take, out)
+
+    def is_about(self, result: Path | None) -> bool:
+        """Whether the last answer belongs in this result's report."""
+        study, asked_of = self._asked
+        if self.of_study:
+            return result is None or is_run_of(result, study)
+        return result == asked_of
 
     def take(self, reply: Reply) -> None:
         self.answered.emit(reply.output)
@@ -112,6 +126,7 @@ class CompareQuestion(Question):
         )
         self.add(self.form, fold(tr("By district and by people"), self.sums))
         self._current: Path | None = None
+        self._stops: set[tuple[str, str]] = set()
         workspace.result_changed.connect(self._offer_the_last)
 
     def set_base(self, base: Path | None) -> None:
@@ -125,9 +140,11 @@ class CompareQuestion(Question):
         return ["compare", settings.compare_with, result, *sums]
 
     def _offer_the_last(self) -> None:
+        """Unless it is of another city."""
         if self._current != self.workspace.result:
-            self.set_base(self._current)
-            self._current = self.workspace.result
+            stops = {(it["stop_id"], it["stop_name"]) for it in self.result_rows("stops")}
+            self.set_base(self._current if stops & self._stops else None)
+            self._current, self._stops = self.workspace.result, stops
 
 
 class SkimsQuestion(Question):

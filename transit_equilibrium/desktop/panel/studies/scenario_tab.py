@@ -14,13 +14,12 @@ from qgis.PyQt.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 from ....errors import InputError
 from ....settings.outputs import OutputSettings
 from ....settings.scenario import KEYS_OF_EDIT, Edit, ScenarioSettings, kind_of
-from ....settings.study import Study, from_dict, from_saved, input_paths, to_dict
 from ....settings.sweep import SweepSettings
 from ...dialogs import ask_save
 from ...engine.command import Reply
 from ...i18n import tr
+from ...outdated import is_run_of
 from ...report.edit_words import describe
-from ...results_file import read_metadata
 from ...widgets import button, column, label, row
 from ...workspace import Workspace
 from ..parts import study_form
@@ -158,10 +157,16 @@ class ScenarioTab(QWidget):
             def run_scenario(start: Path | None) -> None:
                 workspace.run_study(study, start, lambda _: self._compare(start))
 
-            if found := next((path for path in self._results() if _solves(path, base)), None):
+            def go_on(reply: Reply) -> None:
+                if not workspace.was_stopped:  # a verdict on half a base would be no verdict
+                    run_scenario(reply.output)
+
+            wanted = workspace.dated(base)
+            solved = (path for path in self._results() if is_run_of(path, wanted, converged=True))
+            if found := next(solved, None):
                 run_scenario(found)
             else:
-                workspace.run_study(base, None, lambda reply: run_scenario(reply.output))
+                workspace.run_study(base, None, go_on)
 
     def _run_all(self) -> None:
         workspace = self.workspace
@@ -194,29 +199,3 @@ class ScenarioTab(QWidget):
         """The current result, then the files in the folder for outputs, newest first."""
         files = sorted(self.workspace.folder.glob("*.gpkg"), key=lambda p: -p.stat().st_mtime)
         return [path for path in (self.workspace.result, *files) if path is not None]
-
-
-def _solves(path: Path, study: Study) -> bool:
-    """Whether a file is the converged result of this study, from its inputs as they are now."""
-    try:
-        metadata = read_metadata(path)
-        if metadata["kind"] != "result" or not metadata["summary"]["converged"]:
-            return False
-        solved = from_saved(metadata, path)
-        # Seen from one folder, a file has one spelling.
-        then, now = (from_dict(to_dict(_essence(it, study), path.parent)) for it in (solved, study))
-        if then != now:
-            return False
-        inputs = input_paths(_essence(study, study))
-        files = [file for named in inputs for file in (named, *named.glob("*"))]
-        return all(file.stat().st_mtime <= path.stat().st_mtime for file in files)
-    except (InputError, OSError):
-        return False
-
-
-def _essence(study: Study, wanted: Study) -> Study:
-    """What decides the equilibrium. A result states its date, where the study may leave it open."""
-    feed = study.feed if wanted.feed.date else replace(study.feed, date=None)
-    kept = ("demand", "vehicles", "walking", "model", "solver", "results", "operation")
-    sections = {name: getattr(study, name) for name in kept}
-    return Study(feed=feed, scenario=replace(study.scenario, name="", others=()), **sections)

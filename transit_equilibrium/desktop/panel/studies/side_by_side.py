@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...engine.command import Reply
 from ...i18n import tr
+from ...outdated import changed_settings
 from ...results_file import read_metadata
 from ...table import TableView, ViewColumn
 from ...widgets import button, column, label, show_text
@@ -87,7 +88,7 @@ class SideBySide(QWidget):
     def _show_staleness(self) -> None:
         now, then = self.workspace.study, self._study
         same = set(now.scenario.every) == set(then.scenario.every)
-        same &= {**vars(now), "scenario": None} == {**vars(then), "scenario": None}
+        same = same and not changed_settings(then, now, self.workspace.folder)
         show_text(self.stale, "" if same else tr("The study has changed since this comparison."))
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from ....errors import InputError
@@ -12,10 +11,9 @@ from ....settings.declare import declared
 from ....settings.demand import DemandSettings, SpreadSettings
 from ....settings.outputs import COUNT_OPTIONS
 from ....settings.study import Study
+from ....settings.varying import varied
 from ...engine.command import Reply
-from ...engine.preferences import engine_python
 from ...i18n import tr
-from ...study_file import read_study
 from ...widgets import button, fold, label, line_edit
 from ...workspace import Workspace
 from ..parts import study_form
@@ -24,6 +22,8 @@ from .questions import Question
 
 class _ToCounts(Question):
     """Its answer changes the study only when the user adopts it."""
+
+    of_study = True
 
     def add_entries(self, keys: Sequence[str], adopting: str) -> None:
         counts = ["counts", *(f"counts_{key}" for key in COUNT_OPTIONS)]
@@ -94,13 +94,6 @@ class CalibrationQuestion(_ToCounts):
         return ["calibrate", self.counted_study(), *([f"--scheduler={address}"] if address else [])]
 
     def _adopt(self) -> None:
-        workspace = self.workspace
-
-        def take(best: Study) -> None:
-            sections = {name: getattr(best, name) for name in ("model", "walking", "vehicles")}
-            workspace.set_study(replace(workspace.study, **sections))
+        with self.workspace.reporting_errors():
+            self.workspace.set_study(varied(self.workspace.study, self._reply.data["best"]))
             self.adopt.hide()
-
-        with workspace.reporting_errors():
-            work = partial(read_study, engine_python(), Path(self._reply.data["output"]))
-            workspace.start(tr("Opening the study"), work, take)

@@ -1,0 +1,192 @@
+"""The panel, when the study, its files or the project change after a run."""
+
+import shutil
+
+import pytest
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QDialog, QMessageBox
+from support.panel import run, zone_layer
+
+from transit_equilibrium.desktop.panel.export_dialogs import ReportDialog
+from transit_equilibrium.desktop.panel.studies.analyse_tab import AnalyseTab
+from transit_equilibrium.desktop.panel.studies.scenario_tab import ScenarioTab
+from transit_equilibrium.desktop.results_file import read_metadata, read_table
+from transit_equilibrium.settings.scenario import Edit
+
+OFTEN = (Edit(route="2", headway_min=4),)
+
+
+def ask(dock, name):
+    analyse = dock.pages.findChild(AnalyseTab)
+    analyse.choose(name)
+    analyse.questions[name].go.click()
+    dock.settle()
+    return analyse.findings.path
+
+
+def reopen(dock, path):
+    QgsProject.instance().clear()
+    dock.settle()
+    QgsProject.instance().read(str(path))
+
+
+def test_a_result_says_what_has_changed_since(dock):
+    workspace, note = dock.workspace, dock.results.outdated
+    run(dock)
+    workspace.update("results", title="Our town")
+    workspace.update("scenario", edits=OFTEN)  # its base is as it was
+    assert note.isHidden()
+    workspace.update("demand", scale=2.0)
+    assert "differs from this result in: Scale." in note.text()
+    workspace.update("demand", scale=1.0)
+    run(dock)
+    assert note.isHidden()
+    workspace.study.demand.path.write_text("origin,destination,trips\nA,B,300\n")
+    workspace.update("scenario", edits=())
+    assert "differs from this result in: Demand file, Scenario." in note.text()
+
+
+def test_continue_finishes_the_result_on_show(dock):
+    workspace = dock.workspace
+    workspace.update("demand", scale=2.5)
+    dock.footer.draft_button.click()
+    dock.settle()
+    workspace.update("demand", scale=1.0)
+    workspace.update("scenario", name="Often", edits=OFTEN)
+    dock.results.continue_button.click()
+    dock.settle()
+    metadata = read_metadata(workspace.result)
+    assert (metadata["title"], metadata["summary"]["converged"]) == ("", True)
+    assert metadata["summary"]["trips"] == pytest.approx(500)
+
+
+def test_a_base_that_is_stopped_is_not_compared(dock, demo_study, wait_until):
+    dock.study.open(demo_study)
+    dock.settle()
+    dock.workspace.update("solver", gap=1e-14, capacity_error=1e-12, max_iterations=1_000_000)
+    dock.workspace.update("scenario", demand_factor=1.1)
+    dock.pages.findChild(ScenarioTab).run.click()
+    wait_until(lambda: not dock.footer.keep_button.isHidden())
+    dock.footer.keep_button.click()
+    wait_until(lambda: dock.workspace.result is not None)
+    assert read_metadata(dock.workspace.result)["title"] == "Base" and not dock.workspace.busy
+
+
+def test_a_project_that_is_older_than_its_study_file_takes_the_file(dock):
+    workspace = dock.workspace
+    saved = workspace.study_path.with_name("city.qgz")
+    QgsProject.instance().write(str(saved))
+    workspace.update("scenario", name="Often", edits=OFTEN)
+    assert dock.study.save()
+    reopen(dock, saved)
+    dock.settle()
+    assert workspace.study.scenario.edits == OFTEN and workspace.study == workspace.saved_study
+
+
+def test_changes_in_both_the_project_and_the_file_are_not_lost_unasked(dock, monkeypatch):
+    workspace, path = dock.workspace, dock.workspace.study_path
+    workspace.update("demand", scale=2.0)
+    QgsProject.instance().write(str(path.with_name("city.qgz")))
+    path.write_text(text := path.read_text() + "[solver]\ngap = 0.001\n")
+    reopen(dock, path.with_name("city.qgz"))
+    assert "study.toml has changed since" in dock.footer.error.toPlainText()
+    assert workspace.study.demand.scale == 2
+
+    answers = [QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.Cancel]
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: answers.pop())
+    assert not dock.study.save() and path.read_text() == text
+    assert dock.study.save() and "scale = 2" in path.read_text()
+    assert dock.study.save()  # with no third question
+
+
+def test_an_earlier_result_keeps_its_copy_of_a_layer(dock):
+    workspace, layer = dock.workspace, zone_layer()
+    dock.demand.zones.use_layer(layer)
+    workspace.update("demand", zone_id_field="fid")
+    workspace.study.demand.path.write_text("origin,destination,trips\n7,8,100\n")
+    run(dock)
+    first = workspace.study.demand.zones
+    workspace.check()
+    assert list(workspace.folder.glob("zones*.gpkg")) == [first]
+    layer.setSubsetString('"fid" = 7')
+    workspace.check()
+    assert [len(read_table(it, "zones")) for it in (first, workspace.study.demand.zones)] == [2, 1]
+    assert "differs from this result in: Zones." in dock.results.outdated.text()
+
+
+def test_a_sketchs_grid_goes_with_its_demand(dock, tmp_path):
+    workspace, matrix = dock.workspace, dock.workspace.study.demand.path
+    dock.demand.estimate_button.click()
+    dock.settle()
+    assert workspace.study.demand.zones is not None
+    editor = dock.demand.path_form.editors["path"]
+    editor.set_value(matrix)
+    editor.edited.emit()
+    assert workspace.study.demand.zones is None and dock.demand.estimate_outcome.isHidden()
+    assert run(dock)["served"] == pytest.approx(200)
+
+
+def test_answers_are_found_again_in_a_project_and_can_leave_the_report(dock, monkeypatch):
+    workspace, project = dock.workspace, QgsProject.instance()
+    workspace.update("outputs", transfers=True)
+    run(dock)
+    first, second = ask(dock, "line"), ask(dock, "line")
+    groups = len(project.layerTreeRoot().children())
+    project.write(str(saved := workspace.study_path.with_name("city.qgz")))
+    reopen(dock, saved)
+    dock.settle()
+    assert len(project.layerTreeRoot().children()) == groups
+    assert dock.pages.findChild(AnalyseTab).findings.path == second
+
+    monkeypatch.setattr("transit_equilibrium.desktop.panel.exports.ask_save", lambda *_: None)
+    transfers = workspace.extras[0]
+    dock.results.exports.report.click()
+    dialog = dock.results.exports.findChild(ReportDialog)
+    assert first.name in dialog.extras.item(1).text()
+    dialog.extras.set_checked([str(transfers), str(second)])
+    dialog.done(QDialog.DialogCode.Accepted)
+    assert workspace.extras == [transfers, second]
+
+
+def test_a_relief_joins_only_the_report_of_its_own_scenario(dock):
+    workspace = dock.workspace
+    workspace.update("relief", vehicles=1)
+    run(dock)
+    assert workspace.extras == [] and [ask(dock, "relief")] == workspace.extras
+    workspace.update("scenario", name="Often", edits=OFTEN)
+    other = ask(dock, "relief")
+    assert other not in workspace.extras and other.name == "often-relief.gpkg"
+    assert read_metadata(other)["title"] == "Relief of Often"
+
+
+def test_another_citys_result_is_not_offered_as_a_base(dock, demo_result, tmp_path):
+    compare = dock.pages.findChild(AnalyseTab).questions["comparison"]
+    run(dock)
+    first = dock.workspace.result
+    run(dock)
+    assert compare.form.value().compare_with == first
+    dock.workspace.show(shutil.copy(demo_result, tmp_path / "demo.gpkg"))
+    assert compare.form.value().compare_with is None
+
+
+def test_saving_a_project_tells_of_a_result_left_in_the_profile(dock, qgis_iface, monkeypatch):
+    run(dock)
+    told, home = [], dock.workspace.study_path.parent
+    monkeypatch.setattr(qgis_iface.messageBar(), "pushWarning", lambda *it: told.append(it), False)
+    link = "transit_equilibrium.desktop.panel.project_link"
+    monkeypatch.setattr(f"{link}.profile_folder", lambda: home)
+    QgsProject.instance().write(str(home / "with it.qgz"))
+    assert told == []
+    (elsewhere := home.with_name("elsewhere")).mkdir()
+    QgsProject.instance().write(str(elsewhere / "city.qgz"))
+    assert "will not move with the project" in told[0][1]
+
+
+@pytest.mark.parametrize("words", [3, 12, 30])
+def test_an_error_is_shown_to_its_last_line(dock, qgis_app, words):
+    dock.resize(380, 700)
+    dock.show()
+    dock.workspace.failed.emit(" ".join(["remedy"] * words), "")
+    for _ in range(5):
+        qgis_app.processEvents()
+    assert dock.footer.error.verticalScrollBar().maximum() == 0

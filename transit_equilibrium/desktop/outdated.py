@@ -1,0 +1,77 @@
+"""Whether a result still answers for the study, and if not, what has changed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files.stamps import is_as_stamped
+from ..settings.declare import declared
+from ..settings.scenario import NamedScenario
+from ..settings.study import RUN_INPUTS, SECTIONS, Study, from_saved, inputs_by_key, to_dict
+from .i18n import tr
+from .results_file import read_metadata
+
+_DECIDING = (*RUN_INPUTS, "vehicles", "model", "solver", "results", "operation")
+_NO_MATTER = ("results.title", "results.left_hand_traffic", "solver.max_iterations")
+
+
+def changed_settings(then: Study, now: Study, folder: Path) -> list[str]:
+    """The keys, but for the scenario's, that would give other figures."""
+    # Seen from one folder, a file has one spelling.
+    before, after = (to_dict(it, folder) for it in (then, now))
+    return [
+        name
+        for section in _DECIDING
+        for key in declared(SECTIONS[section])
+        if (name := f"{section}.{key}") not in _NO_MATTER
+        and before[section].get(key) != after[section].get(key)
+    ]
+
+
+def changes_since(result: Path, study: Study) -> list[str]:
+    """In the panel's words. A result of the base, or of any of the scenarios, is up to date."""
+    metadata = read_metadata(result)
+    solved = from_saved(metadata, result)
+    names = [_label(key) for key in _changed(metadata, solved, study, result)]
+    known = map(_unnamed, (NamedScenario(), *study.scenario.every))
+    return names + ([] if _unnamed(solved.scenario.own) in known else [tr("Scenario")])
+
+
+def is_run_of(result: Path, study: Study, converged: bool = False) -> bool:
+    """Whether a file is the result of this study and scenario, from the inputs as they are now."""
+    try:
+        metadata = read_metadata(result)
+        if metadata["kind"] != "result" or (converged and not metadata["summary"]["converged"]):
+            return False
+        solved = from_saved(metadata, result)
+        return (
+            "input_stamps" in metadata
+            and _unnamed(solved.scenario.own) == _unnamed(study.scenario.own)
+            and not _changed(metadata, solved, study, result)
+        )
+    except (InputError, OSError):
+        return False
+
+
+def _changed(metadata: dict[str, Any], solved: Study, study: Study, result: Path) -> list[str]:
+    if study.feed.date is None:  # a result states its date, and the study's is not known yet
+        solved = replace(solved, feed=replace(solved.feed, date=None))
+    keys, stamps = changed_settings(solved, study, result.parent), metadata.get("input_stamps", {})
+    files = inputs_by_key(study, RUN_INPUTS)
+    known = [key for key in files if key in stamps]
+    # A copy of a file will do, but not of a feed, whose name can be part of its ids.
+    keys = [key for key in keys if key not in known or key == "feed.paths"]
+    replaced = (key for key in known if not is_as_stamped(files[key], stamps[key]))
+    return [*dict.fromkeys([*replaced, *keys])]
+
+
+def _unnamed(scenario: NamedScenario) -> NamedScenario:
+    return replace(scenario, name="")
+
+
+def _label(name: str) -> str:
+    section, _, key = name.partition(".")
+    return tr(declared(SECTIONS[section])[key].label)
