@@ -134,10 +134,9 @@ def _with_through_passengers(
             if bare.any()
             else "Their loads take in the through passengers that you gave."
         )
-        if stated.any():
-            missing += " Through passengers do not grow with a demand factor."
+        fixed = " Through passengers do not grow with a demand factor." if stated.any() else ""
         notices.warn(
             f"{counted(crosses.sum(), 'line')} of {len(lines):,} cross the edge of the study area. "
-            f"{missing} Their fleet and costs are those of the part inside."
+            f"{missing} Their fleet and costs are those of the part inside.{fixed}"
         )
     return timetable
