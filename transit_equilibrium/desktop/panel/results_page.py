@@ -96,7 +96,9 @@ class ResultsPage(QWidget):
         if result is not None and study.feed.paths:
             with suppress(InputError):  # the page says why
                 changes = changes_since(result, self.workspace.dated(study))
-        names = ", ".join([*changes[:MOST_CHANGES], *["…"] * (len(changes) > MOST_CHANGES)])
+        names = ", ".join(changes[:MOST_CHANGES])
+        if len(changes) > MOST_CHANGES:
+            names = tr("{} and more").format(names)
         text = tr("The study differs from this result in: {}. Run it for new figures.")
         show_text(self.outdated, text.format(names) if changes else "")
 
