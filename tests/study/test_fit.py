@@ -8,7 +8,9 @@ import pandas as pd
 import pyogrio
 import pytest
 from scipy.optimize import brentq
+from shapely import box
 from support.feeds import Line, feed_tables, write_tables
+from support.geography import write_layer
 from support.studies import EXAMPLE_1, write_study
 
 import transit_equilibrium as te
@@ -17,7 +19,7 @@ from transit_equilibrium.analyses.counts import read_counts
 from transit_equilibrium.analyses.validation import modelled_per_hour
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.study import with_changes
-from transit_equilibrium.study.calibrate import _varied
+from transit_equilibrium.settings.varying import varied
 from transit_equilibrium.study.file import read_study
 
 ROW = [Line("1", "A B C", [10, 10], headway_min=5)]  # 480 places in the window
@@ -283,8 +285,8 @@ def test_a_setting_by_mode_keeps_the_other_modes(tmp_path):
     more = "[model.mode_boarding_penalty_min]\ntram = 7\n"
     study = write_study(tmp_path, [Line("1", "A B", [10], 5)], {"A B": 30}, more)
 
-    varied = _varied(read_study(study), {"mode_boarding_penalty_min.bus": 3.0})
-    assert dict(varied.model.mode_boarding_penalty_min) == {"tram": 7, "bus": 3}
+    tried = varied(read_study(study), {"mode_boarding_penalty_min.bus": 3.0})
+    assert dict(tried.model.mode_boarding_penalty_min) == {"tram": 7, "bus": 3}
 
 
 @pytest.mark.parametrize(
@@ -309,3 +311,41 @@ def test_it_needs_counts_and_does_not_replace_its_prior(command, tmp_path):
     (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
     reply = command("fit", study, "--counts", tmp_path / "c.csv", "--out", tmp_path / "od.csv")
     assert reply.status == 2 and (tmp_path / "od.csv").read_text().endswith("A,B,1\n")
+
+
+@pytest.mark.parametrize("ending", ["csv", "omx"])
+def test_the_studys_scale_is_not_silently_applied_twice(command, tmp_path, ending):
+    study, out = row_study(tmp_path, {"A B": 800}), tmp_path / f"fitted.{ending}"
+    study.write_text(study.read_text().replace("[demand]", "[demand]\nscale = 0.25"))
+    (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
+    said = command("fit", study, "--counts", tmp_path / "c.csv", "--out", out).out
+    assert said.split()[-2:] == ["--scale", "1"]
+    run = "run", study, "--demand", out, "--out", tmp_path / "r.gpkg", "--json"
+    assert "`scale` turns its 200 trips into 50." in " ".join(command(*run).json["warnings"])
+    advised = command(*run, "--scale", 1).json
+    assert advised["trips"] == pytest.approx(200, rel=1e-3)
+    assert "`scale`" not in " ".join(advised["warnings"])
+
+
+def test_nor_is_its_code_table(command, tmp_path):
+    study, out = row_study(tmp_path, {"B A": 200}), tmp_path / "fitted.csv"
+    (tmp_path / "codes.csv").write_text("code,stop_id\nA,B\nB,A\n")
+    study.write_text(study.read_text().replace("[demand]", '[demand]\nid_map = "codes.csv"'))
+    (tmp_path / "c.csv").write_text("stop_id,boardings\nA,200\n")
+    said = command("fit", study, "--counts", tmp_path / "c.csv", "--out", out).out
+    assert said.split()[-1] == "id_map."
+    again = command("run", study, "--demand", out, "--out", tmp_path / "r.gpkg", "--json").json
+    assert "`id_map` may move its trips" in " ".join(again["warnings"])
+
+
+@pytest.mark.parametrize("fields", [{"POP2020": [1, 20, 300], "jobs": [7, 0, 5]}, {}])
+def test_the_fitted_zones_keep_their_people_and_jobs(fit, tmp_path, fields):
+    """The demand's ids are those of `code`, and west has two rows."""
+    shapes = [box(3950, -50, 4050, 50), box(-50, 0, 50, 50), box(-50, -50, 50, 0)]
+    ids = {"zone_id": [1, 2, 3], "code": ["east", "west", "west"]}
+    zones = write_layer(tmp_path / "z.gpkg", shapes, **ids, **fields)
+    study = row_study(tmp_path, {"west east": 100})
+    _, reply = fit(study, "stop_id,boardings\nA,200\n", "--zones", zones)
+    kept = pyogrio.read_dataframe(reply["zones"]).set_index("zone_id")
+    expected = {"population": {"east": 1, "west": 320}, "jobs": {"east": 7, "west": 5}}
+    assert kept.filter(list(expected)).to_dict() == (expected if fields else {})

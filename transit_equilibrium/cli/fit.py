@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
+from ..settings.declare import declared
+from ..settings.demand import DemandSettings, MatrixSettings, RowSettings
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags
 from .analysing import deliver
@@ -39,6 +42,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     scores, zones = (args.out.with_name(f"{args.out.stem}-{it}.gpkg") for it in ("fit", "zones"))
     check_outputs([args.out, scores, zones], flags.files_read(args, study))
 
+    from ..demand.overlays import with_land_use
     from ..demand.write import write_demand, write_trips
     from ..study.fit import fit_demand
 
@@ -49,7 +53,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     with ExitStack() as stack:  # so that the files belong together
         analysis.save(stack.enter_context(replacing(scores)))
         if demand.zoned:
-            write_demand(demand, args.out, zones)
+            places = with_land_use(demand.places, study.demand)
+            write_demand(replace(demand, places=places), args.out, zones)
         else:
             write_trips(demand, args.out)
     shown = (
@@ -67,10 +72,20 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "analysis": scores,
         "zones": zones if demand.zoned else None,
     }
-    options = f'--demand "{args.out}"' + f' --zones "{zones}"' * demand.zoned
-    text = f"{told.text}\n\nWrote {args.out} and {scores}. To assign it, give `run` {options}"
-    if replace(study.demand, path=None, zones=None) != type(study.demand)():
-        text += ", without the study's scale and filter, which are now in it."
+    advice = _how_to_assign(study.demand, args.out, zones if demand.zoned else None)
+    text = f"{told.text}\n\nWrote {args.out} and {scores}. {advice}"
     return Outcome(
         told.data | files, text, DONE if analysis.summary["converged"] else NOT_CONVERGED
     )
+
+
+def _how_to_assign(prior: DemandSettings, fitted: Path, zones: Path | None) -> str:
+    """The study's own zones still serve. What it says of its matrix does not."""
+    text = f'To assign it, give `run` --demand "{fitted}"'
+    text += " --scale 1" * (prior.scale != 1)
+    text += f' --zones "{zones}"' * bool(zones and not prior.zones)
+    keys = [*declared(MatrixSettings), *declared(RowSettings), "decimal"]
+    keys = [key for key in keys if key not in ("path", "scale", "unknown_ids")]
+    if spent := [key for key in keys if getattr(prior, key) != getattr(DemandSettings(), key)]:
+        text += f", and take out of [demand] what was for the old file: {', '.join(spent)}."
+    return text

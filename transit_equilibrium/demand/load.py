@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..files.periods import Period
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
+from ..settings.fit import FITTED
 from ..timetable.area import inside
 from ..timetable.shared_ids import at_one_place, in_full
 from ..timetable.types import Timetable
@@ -38,6 +39,8 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
         stated = read_trips(path, settings, Ids(places["place_id"], codes), period, notices)
     else:
         places, stated = _zones_and_trips(path, settings, codes, period, notices)
+    if stated.estimated.startswith(FITTED):
+        _warn_of_second_use(stated, path, settings, notices)
     ids = Ids(places["place_id"], codes)
     _warn_of_respelling(stated.labels, ids, places, path, notices)
     place_of_label = _match(stated, ids, places, path, settings, notices)
@@ -85,6 +88,28 @@ def _zones_and_trips(
         notices.warn(warning)
     notices.inputs += told.inputs
     return places, stated
+
+
+def _warn_of_second_use(
+    fitted: Trips, path: Path, settings: DemandSettings, notices: Notices
+) -> None:
+    """A study's settings for its own matrix are already in the demand that was fitted from it."""
+    if settings.scale != 1:
+        total = fitted.trips.sum()
+        notices.warn(
+            f"{path.name} was fitted to counts as it is, yet `scale` turns its {amount(total)} "
+            f"trips into {amount(total * settings.scale)}. Set `scale` to 1 (--scale 1). For "
+            "growth, use the scenario's `demand_factor`."
+        )
+    for key, is_set in {
+        "id_map": settings.id_map,
+        "origins": settings.origins == "columns",
+    }.items():
+        if is_set:
+            notices.warn(
+                f"{path.name} was fitted to counts as it is, yet `{key}` may move its trips to "
+                "other pairs. Clear it."
+            )
 
 
 def _warn_of_respelling(

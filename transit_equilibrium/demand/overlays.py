@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from ..files.tables import Table, with_columns
 from ..notices import Notices
 from ..settings.demand import ZoneSettings
 from ..timetable.projection import local_projection, to_degrees, to_metres
+from .id_field import id_fields, likeliest_field
 from .land_use import field_values, land_use_column
 from .positions import covered_stops, to_wgs84
 from .zones import open_zones, repaired
@@ -102,6 +103,28 @@ def area_of_zones(settings: ZoneSettings, notices: Notices) -> shapely.Geometry:
         land = land.convex_hull
     around = land.buffer(_AROUND_ZONES_M).simplify(10)
     return shapely.transform(around, lambda xy: to_degrees(projection, xy))
+
+
+def with_land_use(places: pd.DataFrame, settings: ZoneSettings) -> pd.DataFrame:
+    """The zones with the population and jobs of their file, as far as it has them."""
+    if settings.zones is None:
+        return places
+    file = open_zones(settings.zones, settings, Notices())
+    # The demand chose the field of the ids, so it is one that has them all.
+    fields = id_fields(file.table, settings.zone_id_field is not None)
+    likeliest = likeliest_field(file.table, fields)
+    for name in sorted(fields, key=lambda name: name != likeliest):
+        if places["place_id"].isin(fields[name]).all():
+            break
+    else:
+        return places
+    overlay = Overlay(file.table, file.shapes)
+    for role in ("population", "jobs"):
+        if role not in places:
+            with suppress(InputError):
+                sums = pd.Series(overlay.values(None, role, role)[1]).groupby(fields[name]).sum()
+                places = places.assign(**{role: places["place_id"].map(sums)})
+    return places
 
 
 def samples(shapes: Cells, spacing_degrees: float) -> pd.DataFrame:
