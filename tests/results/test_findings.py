@@ -1,12 +1,14 @@
 import numpy as np
 import pandas as pd
 from pytest import approx
+from scipy.optimize import brentq
 from support.feeds import Line
 from support.studies import write_study
 
 import transit_equilibrium as te
 from transit_equilibrium.notices import amount
 from transit_equilibrium.results.findings import line_findings
+from transit_equilibrium.results.wording import describe_result
 
 
 def test_a_lines_finding_names_where_it_fills_and_who_waits():
@@ -62,3 +64,27 @@ def test_the_city_finding_adds_up_a_routes_lines(tmp_path):
     assert len(result.lines) == 2
     hours = amount(result.summary["extra_waiting_hours"])
     assert result.metadata["findings"][1].endswith(f"most of all on route 1 ({hours} h).")
+
+
+def test_standing_is_not_called_waiting_and_a_half_empty_line_not_saturated(tmp_path):
+    """12 ride in each bus, of 20 places and 4 seats. So their hour feels (12 - 4) / 16 longer."""
+    lines, seats = [Line("1", "A B", [60], headway_min=10)], "[vehicles.seats]\nbus = 4"
+    keys = {"standing_weight": 1, "congestion": "none"}
+    result = te.run(write_study(tmp_path, lines, {"A B": 144, "B A": 16}, seats, **keys))
+    assert result.od["extra_cost_min"].max() == approx(30)
+    assert result.metadata["findings"][2:] == [
+        "144 trips (90.0%) are worse off by 5 minutes or more because of crowding, in time as "
+        "people feel it.",
+        "For 16 trips there is no service at all, so mean times and costs leave them out.",
+    ]
+    told = "0 of 1 line.\nThe fullest of all lines:\n      0.0 h  1 to Stop B, 60% full"
+    assert told in describe_result(result)
+
+
+def test_lines_that_keep_people_waiting_are_listed_apart_from_the_saturated(tmp_path):
+    result = te.run(write_study(tmp_path, [Line("1", "A B", [10], headway_min=10)], {"A B": 144}))
+    # 12 board each bus. Where r + ... + r^20 is 12, the queue is r / (1 - r) and not 12.
+    r = brentq(lambda r: sum(r**k for k in range(1, 21)) - 12, 0.5, 1)
+    heading, row = describe_result(result).partition("0 of 1 line.\n")[2].splitlines()[:2]
+    assert heading == "Of all lines, by hours of waiting for room:"
+    assert float(row.split()[0]) == approx(2 * (r / (1 - r) - 12), rel=0.05)

@@ -62,8 +62,7 @@ def city_findings(
     if hit := ends["trips"][ends["extra_cost_min"] >= LARGE_LOSS_MIN].sum():
         found.append(
             f"{amount(hit)} trips ({hit / summary['trips']:.1%}) are worse off by "
-            f"{LARGE_LOSS_MIN:g} minutes or more, as people feel their longer waits, "
-            "walks and detours."
+            f"{LARGE_LOSS_MIN:g} minutes or more because of crowding, in time as people feel it."
         )
     waits = (stops[it].to_numpy() for it in ("stop_name", "extra_wait_min", "boardings_per_hour"))
     if delayed := _delays(*waits):
@@ -71,7 +70,10 @@ def city_findings(
     if unserved := round(summary["unserved"]):
         found.append(f"Crowding makes people give up {counted(unserved, 'trip')}.")
     if round(summary["unreachable"]):
-        found.append(f"For {amount(summary['unreachable'])} trips there is no service at all.")
+        found.append(
+            f"For {amount(summary['unreachable'])} trips there is no service at all, so mean "
+            "times and costs leave them out."
+        )
     return found
 
 

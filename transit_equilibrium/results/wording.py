@@ -84,10 +84,12 @@ def _crowding(result: Result) -> list[str]:
     lines = worst_first(lines)[:_NAMED_LINES]
     segments = result.segments
     peaks = segments.loc[segments.groupby("line_id")["load_factor"].idxmax()].set_index("line_id")
+    # The list is not of the saturated lines, so it has a heading of its own.
+    is_lost = lines["lost_hours"].round(1).any()
     return [
         f"Saturated ({summary['saturated_load_factor']:.0%} full or more): "
-        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}. "
-        "By hours lost to crowding:"
+        f"{summary['saturated_lines']:,} of {counted(summary['lines'], 'line')}.",
+        "Of all lines, by hours of waiting for room:" if is_lost else "The fullest of all lines:",
     ] + [
         f"  {line['lost_hours']:7,.1f} h  {toward(line)}, {line['max_load_factor']:.0%} full "
         f"leaving {peaks['from_stop_name'][line['line_id']]}"
