@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.coach_town import write_coach_town
+from support.coach_town import write_coach_town, write_town_zones
+from support.feeds import lon_lat
 
+from transit_equilibrium.cli.main import main
 from transit_equilibrium.maps.picture import draw_map
+from transit_equilibrium.maps.web.content import web_content
+from transit_equilibrium.results.geopackage import opened
 from transit_equilibrium.settings.framing import busy_frame
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.run import run_study
@@ -27,6 +31,27 @@ TOWN, SUBURB, COACH = (0, 0, 4, 3), (4, 0, 9, 1), (2, 3, 2, 200)
 )
 def test_only_the_edges_that_few_use_are_cut(columns, frame):
     assert busy_frame([TOWN, SUBURB, COACH], columns) == frame
+
+
+def test_a_notable_place_stays_in_view_however_many_others_there_are():
+    boxes, trips = [TOWN] * 1000 + [SUBURB, COACH], [100] * 1000 + [5, 4]
+    assert busy_frame(boxes, [trips]) == [0, 0, 4, 3]
+    assert busy_frame(boxes, [trips], notable=0.05) == [0, 0, 9, 3]
+
+
+def test_a_comparisons_web_map_holds_a_zone_that_changes_beyond_the_loads(tmp_path):
+    study, zones = write_coach_town(tmp_path), write_town_zones(tmp_path, W=(-2000, 0))
+    (tmp_path / "town.csv").write_text("origin,destination,trips\nW,C,400")
+    base, other, change = (tmp_path / f"{name}.gpkg" for name in ("base", "other", "change"))
+    for words in (
+        ["run", study, *zones, "--out", base],
+        ["run", study, *zones, "--congestion", "bulk-queue", "--out", other],
+        ["compare", base, other, "--out", change],
+    ):
+        assert main([str(word) for word in words]) == 0
+    with opened(change) as file:
+        frame = web_content("comparison", file.layers(), 0.9, {})["frame"]
+    assert frame == pytest.approx([*lon_lat(-2000, 0), *lon_lat(4000, 3000)], abs=1e-5)
 
 
 def test_a_small_gain_is_not_worth_a_lines_end():

@@ -1,5 +1,7 @@
 """A town of 4 km by 3, and a coach that takes a few people 200 km north of it."""
 
+import json
+
 from support.feeds import Line, lon_lat
 from support.studies import write_study
 
@@ -12,9 +14,21 @@ def write_coach_town(folder):
     return write_study(folder, lines, {"A C": 800, "B far": 4}, stops=STOPS, congestion="none")
 
 
-def write_town_zones(folder):
-    """The flags for a demand between zones at the town's stops alone."""
-    rows = ["{},{},{},10,10".format(name, *lon_lat(*STOPS[name])) for name in "ABC"]
+def write_town_districts(folder):
+    """West and East, which together reach from (-3000, -1000) to (5000, 4000)."""
+    features = []
+    for name, (west, east) in {"West": (-3000, 1000), "East": (1000, 5000)}.items():
+        ring = [(west, -1000), (east, -1000), (east, 4000), (west, 4000), (west, -1000)]
+        shape = {"type": "Polygon", "coordinates": [[lon_lat(*it) for it in ring]]}
+        features.append({"type": "Feature", "properties": {"name": name}, "geometry": shape})
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    (folder / "districts.geojson").write_text(text)
+
+
+def write_town_zones(folder, **more):
+    """The flags for a demand between zones at the town's stops alone. `more` are other zones."""
+    places = {name: STOPS[name] for name in "ABC"} | more
+    rows = ["{},{},{},10,10".format(name, *lon_lat(*at)) for name, at in places.items()]
     (folder / "zones.csv").write_text("\n".join(["zone_id,lon,lat,population,jobs", *rows]))
     (folder / "town.csv").write_text("origin,destination,trips\nA,C,800")
     return ["--zones", folder / "zones.csv", "--demand", folder / "town.csv"]

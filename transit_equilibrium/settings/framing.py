@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
@@ -15,16 +16,27 @@ FRAMED_BY = {
     "selection": ("selected_per_hour",),
 }
 LEFT_OFF = 0.005  # of each column's sum over the hops, beyond each edge
+NOTABLE = 0.05  # of the largest value: a stop or zone with this much is never left off
 WORTH_CUTTING = 0.7  # a frame that keeps more of the width and of the height shows everything
 _INWARD = (1, 1, -1, -1)
 
 
-def busy_frame(boxes: Sequence[Box], columns: Iterable[Sequence[float]]) -> Box | None:
-    """The box round nearly all of each column's magnitude, or None if all may as well be shown."""
-    frames = [_holding(boxes, [abs(it) for it in values]) for values in columns if any(values)]
+def busy_frame(
+    boxes: Sequence[Box], columns: Iterable[Sequence[float]], notable: float = math.inf
+) -> Box | None:
+    """The box round nearly all of each column's magnitude, or None if all may as well be shown.
+
+    It also holds every box that has the `notable` share of a column's largest.
+    """
+    frames = []
+    for values in filter(any, columns):
+        weights = [abs(it) for it in values]
+        least = notable * max(weights)
+        frames.append(_holding(boxes, weights))
+        frames += [box for row, box in enumerate(boxes) if weights[row] >= least]
     if not frames:
         return None
-    frame, whole = _round(frames), _round(boxes)
+    frame, whole = box_round(frames), box_round(boxes)
     is_smaller = (
         frame[axis + 2] - frame[axis] < WORTH_CUTTING * (whole[axis + 2] - whole[axis])
         for axis in (0, 1)
@@ -41,7 +53,7 @@ def _holding(boxes: Sequence[Box], weights: Sequence[float]) -> Box:
     return edges
 
 
-def _round(boxes: Sequence[Box]) -> Box:
+def box_round(boxes: Sequence[Box]) -> Box:
     return [
         inward * min(inward * box[side] for box in boxes) for side, inward in enumerate(_INWARD)
     ]

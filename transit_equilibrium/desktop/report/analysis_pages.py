@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from textwrap import shorten
 
 from ...settings import palette
 from ..i18n import tr
@@ -11,9 +12,10 @@ from .charts import Series, bar_chart, scatter_chart
 from .document import Document
 from .result_maps import stop_column
 from .source import Source
-from .tables import PrintedColumn, Ranking, add_table, largest
+from .tables import PrintedColumn, Ranking, add_table, largest, told_apart
 
 LISTED = 25
+ROUTES_LENGTH = 45  # characters: a bus station may have a hundred routes
 BAR_HEIGHT, TALLEST_BARS = 5.5, 200.0
 
 
@@ -52,9 +54,8 @@ def selection_pages(document: Document, source: Source) -> Iterator[None]:
             PrintedColumn(tr("Place"), "name", weight=4),
             PrintedColumn(tr("Trips per hour"), key, words.tenths),
         ]
-        source.add_map(
-            document, [view], ranking=Ranking(tr("The largest"), columns, largest(zones, key))
-        )
+        ranking = Ranking(tr("The largest"), columns, largest(zones, key), needed=True)
+        source.add_map(document, [view], ranking=ranking)
     document.new_page(tr("The largest pairs on the selection"))
     columns = [
         PrintedColumn(tr("Origin"), "origin_name", weight=2.5),
@@ -68,8 +69,21 @@ def selection_pages(document: Document, source: Source) -> Iterator[None]:
 def transfer_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("Where passengers change"))
     key = "transfers_per_hour"
-    columns = [stop_column(), PrintedColumn(tr("Transfers per hour"), key, words.whole)]
-    ranking = Ranking(tr("The busiest stops"), columns, largest(source.rows("stops"), key))
+    count = PrintedColumn(tr("Transfers per hour"), key, words.whole, 1.3)
+    if source.has("stations"):
+        columns = [
+            PrintedColumn(tr("Station"), "name", weight=2.5),
+            PrintedColumn(tr("To routes"), "routes", weight=3.5),
+        ]
+        rows = told_apart(largest(source.rows("stations"), key), "name")
+        rows = [
+            {**row, "routes": shorten(row["routes"], ROUTES_LENGTH, placeholder=" …")}
+            for row in rows
+        ]
+        ranking = Ranking(tr("The busiest interchanges"), [*columns, count], rows, needed=True)
+    else:  # an older file
+        rows = told_apart(largest(source.rows("stops"), key))
+        ranking = Ranking(tr("The busiest stops"), [stop_column(), count], rows, needed=True)
     source.add_map(document, ["transfers"], ranking=ranking)
     yield
     bars = [
@@ -155,7 +169,7 @@ def _boarding_columns() -> list[PrintedColumn]:
 
 def trip_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("How passengers make this trip"))
-    source.add_map(document, ["ends", "boardings", "legs"], subject=source.extent("ends", "legs"))
+    source.add_map(document, ["ends", "boardings", "legs"])
     yield
     document.new_page(tr("The trip's time and boardings"))
     bars = [(row["part"], row["minutes"], palette.LOAD[1]) for row in source.rows("times")]
@@ -181,4 +195,4 @@ def stop_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_table(document, columns, source.rows("calls"))
     yield
-    source.add_map(document, ["stop", "calls"], subject=source.extent("stop", "calls"))
+    source.add_map(document, ["stop", "calls"])

@@ -13,7 +13,7 @@ from .document import Document
 from .edit_pages import add_edits
 from .result_maps import hop_columns, stop_column
 from .source import Source
-from .tables import PrintedColumn, Ranking, Row, add_table, largest
+from .tables import PrintedColumn, Ranking, Row, add_table, largest, told_apart
 
 
 def comparison_pages(document: Document, source: Source) -> Iterator[None]:
@@ -80,7 +80,7 @@ def _add_differences(document: Document, source: Source) -> Iterator[None]:
     if document.wants("waits"):
         document.new_page(tr("Change in waits"), note)
         key, heading = "wait_change_min", tr("The changes in wait that matter most, in minutes")
-        rows = largest(_real(source, "stops"), key, "other_boardings_per_hour")
+        rows = told_apart(largest(_real(source, "stops"), key, "other_boardings_per_hour"))
         ranking = _change_ranking(heading, [stop_column()], "wait_min", key, rows)
         source.add_map(document, ["wait change"], ranking=ranking)
     yield

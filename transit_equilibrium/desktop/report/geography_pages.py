@@ -30,7 +30,8 @@ def coverage_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("With no stop in reach"), "far_trips", words.whole),
         PrintedColumn(tr("Walk (min)"), "walk_min", words.tenths),
     ]
-    ranking = Ranking(tr("The least covered"), columns, largest(source.rows("zones"), "far_trips"))
+    rows = largest(source.rows("zones"), "far_trips")
+    ranking = Ranking(tr("The least covered"), columns, rows, needed=True)
     source.add_map(document, ["zone trips"], ranking=ranking)
 
 
@@ -61,7 +62,8 @@ def _add_desire_lines(document: Document, source: Source, key: str, heading: str
         PrintedColumn(tr("To"), "destination_name", weight=2.5),
         PrintedColumn(heading, key, words.whole),
     ]
-    ranking = Ranking(tr("The largest"), columns, source.rows("district_pairs")[:LISTED])
+    rows = source.rows("district_pairs")[:LISTED]
+    ranking = Ranking(tr("The largest"), columns, rows, needed=True)
     source.add_map(document, ["district lines", "district trips"], grey=False, ranking=ranking)
 
 
@@ -96,7 +98,8 @@ def sums_pages(document: Document, source: Source) -> None:
             change,
         ]
         real = [row for row in source.rows("districts") if not row["within_noise"]]
-        ranking = Ranking(tr("The largest changes"), columns, largest(real, "hours_saved"))
+        rows = largest(real, "hours_saved")
+        ranking = Ranking(tr("The largest changes"), columns, rows, needed=True)
         source.add_map(document, ["district winners"], grey=False, ranking=ranking)
 
 
@@ -132,4 +135,4 @@ def band_pages(document: Document, source: Source) -> Iterator[None]:
     ]
     add_table(document, columns, source.rows("bands"))
     yield
-    source.add_map(document, ["start", "delayed", "bands"], subject=source.extent("start", "bands"))
+    source.add_map(document, ["start", "delayed", "bands"])

@@ -26,7 +26,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...settings import palette
 from .. import enums
-from ..layers import local_crs
+from ..layers import local_crs, roomy
 from .charts import north_arrow
 from .document import Document
 from .drawing import Axis
@@ -53,7 +53,7 @@ def add_map(
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
     item.setMapFlags(QgsLayoutItemMap.MapItemFlags())  # no labels cut by the frame
     extent = QgsCoordinateTransform(layers[0].crs(), item.crs(), project).transformBoundingBox(
-        subject
+        roomy(subject)
     )
     extent.grow(max(0, LEAST_SPAN_M - max(extent.width(), extent.height())) / 2 + 1)
     extent.scale(SURROUND)

@@ -11,7 +11,7 @@ from ..i18n import tr
 from . import words
 from .document import Document
 from .source import Source
-from .tables import PrintedColumn, Ranking, largest
+from .tables import PrintedColumn, Ranking, largest, told_apart
 
 NOTABLE_WAIT_MIN = 0.5
 NOTABLE_UNSERVED = 0.001  # of all trips; fewer are told in the findings, and get no map
@@ -80,7 +80,7 @@ def _add_waits(document: Document, source: Source, area: QgsRectangle | None) ->
     document.new_page(
         tr("Waits at stops"), tr("The mean wait of those who board, crowding included.")
     )
-    rows = largest(stops, "wait_min", "boardings_per_hour")
+    rows = told_apart(largest(stops, "wait_min", "boardings_per_hour"))
     source.add_map(
         document, ["waits"], ranking=Ranking(tr("Where most time is spent waiting"), columns, rows)
     )
@@ -94,7 +94,7 @@ def _add_delays(document: Document, source: Source) -> None:
         note = tr("The minutes that passengers lose because vehicles arrive too full to board.")
         document.new_page(tr("Wait added by crowding"), note)
         delayed = source.extent_where("added wait", f'"extra_wait_min" >= {NOTABLE_WAIT_MIN}')
-        ranking = Ranking(tr("Where most time is lost"), _wait_columns(), rows)
+        ranking = Ranking(tr("Where most time is lost"), _wait_columns(), told_apart(rows))
         source.add_map(document, ["added wait"], subject=delayed, ranking=ranking)
 
 
@@ -138,7 +138,7 @@ def _add_unserved(document: Document, source: Source) -> None:
 
 
 def _add_splits(document: Document, source: Source) -> None:
-    rows = largest(source.rows("stops"), "split_per_hour")
+    rows = told_apart(largest(source.rows("stops"), "split_per_hour"))
     if not rows:
         return
     note = tr(

@@ -81,7 +81,7 @@ def line_pages(document: Document, source: Source) -> Iterator[None]:
         document.take(70), lambda painter, area, px: paint_profile(painter, area, profile, px)
     )
     yield
-    source.add_map(document, ["the line", "diverted"], subject=source.extent("the line"))
+    source.add_map(document, ["the line", "diverted"])
 
 
 def _line_columns() -> list[PrintedColumn]:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsRenderContext, QgsVectorLayer
 
-from ..layers import FRAMING, add_group, busy_extent, find_layer
+from ..layers import FRAMED_WITH, add_group, busy_extent, find_layer
 from ..results_file import read_metadata, read_table
 from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
@@ -36,6 +35,7 @@ class Source:
         self.metadata = read_metadata(path)
         self.summary: dict[str, Any] = self.metadata.get("summary", {})
         self.extras: Sequence[Source] = ()  # the files whose pages follow
+        self._frames: dict[str, QgsRectangle | None] = {}
         styles = self.rows("layer_styles")
         self._views = {style["styleName"] for style in styles}
         self._tables = {style["f_table_name"] for style in styles}
@@ -65,7 +65,7 @@ class Source:
     ) -> None:
         """Fill the rest of the page with a map of the views and their legend.
 
-        With `grey` the network lies beneath. Without a `subject` the map shows all of it. Where
+        With `grey` the network lies beneath. Without a `subject` the views frame the map. Where
         the subject is wide, the first rows of a `ranking` take the room that it leaves.
         With `named`, busy stops name the places.
         """
@@ -77,9 +77,10 @@ class Source:
         height = document.room - LEGEND_HEIGHT - GAP / 2
         wide = subject.width() * math.cos(math.radians(subject.center().y()))
         fitted = max(WIDTH * subject.height() / wide + 14, LEAST_MAP_HEIGHT) if wide else height
-        ranked = (
-            ranking is not None and bool(ranking.rows) and height - fitted >= LEAST_RANKING_HEIGHT
-        )
+        tallest = height - LEAST_RANKING_HEIGHT
+        if ranking is not None and ranking.needed:
+            fitted = max(min(fitted, tallest), LEAST_MAP_HEIGHT)
+        ranked = ranking is not None and bool(ranking.rows) and fitted <= tallest
         area = document.take(fitted if ranked else height, GAP / 2)
         drawn = stacked(layers, self.layers("network") if grey else [], subject)
         drawn = [*self.layers("study area", *["places"] * named), *drawn, *self.layers("streets")]
@@ -90,13 +91,15 @@ class Source:
             add_table(document, ranking.columns, ranking.rows, cut=True)
 
     def whole(self, *views: str) -> QgsRectangle:
-        """Where nearly all the passengers are, or else all of the views and the network."""
-        return QgsRectangle(self._travelled or self.extent(*views, "network"))
+        """The subject of the first view that has one, or else all of them and the network."""
+        frame = next((it for it in map(self._frame, views) if it is not None), None)
+        return self.extent(*views, "network") if frame is None else QgsRectangle(frame)
 
-    @cached_property
-    def _travelled(self) -> QgsRectangle | None:
-        view = FRAMING.get(self.metadata["kind"])
-        return None if view is None else busy_extent(self.layers(view)[0])
+    def _frame(self, view: str) -> QgsRectangle | None:
+        if view in self._views and view not in self._frames:
+            layer, *_ = self.layers(view, *FRAMED_WITH.get(view, ()))
+            self._frames[view] = busy_extent(layer)
+        return self._frames.get(view)
 
     def extent(self, *views: str) -> QgsRectangle:
         extents = [layer.extent() for layer in self.layers(*views) if layer.featureCount()]
@@ -106,13 +109,13 @@ class Source:
         return whole
 
     def extent_where(self, view: str, condition: str) -> QgsRectangle | None:
-        """The surroundings of the features that an expression picks, if any."""
+        """The surroundings of the features of a result that an expression picks, if any."""
         found = self.layers(view)[0].getFeatures(condition)
         shapes = [feature.geometry() for feature in found if feature.hasGeometry()]
         if not shapes:
             return None
         extent = QgsGeometry.collectGeometry(shapes).boundingBox()
-        whole = self.whole()
+        whole = self.whole("loads")
         return extent.buffered(SURROUNDINGS * max(whole.width(), whole.height()))
 
     def busiest_area(self, view: str, column: str) -> QgsRectangle | None:

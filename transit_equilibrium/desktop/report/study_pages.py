@@ -140,4 +140,4 @@ def relief_pages(document: Document, source: Source) -> Iterator[None]:
     document.new_page(
         tr("Routes with extra vehicles"), tr("Labels give the route and its extra vehicles.")
     )
-    source.add_map(document, ["relief"], subject=source.extent_where("relief", "TRUE"))
+    source.add_map(document, ["relief"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Callable
@@ -38,6 +39,7 @@ class Ranking:
     heading: str
     columns: Sequence[PrintedColumn]
     rows: Sequence[Row]
+    needed: bool = False  # a map above it shrinks to leave it room
 
 
 def largest(rows: Sequence[Row], *factors: str, most: int = 10) -> list[Row]:
@@ -47,6 +49,15 @@ def largest(rows: Sequence[Row], *factors: str, most: int = 10) -> list[Row]:
         return abs(math.prod(row[key] or 0 for key in factors))
 
     return sorted(filter(size, rows), key=size, reverse=True)[:most]
+
+
+def told_apart(rows: Sequence[Row], name: str = "stop_name") -> list[Row]:
+    """Rows that share a name, as platforms do, get their id after it."""
+    uses = Counter(row[name] for row in rows)
+    return [
+        {**row, name: f"{row[name]} · {row['stop_id']}"} if uses[row[name]] > 1 else row
+        for row in rows
+    ]
 
 
 def add_table(

@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from ...settings import palette
-from ...settings.framing import FRAMED_BY, Box, busy_frame
+from ...settings.framing import FRAMED_BY, NOTABLE, Box, busy_frame
 from .view import Class, Colouring, Label, Size
 
 # Symbols shrink from a town's size to a metropolis's between these numbers of features.
@@ -194,6 +194,16 @@ def frame_of(corridors: gpd.GeoDataFrame, kind: str) -> Box | None:
     drawn = corridors[corridors.geometry.notna()]
     columns = (drawn[column].fillna(0).tolist() for column in FRAMED_BY[kind])
     return busy_frame(drawn.bounds.to_numpy().tolist(), columns)
+
+
+def in_frame(points: gpd.GeoDataFrame, column: str) -> gpd.GeoDataFrame:
+    """Blank beyond where a map of the column opens, so that names are spaced for that view."""
+    drawn = points[points.geometry.notna()]
+    frame = busy_frame(drawn.bounds.to_numpy().tolist(), [drawn[column].tolist()], NOTABLE)
+    if frame is None:
+        return points
+    west, south, east, north = frame
+    return points.cx[west:east, south:north].reindex(points.index)
 
 
 def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tuple[int, ...]:

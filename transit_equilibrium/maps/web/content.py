@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...settings.framing import NOTABLE, Box, box_round
 from ..styles import analysis_views, result_views, scales
 from ..styles.result_views import Layers
 from ..styles.view import Size, View
@@ -78,7 +79,7 @@ def web_content(
     }
     return {
         "grid": GRID,
-        "frame": scales.frame_of(corridors, kind),
+        "frame": _frame(kind, layers),
         "maps": [
             {"name": it, "parts": list(map(drawn, parts))} for it, parts in _MAPS[kind].items()
         ],
@@ -86,6 +87,18 @@ def web_content(
         "streets": _streets(layers.get("streets")),
         "lines": [] if hops is None else _lines(hops, stops, corridor_of, sentences),
     }
+
+
+def _frame(kind: str, layers: Layers) -> Box | None:
+    """All the maps share one view, so a comparison's also holds the zones that change."""
+    frame = scales.frame_of(layers["corridors"], kind)
+    if frame is None or kind != "comparison":
+        return frame
+    zones = layers["zones"]
+    real = zones[~zones["within_noise"].astype(bool) & zones.geometry.notna()]
+    sizes = real[["hours_saved", "cost_change_min"]].abs()
+    notable = real[(sizes > NOTABLE * sizes.max()).any(axis=1)]
+    return box_round([frame, *notable.bounds.to_numpy().tolist()])
 
 
 def picked(layer: pd.DataFrame, where: str) -> np.ndarray:
