@@ -2,10 +2,13 @@ from collections import Counter
 from itertools import pairwise
 
 import pytest
-from support.feeds import Line
+from support.feeds import Line, feed_tables, write_tables
+from support.studies import write_study
 
 from transit_equilibrium.analyses.transfers import transfers
 from transit_equilibrium.network.types import ArcKind
+from transit_equilibrium.study.file import read_study
+from transit_equilibrium.study.run import run_study
 
 
 def by_route(analysis):
@@ -26,6 +29,54 @@ def test_a_transfer_over_two_walks(solved):
     assert by_route(transfers(solved(lines, {"A E": 40}, stops=stops))) == pytest.approx(
         {("1", "3"): 20}
     )
+
+
+def changing_at(folder, east_m, names, stations=None):
+    """30 an hour change at P, 40 at Q, 20 at R and 50 at the distant S, each between two routes."""
+    per_hour = {"P": 30, "Q": 40, "R": 20, "S": 50}
+    stops, lines = {}, []
+    for row, (stop, east) in enumerate(zip(per_hour, (*east_m, 90_000), strict=True), 1):
+        stops |= {stop: (east, 0), f"{stop}0": (0, -5000 * row), f"{stop}1": (0, 5000 * row)}
+        lines += [Line(f"to {stop}", f"{stop}0 {stop}", [9], 10)]
+        lines += [Line(f"from {stop}", f"{stop} {stop}1", [9], 10)]
+    trips = {f"{stop}0 {stop}1": 2 * count for stop, count in per_hour.items()}
+    study = write_study(folder, lines, trips, stops=stops, congestion="none")
+    tables = feed_tables(lines, stops, stations)
+    for row in tables["stops"]:
+        row["stop_name"] = names.get(row["stop_id"], row["stop_name"])
+    write_tables(folder / "feed.zip", tables)
+    return transfers(run_study(read_study(study), threads=1))
+
+
+def test_the_busiest_interchange_is_a_station_and_not_its_busiest_platform(tmp_path):
+    found = changing_at(tmp_path, (0, 600, 3000), {"X": "Cross"}, {"X": ["P", "Q"]})
+    assert found.headlines[-1] == "The busiest interchange is Cross, with 70 an hour."
+    first = found.layers["stations"].iloc[0]
+    assert (first["stop_id"], first["stops"], first["routes"]) == ("X", 2, "from Q, from P")
+    assert found.layers["stops"]["transfers_per_hour"].max() == pytest.approx(50)
+
+
+@pytest.mark.parametrize(
+    ("east_m", "names", "stations", "expected"),
+    [
+        ((0, 50, 100), {"P": "Sé", "Q": "SÉ", "S": "Sé"}, None, {"P": 70, "R": 20}),
+        ((0, 200, 500), dict.fromkeys("PQR", "High St"), None, {"P": 70, "R": 20}),
+        ((0, 50, 3000), dict.fromkeys("PX", "Luz"), {"X": ["Q"]}, {"X": 70, "R": 20}),
+        (
+            (0, 50, 3000),
+            dict.fromkeys("XY", "23 St"),
+            {"X": ["P"], "Y": ["Q"]},
+            {"X": 30, "Y": 40, "R": 20},
+        ),
+    ],
+    ids=["neighbours", "no chain", "beside a station", "two stations"],
+)
+def test_stops_of_one_name_that_lie_together_are_a_station(
+    tmp_path, east_m, names, stations, expected
+):
+    table = changing_at(tmp_path, east_m, names, stations).layers["stations"]
+    counts = table.set_index("stop_id")["transfers_per_hour"]
+    assert counts[counts > 0].to_dict() == pytest.approx({**expected, "S": 50})
 
 
 def test_nobody_changes(example_1, tmp_path):

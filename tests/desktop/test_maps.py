@@ -2,14 +2,18 @@
 
 import hashlib
 import json
+import lzma
 import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
 from html import unescape
+from pathlib import Path
 
 import pytest
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
@@ -27,7 +31,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 from support.awkward import FORMULA, MARKUP, write_awkward_study
-from support.coach_town import write_coach_town, write_town_zones
+from support.coach_town import write_coach_town, write_town_districts, write_town_zones
 from support.feeds import Line, lon_lat
 from support.pdf import pdf_text
 from support.studies import write_study
@@ -40,6 +44,7 @@ from transit_equilibrium.desktop.report.contents import Contents
 from transit_equilibrium.desktop.report.drawing import Axis
 from transit_equilibrium.desktop.report.result_pages import usual_lines
 from transit_equilibrium.desktop.report.source import Source, stacked
+from transit_equilibrium.desktop.report.tables import told_apart
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
 
@@ -162,7 +167,7 @@ def test_without_the_plugin_a_load_lies_on_its_side_in_its_colour(
 @pytest.mark.parametrize("view", ["loads", "saturated", "saturation", "line misfit"])
 def test_a_band_goes_on_beyond_a_loop_in_its_line(engine, project, tmp_path, view):
     """Eastward for 10 km, with a turn round a block that crosses its own track half way."""
-    block = ((5500, 0), (5500, 1000), (4500, 1000), (4500, -1000), (6500, -1000), (6500, 0))
+    block = ((5500, 0), (5500, -1000), (4500, -1000), (4500, 1000), (6500, 1000), (6500, 0))
     line = Line("1", "A B", [20], 5, shape=((0, 0), *block, (10_000, 0)))
     study = write_study(tmp_path, [line], {"A B": 456}, stops={"A": (0, 0), "B": (10_000, 0)})
     path = result = tmp_path / "result.gpkg"
@@ -279,6 +284,103 @@ def test_the_canvas_and_the_report_show_the_town_and_not_its_coach(
     assert maps
     assert all(4000 < it.width() < 8000 and it.height() < 12_000 for it in maps)
     assert 3000 < canvas.extent().height() < 12_000
+
+
+def maps_of(project, path, view):
+    """The extents, in degrees, of the maps in the file's report that draw a view."""
+    export_report(path, path.with_suffix(".pdf"), project=project)
+    layer, layout = find_layer(project, path, view), project.layoutManager().printLayouts()[-1]
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    return [
+        QgsCoordinateTransform(item.crs(), degrees, project).transformBoundingBox(item.extent())
+        for item in layout.items()
+        if isinstance(item, QgsLayoutItemMap) and layer in item.layers()
+    ]
+
+
+def assert_shows(extents, *points_m, within_km=15):
+    assert extents
+    for extent in extents:
+        assert all(extent.contains(QgsPointXY(*lon_lat(*point))) for point in points_m), extent
+        assert 111 * max(extent.width(), extent.height()) < within_km
+
+
+@pytest.fixture(scope="module")
+def town(engine, tmp_path_factory):
+    """The coach town's study with its flags, and its result. Zone W lies 2 km west of any stop."""
+    folder = tmp_path_factory.mktemp("town")
+    study = [write_coach_town(folder), *write_town_zones(folder, W=(-2000, 0))]
+    (folder / "town.csv").write_text("origin,destination,trips\nA,C,300\nW,C,300")
+    (folder / "counts.csv").write_text("stop_id,boardings,alightings\nA,500,\nC,,500\n")
+    write_town_districts(folder)
+    engine("run", *study, "--out", folder / "result.gpkg")
+    return study, folder / "result.gpkg"
+
+
+A, C, W, DISTRICTS = (0, 0), (4000, 0), (-2000, 0), ((-3000, -1000), (5000, 4000))
+
+
+@pytest.mark.parametrize(
+    ("command", "view", "points"),
+    [
+        ("districts result.gpkg districts.geojson", "district trips", DISTRICTS),
+        ("validate result.gpkg counts.csv", "stop misfit", (A, C)),
+        ("explain result.gpkg --stop A", "stop", (A, (2000, 3000))),
+        ("coverage STUDY", "centres", (W, C)),
+        ("sweep STUDY --demand-factors 0.5 1", "saturation", (A, C)),
+    ],
+)
+def test_an_analysis_opens_on_its_subject(engine, workspace, town, tmp_path, command, view, points):
+    (study, result), path, canvas = town, tmp_path / "a.gpkg", workspace.iface.mapCanvas()
+    named = {"STUDY": study} | {it.name: [it] for it in result.parent.iterdir()}
+    engine(*(it for word in command.split() for it in named.get(word, [word])), "--out", path)
+    crs = local_crs(QgsPointXY(*lon_lat(0, 0)))
+    canvas.setDestinationCrs(crs)
+    zoom_to_group(canvas, add_result(workspace.project, path), True)
+    QCoreApplication.processEvents()
+    back = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), workspace.project)
+    assert_shows([back.transformBoundingBox(canvas.extent())], *points, within_km=30)
+    assert_shows(maps_of(workspace.project, path, view), *points)
+
+
+def test_a_selections_maps_hold_its_zones_and_districts(engine, project, town, tmp_path):
+    (_, result), path = town, tmp_path / "s.gpkg"
+    districts = result.with_name("districts.geojson")
+    engine("select", result, "--route", "1", "--districts", districts, "--out", path)
+    assert_shows(maps_of(project, path, "origins"), W, A)
+    assert_shows(maps_of(project, path, "district lines"), *DISTRICTS)
+
+
+def test_maps_of_zones_hold_one_that_lies_beyond_the_loads(engine, project, town, tmp_path):
+    (study, result), other, path = town, tmp_path / "other.gpkg", tmp_path / "c.gpkg"
+    districts = result.with_name("districts.geojson")
+    engine("run", *study, "--congestion", "bulk-queue", "--out", other)  # 300 for 240 places
+    assert_shows(maps_of(project, other, "unserved"), W, A)
+    engine("compare", result, other, "--districts", districts, "--out", path)
+    assert_shows(maps_of(project, path, "winners"), W, A)
+    assert_shows(maps_of(project, path, "district winners"), (-3000, -1000), (1000, 4000))  # West
+
+
+def test_transfers_are_mapped_and_ranked_by_station(engine, project, tmp_path):
+    """10 an hour change at B. The coach from there takes them 200 km."""
+    study, result, path = write_coach_town(tmp_path), tmp_path / "r.gpkg", tmp_path / "t.gpkg"
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nA,far,20")
+    engine("run", study, "--out", result)
+    engine("transfers", result, "--out", path)
+    assert_shows(maps_of(project, path, "transfers"), (2000, 3000), within_km=2)
+    page = pages_of(path.with_suffix(".pdf"))[0]
+    assert "The busiest interchanges" in page and "Stop B X 10" in page
+
+
+def test_transfers_without_stations_still_get_their_report(project, tmp_path):
+    released, path = Path(__file__).parents[1] / "release/files", tmp_path / "t.gpkg"
+    path.write_bytes(lzma.decompress((released / "transfers.gpkg.xz").read_bytes()))
+    assert maps_of(project, path, "transfers")
+
+
+def test_stops_of_one_name_are_told_apart():
+    rows = [{"stop_name": name, "stop_id": n} for n, name in enumerate(["Sé", "Luz", "Sé"])]
+    assert [row["stop_name"] for row in told_apart(rows)] == ["Sé · 0", "Luz", "Sé · 2"]
 
 
 def test_the_grey_network_lies_over_areas_until_it_would_hide_them(files, project):

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.cluster.hierarchy import fcluster, linkage
 
+from ..files.layers import point_layer
 from ..network.types import ArcKind
 from ..notices import amount
 from ..results.result import Result
 from ..results.supply import sum_by
+from ..timetable.projection import distance_m
 from .analysis import Analysis, backdrop, caveats
 from .routing import assigned_routings
 
 _COUNT = "transfers_per_hour"
+ONE_STATION_M = 400.0  # stops of one name make a station if no two are further apart
+MOST_NAMESAKES = 1000  # a name that more stops share is a placeholder
 
 
 def transfers(result: Result) -> Analysis:
-    """Transfers by pair of lines, by pair of routes, and by the stop where the next ride begins.
+    """Transfers by pair of lines, by pair of routes, and by the stop and station of the next ride.
 
     In `line_totals`, first boardings and transfers in add up to each line's boardings, and last
     alightings and transfers out to its alightings. Staying aboard is no transfer.
@@ -31,6 +37,7 @@ def transfers(result: Result) -> Analysis:
     stops = result.stops[["stop_id", "stop_name", "geometry"]]
     layers = {
         "stops": stops.assign(transfers_per_hour=sum_by(stop, changes["per_hour"], len(stops))),
+        "stations": _by_station(result, changes.assign(stop=stop)),
         "corridors": backdrop(result),
         "route_transfers": by_route,
         "line_transfers": by_line,
@@ -39,11 +46,11 @@ def transfers(result: Result) -> Analysis:
     total, boardings = float(changes["per_hour"].sum()), result.summary["boardings_per_hour"]
     headlines = [f"Of {amount(boardings)} boardings an hour, {amount(total)} are transfers."]
     if total:
-        pair, hub = by_route.iloc[0], layers["stops"].nlargest(1, _COUNT).iloc[0]
+        pair, hub = by_route.iloc[0], layers["stations"].iloc[0]
         headlines += [
             f"The most, {amount(pair[_COUNT])} an hour, go from route {pair['from_route_name']} to "
             f"route {pair['to_route_name']}.",
-            f"The busiest stop is {hub['stop_name']}, with {amount(hub[_COUNT])} an hour.",
+            f"The busiest interchange is {hub['name']}, with {amount(hub[_COUNT])} an hour.",
         ]
     figures = {_COUNT: total, "boardings_per_hour": boardings}
     main, warnings = "route_transfers", caveats(result)
@@ -95,6 +102,59 @@ def _by_line(result: Result, changes: pd.DataFrame) -> pd.DataFrame:
         for level, prefix in enumerate(("from_", "to_"))
     ]
     return _largest_first(pd.concat(sides, axis=1).assign(transfers_per_hour=sums.to_numpy()))
+
+
+def _by_station(result: Result, changes: pd.DataFrame) -> gpd.GeoDataFrame:
+    """`routes` are those that people change to, the most boarded first."""
+    timetable = result.network.timetable
+    names = timetable.known_stops.drop_duplicates("stop_id").set_index("stop_id")["stop_name"]
+    stops = timetable.stops
+    in_station = stops["station_id"] != ""
+    station_name = names.reindex(stops["station_id"], fill_value="").set_axis(stops.index)
+    stops = stops.assign(
+        name=station_name.where(in_station & (station_name != ""), stops["stop_name"]),
+        stop_id=stops["station_id"].where(in_station, stops["stop_id"]),
+        in_station=in_station,
+    )
+    station = _stations(stops)
+    # A station of the feed lends its name and id to the stops that join it.
+    groups = stops.assign(station=station).sort_values("in_station", ascending=False, kind="stable")
+    table = groups.groupby("station").agg(
+        {"stop_id": "first", "name": "first", "lon": "mean", "lat": "mean"}
+    )
+    route = result.segments["route_name"].to_numpy()[changes["boarded"]]
+    sums = changes.groupby([station[changes["stop"]], route])["per_hour"].sum()
+    ranked = sums[sums > 0].sort_values(ascending=False, kind="stable").index.to_frame(index=False)
+    routes = ranked.groupby(0)[1].agg(", ".join)
+    table = table.assign(
+        stops=np.bincount(station),
+        routes=routes.reindex(table.index, fill_value=""),
+        transfers_per_hour=sum_by(station[changes["stop"]], changes["per_hour"], len(table)),
+    )
+    table = _largest_first(table)
+    return point_layer(table.drop(columns=["lon", "lat"]), table["lon"], table["lat"])
+
+
+def _stations(stops: pd.DataFrame) -> np.ndarray:
+    """Each stop's station, from 0. `stop_id` and `name` are those of its station, if it has one.
+
+    Stops of one name that lie together are one station, but two stations of the feed never are.
+    """
+    own, _ = pd.factorize(stops["stop_id"])
+    places = stops.groupby(own).agg(
+        {"name": "first", "in_station": "any", "lon": "mean", "lat": "mean"}
+    )
+    lon, lat, is_station = (places[key].to_numpy() for key in ("lon", "lat", "in_station"))
+    first = np.arange(len(places))
+    for name, rows in places.groupby(places["name"].str.casefold()).indices.items():
+        if name and 1 < len(rows) <= MOST_NAMESAKES:
+            one, other = rows[np.array(np.triu_indices(len(rows), 1))]
+            apart_m = distance_m(lon[one], lat[one], lon[other], lat[other])
+            apart_m[is_station[one] & is_station[other]] = 2 * ONE_STATION_M
+            # By the farthest pair, so that stops named after their street do not form a chain.
+            group = fcluster(linkage(apart_m, "complete"), ONE_STATION_M, "distance")
+            first[rows] = pd.Series(rows).groupby(group).transform("min")
+    return pd.factorize(first[own])[0]
 
 
 def _largest_first(table: pd.DataFrame) -> pd.DataFrame:

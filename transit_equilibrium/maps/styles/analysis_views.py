@@ -81,7 +81,8 @@ def _circles(name: str, layer: pd.DataFrame, column: str, label: str, colour: st
     colouring = scales.single(label, colour, f'"{column}" > 0')
     size = scales.areas(layer, column, "Passengers per hour")
     text = "stop_name" if "stop_name" in layer else "name"
-    labels = (Label(f'"{text}"', scales.spread_rows(layer, column, text, NAMED_STOPS)),)
+    rows = scales.spread_rows(scales.in_frame(layer, column), column, text, NAMED_STOPS)
+    labels = (Label(f'"{text}"', rows),)
     return View(name, "circle", colouring, size, f'-"{column}"', labels)
 
 
@@ -108,7 +109,8 @@ def selection_views(layers: Layers) -> Views:
 
 def transfer_views(layers: Layers) -> Views:
     label, colour = "Transfers between lines", palette.SERIES[0]
-    yield "stops", _circles("transfers", layers["stops"], "transfers_per_hour", label, colour)
+    for layer, view in (("stations", "transfers"), ("stops", "stop transfers")):
+        yield layer, _circles(view, layers[layer], "transfers_per_hour", label, colour)
 
 
 def skim_views(layers: Layers) -> Views:

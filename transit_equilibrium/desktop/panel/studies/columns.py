@@ -188,10 +188,13 @@ def _transfers() -> list[Shown]:
     count = _hourly("transfers_per_hour", tr("Transfers/h"))
     routes = ViewColumn("{from_route_name} → {to_route_name}", tr("Routes"))
     both = "{from_route_name} ({from_headsign}) → {to_route_name} ({to_headsign})"
+    boarded = ViewColumn("routes", tr("To routes"))
+    stop = [ViewColumn("stop_name", tr("Stop")), ViewColumn("stop_id", tr("Id"))]
     return [
         Shown("route_transfers", tr("Between routes"), [routes, count]),
         Shown("line_transfers", tr("Between lines"), [ViewColumn(both, tr("Lines")), count]),
-        Shown("stops", tr("At stops"), [ViewColumn("stop_name", tr("Stop")), count]),
+        Shown("stations", tr("At stations"), [ViewColumn("name", tr("Station")), count, boarded]),
+        Shown("stops", tr("At stops"), [*stop, count]),
     ]
 
 
