@@ -7,6 +7,7 @@ from support.geography import run_city, write_layer
 from support.studies import write_study
 
 import transit_equilibrium as te
+from transit_equilibrium.study.verdict import judge
 
 TIMES = ("06:20", "06:40", "07:00", "08:00", "08:50")  # three are halfway within the window
 LINES = [Line("1", "A B C D", [30, 10, 30], departures=TIMES[1:]), Line("2", "X Y", [9], 5)]
@@ -50,6 +51,17 @@ def test_more_buses_do_not_bring_more_through_passengers(tmp_path, area):
     feed = {"area": area, "through_share": 0.5}
     result = run_city(tmp_path, LINES, STOPS, ZONES, TRIPS, feed=feed, scenario=twice)
     assert result.segments["load_factor"][0] == pytest.approx(25 / 60)
+
+
+def test_a_comparison_tells_of_through_passengers_that_follow_the_places(tmp_path, area):
+    feed = {"area": area, "through_share": 0.5}
+    base, larger = (
+        run_city(
+            tmp_path, LINES, STOPS, ZONES, TRIPS, feed=feed, vehicles={"capacity": {"bus": it}}
+        )
+        for it in (20, 40)
+    )
+    assert "through passengers: 15 and 30 an hour" in " ".join(judge(base, larger).warnings)
 
 
 def test_the_zones_can_be_the_area(tmp_path):

@@ -10,8 +10,15 @@ from support.geography import run_city, write_layer
 
 from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.bands import bands
-from transit_equilibrium.analyses.districts import OUTSIDE, by_district, read_districts
+from transit_equilibrium.analyses.districts import (
+    OUTSIDE,
+    by_district,
+    read_districts,
+    with_districts,
+)
+from transit_equilibrium.analyses.select import select
 from transit_equilibrium.settings.outputs import OutputSettings
+from transit_equilibrium.study.verdict import judge
 
 LINES = [Line("1", "A B C", [10, 10], headway_min=10)]
 STOPS = {"A": (0, 0), "B": (5000, 0), "C": (10_000, 0)}
@@ -60,6 +67,37 @@ def test_comparisons_and_selections_by_district_and_in_people(tmp_path, district
     assert gpd.read_file(out, layer="district_pairs")["trips_per_hour"].tolist() == pytest.approx(
         [25]
     )
+
+
+def test_districts_that_cut_a_zone_in_two_get_their_own_parts_outcome(tmp_path):
+    # The zone has a part at each of two stops, with a bus of its own to C: 30 trips from each.
+    stops = {"N": (0, 1000), "S": (0, -1000), "C": (9000, 0)}
+    lines = [Line("n", "N C", [10], 10), Line("s", "S C", [10], 20)]
+    zones = {
+        "z": box(-250, -1100, 250, 1100),
+        "c": box(8990, -10, 9010, 10),
+    }
+    homes = write_layer(tmp_path / "p.gpkg", [Point(*it) for it in stops.values()], n=[1, 1, 1])
+    halves = [box(-99, 0, 99, 2000), box(-99, -2000, 99, 0)]
+    path = write_layer(tmp_path / "d.gpkg", halves, name=["North", "South"])
+
+    def solved(*edits):
+        spread = {"population": homes, "start_field": "n", "end_field": "n"}
+        settings = {"model": {"zone_part_m": 500}, "scenario": {"edits": edits}}
+        return run_city(tmp_path, lines, stops, zones, {"z c": 60}, demand=spread, **settings)
+
+    def column(analysis, name):
+        return analysis.layers["districts"].set_index("name")[name][["North", "South"]].tolist()
+
+    base, slower = solved(), solved({"route": "s", "headway_min": 40})
+    districts = read_districts(path, None, base.demand)
+    assert column(by_district(base, districts), "cost_min") == pytest.approx([20, 30], abs=0.01)
+    verdict = with_districts(judge(base, slower), districts)
+    assert column(verdict, "hours_saved") == pytest.approx([0, -10], abs=1e-6)
+    assert column(verdict, "losing_trips") == pytest.approx([0, 30])
+    riders = with_districts(select(base, routes=["s"]), districts)
+    assert column(riders, "origins_per_hour") == pytest.approx([0, 15])
+    assert riders.layers["district_pairs"]["origin_name"].tolist() == ["South"]
 
 
 def test_jobs_in_reach_by_the_clock_and_their_change(tmp_path):

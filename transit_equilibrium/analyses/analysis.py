@@ -37,6 +37,7 @@ class Analysis:
     figures: Mapping[str, Any]
     warnings: Sequence[str] = ()
     more_metadata: Mapping[str, Any] = field(default_factory=dict)
+    by_part: pd.DataFrame | None = None  # for districts, which may cut across zones; not saved
 
     @property
     def summary(self) -> dict[str, Any]:

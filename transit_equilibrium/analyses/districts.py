@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ..demand.overlays import containing, read_overlay
@@ -20,6 +22,7 @@ from ..notices import Notices, amount, counted
 from ..results.loads import ratio
 from ..results.result import Result
 from ..results.supply import sum_by
+from ..results.trips import end_table
 from .analysis import Analysis, backdrop, caveats
 
 OUTSIDE = "Outside the districts"
@@ -29,13 +32,15 @@ OUTSIDE = "Outside the districts"
 class Districts:
     """`layer` ends with a row for all that lies in none, so that its columns add up to the totals.
 
-    `starts` and `ends` have each district's (rows) share of the trips of each zone.
+    `starts` and `ends` have each district's (rows) share of the trips of each zone. `of_part` is
+    the district of each of the demand's ends.
     """
 
     layer: gpd.GeoDataFrame
     zone_ids: pd.Index
     starts: csr_array
     ends: csr_array
+    of_part: NDArray[np.intp]
     warnings: tuple[str, ...]
 
     def sums(self, zones: pd.DataFrame, values: pd.Series, at_end: bool = False) -> Floats:
@@ -49,11 +54,24 @@ class Districts:
         sums[-1] += figures[rows < 0].sum()
         return sums
 
+    def part_sums(self, parts: ArrayLike, values: pd.Series) -> Floats:
+        """Of a figure that differs between the parts of a zone, such as what their trips cost."""
+        return sum_by(self.of_part[np.asarray(parts)], values.fillna(0), len(self.layer))
+
     def desire_lines(self, pairs: pd.DataFrame, column: str) -> gpd.GeoDataFrame:
         """A column of a table of zone pairs, by pair of districts; the largest first."""
         ends = tuple(self.zone_ids.get_indexer(pairs[end]) for end in ("origin", "destination"))
         trips = csr_array((pairs[column].to_numpy(float), ends), (len(self.zone_ids),) * 2)
-        found = (self.starts @ trips @ self.ends.T).tocoo()
+        return self._lines(self.starts @ trips @ self.ends.T, column)
+
+    def part_lines(self, pairs: pd.DataFrame, column: str) -> gpd.GeoDataFrame:
+        """The same from pairs of parts."""
+        ends = tuple(self.of_part[pairs[end]] for end in ("origin", "destination"))
+        trips = csr_array((pairs[column].to_numpy(float), ends), (len(self.layer),) * 2)
+        return self._lines(trips, column)
+
+    def _lines(self, matrix: csr_array, column: str) -> gpd.GeoDataFrame:
+        found = matrix.tocoo()
         names, shapes = self.layer["name"].to_numpy(), self.layer.geometry.to_numpy()
         centres = np.full((len(names), 2), np.nan)
         centres[:-1] = shapely.get_coordinates(shapely.point_on_surface(shapes[:-1]))
@@ -103,28 +121,29 @@ def read_districts(path: Path, field: str | None, demand: Demand) -> Districts:
     outlines = [*(shapely.multipolygons(shapely.get_parts(shape)) for shape in shapes), None]
     layer = gpd.GeoDataFrame({"name": [*names, OUTSIDE]}, geometry=outlines, crs=WGS84)
     zone_ids = pd.Index(demand.places["place_id"])
-    return Districts(layer, zone_ids, starts, finishes, tuple(notices.warnings))
+    return Districts(layer, zone_ids, starts, finishes, where[0], tuple(notices.warnings))
 
 
 def by_district(result: Result, districts: Districts) -> Analysis:
     """Trips, costs and losses by the district where trips start, and the trips between them."""
     zones, stops = result.zones, result.stops
-    with_path = zones["served"] + zones["unserved"]
+    trips = end_table(result.demand, result.equilibrium)
+    with_path = trips["served"] + trips["unserved"]
+    total = partial(districts.part_sums, trips["origin"])
 
     def mean(column: str) -> Floats:
-        return ratio(
-            districts.sums(zones, zones[column] * with_path), districts.sums(zones, with_path)
-        )
+        return ratio(total(trips[column] * with_path), total(with_path))
 
     points = pd.DataFrame({"lon": stops.geometry.x, "lat": stops.geometry.y})
     count = len(districts.layer)
     home = containing(districts.layer.geometry.to_numpy()[:-1], points) % count
     table = districts.with_columns(
-        **{key: districts.sums(zones, zones[key]) for key in ("trips", "unserved", "unreachable")},
+        trips=districts.sums(zones, zones["trips"]),
+        **{key: total(trips[key]) for key in ("unserved", "unreachable")},
         trips_to=districts.sums(zones, zones["trips_to"], at_end=True),
         cost_min=mean("cost_min"),
         extra_cost_min=mean("extra_cost_min"),
-        lost_hours=districts.sums(zones, zones["extra_cost_min"] * with_path) / 60,
+        lost_hours=total(trips["extra_cost_min"] * with_path) / 60,
         boardings_per_hour=sum_by(home, stops["boardings_per_hour"], count),
     ).sort_values("trips", ascending=False, kind="stable", ignore_index=True)
     lines = districts.desire_lines(result.od, "trips")
@@ -146,18 +165,18 @@ def by_district(result: Result, districts: Districts) -> Analysis:
 
 def with_districts(analysis: Analysis, districts: Districts) -> Analysis:
     """A comparison or a selection, with its answer by district too."""
-    zones, layers = analysis.layers["zones"], dict(analysis.layers)
-    if analysis.kind == "selection":
+    layers, parts = dict(analysis.layers), analysis.by_part
+    if analysis.kind == "selection" and parts is not None:
         layers["districts"] = districts.with_columns(
-            origins_per_hour=districts.sums(zones, zones["origins_per_hour"]),
-            destinations_per_hour=districts.sums(
-                zones, zones["destinations_per_hour"], at_end=True
+            origins_per_hour=districts.part_sums(parts["origin"], parts["trips_per_hour"]),
+            destinations_per_hour=districts.part_sums(
+                parts["destination"], parts["trips_per_hour"]
             ),
         )
-        layers["district_pairs"] = districts.desire_lines(layers["pairs"], "trips_per_hour")
+        layers["district_pairs"] = districts.part_lines(parts, "trips_per_hour")
         more = _largest_flow(layers["district_pairs"], "trips_per_hour", "an hour")
     else:
-        layers["districts"] = table = _changes(zones, districts)
+        layers["districts"] = table = _changes(analysis, districts)
         real = table[~table["within_noise"]]
         more = [
             f"{row['name']} {verb} most: {amount(abs(row['hours_saved']))} generalised hours."
@@ -169,16 +188,24 @@ def with_districts(analysis: Analysis, districts: Districts) -> Analysis:
     return replace(analysis, layers=layers, headlines=headlines, warnings=warnings)
 
 
-def _changes(zones: pd.DataFrame, districts: Districts) -> gpd.GeoDataFrame:
-    """A district's change is within the noise unless its zones' real changes outweigh the rest."""
+def _changes(comparison: Analysis, districts: Districts) -> gpd.GeoDataFrame:
+    """A district's change is within the noise unless its real changes outweigh the rest."""
+    rows, parts = comparison.layers["zones"], comparison.by_part
+    total = partial(districts.sums, rows)
+    if parts is not None:  # the comparison's zones begin with those of its source, in their order
+        own = rows.iloc[comparison.source.demand.parts["zone"]].reset_index(drop=True)
+        change_min = ratio(-60 * parts["hours_saved"], parts["trips"])
+        quiet = own["within_noise"] | ~(abs(change_min) > own["noise_min"])
+        rows, total = parts.assign(within_noise=quiet), partial(districts.part_sums, parts.index)
     keys = ("trips", "hours_saved", "unserved_change", "unreachable_change")
-    sums = {key: districts.sums(zones, zones[key]) for key in keys}
-    real = districts.sums(zones, zones["hours_saved"] * ~zones["within_noise"])
+    sums = {key: total(rows[key]) for key in keys}
+    clear = rows["hours_saved"] * ~rows["within_noise"]
+    real = total(clear)
     return districts.with_columns(
         **sums,
         cost_change_min=ratio(-60 * sums["hours_saved"], sums["trips"]),
-        winning_trips=districts.sums(zones, zones["trips"] * (zones["outcome"] == "winner")),
-        losing_trips=districts.sums(zones, zones["trips"] * (zones["outcome"] == "loser")),
+        winning_trips=total(rows["trips"] * (clear > 0)),
+        losing_trips=total(rows["trips"] * (clear < 0)),
         within_noise=np.abs(real) <= np.abs(sums["hours_saved"] - real),
     )
 

@@ -24,6 +24,7 @@ from .naming import require_line, stop_rows
 from .routing import assigned_routings
 
 Mask = NDArray[np.bool_]
+_ENDS = ["origin", "destination"]
 
 
 def select(
@@ -46,7 +47,10 @@ def select(
     aboard = on_chosen & (kind != ArcKind.ALIGHT)
     # One comes onto the lines by boarding, or by staying aboard from another.
     uses = rides if segment else on_chosen & ~np.isin(graph.tail, graph.head[aboard])
-    flow, users = _follow(result, rides, uses)
+    flow, by_part = _follow(result, rides, uses)
+    zone = result.demand.ends["zone"].to_numpy()
+    users = by_part.assign(**{end: zone[by_part[end]] for end in _ENDS})
+    users = users.groupby(_ENDS, as_index=False, sort=False).sum()
 
     pairs = _pair_layer(result, users)
     trips, used = (float(pairs[column].sum()) for column in ("trips_per_hour", "uses_per_hour"))
@@ -66,7 +70,16 @@ def select(
     figures = {"trips_per_hour": trips, "uses_per_hour": used, "pairs": len(pairs)}
     title = f"Who rides {name}"
     return Analysis(
-        "selection", title, result, layers, "pairs", headlines, figures, caveats(result)
+        "selection",
+        title,
+        result,
+        layers,
+        "pairs",
+        headlines,
+        figures,
+        caveats(result),
+        {},
+        by_part,
     )
 
 
@@ -102,7 +115,7 @@ def _chosen_segments(
 
 
 def _follow(result: Result, rides: Mask, uses: Mask) -> tuple[Floats, pd.DataFrame]:
-    """The selected passengers' flow on each arc, and their number for each pair of places."""
+    """The selected passengers' flow on each arc, and their number for each pair of ends."""
     origins = result.network.origin_node
     flow, found = np.zeros(len(rides)), [np.zeros((0, 4))]
     for place, routing in assigned_routings(result):
@@ -119,12 +132,7 @@ def _follow(result: Result, rides: Mask, uses: Mask) -> tuple[Floats, pd.DataFra
         counts = (per_hour * ahead[node], per_hour * times_used[node])
         found.append(np.column_stack([origin, np.full(len(origin), place), *counts]))
     columns = {"origin": int, "destination": int, "trips_per_hour": float, "uses_per_hour": float}
-    users, ends = (
-        pd.DataFrame(np.vstack(found), columns=list(columns)).astype(columns),
-        list(columns)[:2],
-    )
-    users[ends] = result.demand.ends["zone"].to_numpy()[users[ends]]
-    return flow, users.groupby(ends, as_index=False, sort=False).sum()
+    return flow, pd.DataFrame(np.vstack(found), columns=list(columns)).astype(columns)
 
 
 def _pair_layer(result: Result, users: pd.DataFrame) -> gpd.GeoDataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..results.loads import ratio
+from ..results.supply import sum_by
 from .analysis import zone_areas
 from .benefit import SIDES
 from .noise import RunPair
@@ -37,4 +38,18 @@ def zone_changes(runs: RunPair, pairs: pd.DataFrame) -> gpd.GeoDataFrame:
         hours_saved=by_zone(pairs["hours_saved"]),
         unserved_change=by_zone(pairs["other_unserved"] - pairs["base_unserved"]),
         unreachable_change=by_zone(pairs["other_unreachable"] - pairs["base_unreachable"]),
+    )
+
+
+def part_changes(runs: RunPair, pairs: pd.DataFrame) -> pd.DataFrame | None:
+    """The same sums by the part where trips start, if both runs have the same parts."""
+    if "parts" not in pairs:
+        return None
+    pairs, count = pairs[pairs["parts"] >= 0], len(runs.other.demand.parts)
+    figures = {"trips": pairs["weight"], "hours_saved": pairs["hours_saved"]} | {
+        f"{fate}_change": pairs[f"other_{fate}"] - pairs[f"base_{fate}"]
+        for fate in ("unserved", "unreachable")
+    }
+    return pd.DataFrame(
+        {key: sum_by(pairs["parts"] // count, values, count) for key, values in figures.items()}
     )
