@@ -18,7 +18,8 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer
 
-from .layers import busy_extent, local_crs
+from .frames import busy_extent
+from .layers import local_crs
 
 MARGIN = 1.15  # the view's size over that of what it shows
 OWN_CRS = "transit_equilibrium", "own_crs"  # the project's entry for the one that was set here

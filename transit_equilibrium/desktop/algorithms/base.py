@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
-    QgsProviderRegistry,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -29,7 +28,7 @@ from ..engine.task import Supervisor
 from ..events import pass_text, percent_done
 from ..i18n import tr
 from ..labels import in_labels
-from ..layers import VIEW_PROPERTY, add_result
+from ..layers import VIEW_PROPERTY, add_result, file_of
 from ..resources import plugin_icon
 from ..study_file import run_with_studies
 
@@ -67,9 +66,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> bool:
         """Only this step is on the main thread, where the project may be read."""
         layers = context.project().mapLayers().values() if context.project() else ()
-        ours = (layer.source() for layer in layers if layer.customProperty(VIEW_PROPERTY))
-        decode = QgsProviderRegistry.instance().decodeUri
-        self._on_map = {Path(decode("ogr", source)["path"]).resolve() for source in ours}
+        self._on_map = {file_of(it) for it in layers if it.customProperty(VIEW_PROPERTY)}
         return True
 
     def processAlgorithm(

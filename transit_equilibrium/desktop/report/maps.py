@@ -26,7 +26,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ...settings import palette
 from .. import enums
-from ..layers import local_crs, roomy
+from ..frames import roomy
+from ..layers import local_crs
 from .charts import north_arrow
 from .document import Document
 from .drawing import Axis

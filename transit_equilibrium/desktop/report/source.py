@@ -11,7 +11,8 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsProject, QgsRectangle, QgsRenderContext, QgsVectorLayer
 
-from ..layers import FRAMED_WITH, add_group, busy_extent, find_layer
+from ..frames import FRAMED_WITH, busy_extent
+from ..layers import add_group, find_layer
 from ..results_file import read_metadata, read_table
 from .document import GAP, WIDTH, Document
 from .maps import add_legend, add_map
