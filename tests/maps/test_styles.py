@@ -16,6 +16,7 @@ from transit_equilibrium.maps.styles import result_views, scales, study_views, s
 from transit_equilibrium.maps.styles.fields import alias
 from transit_equilibrium.maps.styles.view import Label
 from transit_equilibrium.maps.styles.winding import straight_pieces, winding_rows
+from transit_equilibrium.maps.web.content import picked
 from transit_equilibrium.settings import palette
 from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
@@ -51,6 +52,15 @@ def test_styles_hold_none_of_the_users_text(result):
     for style in styles_of(result):
         assert "Neil" not in style.qml
         assert "CURRENT_DATE" not in style.qml
+
+
+def test_a_zone_that_is_mostly_cut_off_is_not_drawn_as_cheap():
+    trips = {"served": [90, 1, 0, 0], "unserved": 0, "unreachable": [10, 99, 50, 0]}
+    zones = pd.DataFrame({**trips, "cost_min": [60, 5, np.nan, np.nan]})
+    classes = result_views.costs("costs", zones, "cost_min", "").colouring.classes
+    labels = [[it.label for it in classes if picked(zones, it.where)[row]] for row in range(4)]
+    assert len(labels[0]) == 1
+    assert labels[1:] == [["most trips have no path"], ["most trips have no path"], ["no trips"]]
 
 
 def test_widths_are_in_proportion_and_areas_too():

@@ -180,9 +180,15 @@ def zone_dot_mm(zones: pd.DataFrame) -> float:
 
 
 def costs(name: str, zones: pd.DataFrame, column: str, title: str) -> View:
-    unknown = Class("no trips", palette.BACKDROP, f'"{column}" IS NULL')
+    others, kept = [Class("no trips", palette.BACKDROP, f'"{column}" IS NULL')], ""
+    if "served" in zones and "unreachable" in zones:  # the few trips left may look cheap
+        kept = '"unreachable" <= "served" + "unserved"'
+        others = [
+            Class("most trips have no path", palette.PALE_RED, kept.replace("<=", ">")),
+            Class("no trips", palette.BACKDROP, f'{kept} AND "{column}" IS NULL'),
+        ]
     breaks = scales.even_breaks(zones[column])
-    colouring = scales.graded(column, title, breaks, palette.WAIT, others=[unknown])
+    colouring = scales.graded(column, title, breaks, palette.WAIT, where=kept, others=others)
     return View(name, "area", colouring, zone_dot_mm(zones))
 
 

@@ -90,7 +90,7 @@ function showLine(line) {
       const load = line.loads[hop];
       const colour = data.loadColours[data.loadBreaks.filter((limit) => load >= limit * line.capacity).length];
       const bars = [bar("", load, colour), bar("places", line.capacity)];
-      if (line.before) bars.push(bar("before", line.before[hop] ?? 0));
+      if (line.before?.[hop] != null) bars.push(bar("before", line.before[hop]));
       cells.push(element("td", { className: "load" }, ...bars, figure(Math.round(load))));
       cells.push(element("td", {}, figure((line.waits ?? line.before)[hop])));
     }
