@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..files.filters import telling_apart
 from ..files.periods import Period
 from ..files.tables import Table
+from ..network.lookup import in_area
 from ..notices import Notices, counted, some_of
 from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
@@ -135,7 +136,8 @@ def _trip_sums(
     trips = trips[trips["line_id"].isin(lines.index)]
     known = cells["trip_id"].isin(trips.index)
     if not known.any():
-        cause = f"None of its trips runs in the window: {some_of(cells['trip_id'].unique())}."
+        where, named = in_area(supply.timetable), some_of(cells["trip_id"].unique())
+        cause = f"None of its trips runs{where} in the window: {named}."
         raise table.body.error(cause, "Give the feed's trip ids, and counts of the modelled hours.")
     if outside := cells["trip_id"][~known].nunique():
         table.warn(f"counted trips that do not run in the window, and were left out: {outside:,}.")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..demand.types import Demand
 from ..errors import InputError
-from ..network.lookup import platforms, suggestion, unknown_stop
+from ..network.lookup import in_area, platforms, suggestion, unknown_stop
 from ..timetable.types import Timetable
 
 
@@ -15,7 +15,7 @@ def require_line(timetable: Timetable, line_id: str) -> None:
     lines = timetable.lines
     if not (lines["line_id"] == line_id).any():
         raise InputError(
-            f'No line has the id "{line_id}".',
+            f'No line has the id "{line_id}"{in_area(timetable)}.',
             suggestion(line_id, lines["line_id"], lines["route_id"]),
         )
 

@@ -9,7 +9,7 @@ from .analysing import add_result_argument, deliver, load_result
 from .flags import add_out_argument
 from .outcome import Outcome
 
-HELP = "Count the transfers between each pair of lines and of routes, and at each stop."
+HELP = "Count the transfers between each pair of lines and of routes, and by stop and station."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
