@@ -124,6 +124,23 @@ def test_an_edit_leaves_as_many_running_on_as_both_routes_allow(run, edit, cost)
     assert costs(run(through(), {"A C": 10}, scenario={"edits": [edit]})) == approx([cost])
 
 
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_tied_routes_that_change_alike_stay_tied(run, factor):
+    def edited(tables, routes, trips):
+        edits = [{"route": it, "frequency_factor": factor} for it in routes]
+        return costs(run(tables, trips, scenario={"edits": edits}))
+
+    assert edited(through(), "12", {"A C": 10}) == approx([10 / factor + 10 + 2 + 10])
+    assert edited(train(), "NS", {"A B": 10}) == approx([30 / factor + 10])
+
+
+def test_coupled_portions_that_get_different_speeds_are_told_of(run):
+    for routes, is_told in (("S", True), ("NS", False)):
+        edits = [{"route": it, "speed_factor": 2} for it in routes]
+        warnings = run(train(), {"A B": 10}, scenario={"edits": edits}).warnings
+        assert ("get different speeds" in " ".join(warnings)) == is_told
+
+
 def test_passengers_ride_on_through_the_new_end_of_an_extended_ring(run):
     stops = {"A": (0, 0), "B": (5000, 0), "C": (5000, 5000), "X": (-1000, 0)}
     ring = feed_tables([Line("O", "A B C A", [10, 10, 10], headway_min=15)], stops)
@@ -207,6 +224,7 @@ RULE = {"from_stop_id": "P", "to_stop_id": "Q", "transfer_type": 2, "min_transfe
         ({}, {"station_change_min": 3}, 3),
         ({"transfers": [RULE]}, {}, 6),
         ({"transfers": [RULE]}, {"station_change_min": 9}, 6),
+        ({"transfers": [RULE | {"min_transfer_time": 0}]}, {"station_change_min": 9}, 0.5),
         ({"pathways": [PATHWAY | {"is_bidirectional": 1, "traversal_time": 300}]}, {}, 5),
     ],
 )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -15,7 +14,7 @@ from ..settings.presets import PAPER
 from ..settings.scenario import KEYS_OF_EDIT, Edit
 from ..settings.supply import VehicleSettings
 from ..timetable.area import inside
-from ..timetable.types import Linkage, Timetable
+from ..timetable.types import Timetable
 from .closing import (
     close_stop,
     tell_of_opposite_stops,
@@ -25,6 +24,7 @@ from .closing import (
 from .ground import on_ground, without_ground
 from .lookup import require_route
 from .new_route import add_route
+from .relinking import relinked, tell_of_coupled_speeds
 from .reshape import keep_lines, reshape_route
 from .service import direction_frequency
 
@@ -62,7 +62,8 @@ def apply_edits(
     tell_of_opposite_stops(timetable, closed, notices)
     _tell_of_lost_through_passengers(timetable, base, notices)
     _tell_of_stops_beyond_area(timetable, base, notices)
-    return on_ground(timetable, base)
+    tell_of_coupled_speeds(timetable, edits, notices)
+    return on_ground(relinked(timetable, base), base)
 
 
 def _tell_of_lost_through_passengers(
@@ -128,18 +129,4 @@ def _change_route(timetable: Timetable, route_id: str, edit: Edit, notices: Noti
         lines.loc[own, "vehicle_capacity"] = edit.capacity
     if edit.speed_factor is not None:
         hops.loc[own[hops["line"]], ["ride_min", "dwell_min"]] /= edit.speed_factor
-    factor = (lines["vehicles_per_hour"] / timetable.lines["vehicles_per_hour"])[own].min()
-    linkage = _rescaled(timetable.linkage, own, factor)
-    return replace(timetable, lines=lines, segments=hops, linkage=linkage)
-
-
-def _rescaled(linkage: Linkage, own: np.ndarray, factor: float) -> Linkage:
-    """The links once some lines have `factor` times their vehicles.
-
-    Added vehicles are tied only among those lines. Where vehicles go, so do their links to others.
-    """
-    if factor == 1:
-        return linkage
-    edited = own[linkage.linked_trips["line"]]
-    rest = linkage.part(edited if factor > 1 else ~edited, abs(factor - 1))
-    return Linkage.joined([linkage.part(np.ones_like(edited), min(factor, 1)), rest])
+    return replace(timetable, lines=lines, segments=hops)

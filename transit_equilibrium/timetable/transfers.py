@@ -25,6 +25,7 @@ _INDOOR_SPEED_M_PER_S = 1.2
 _SECONDS_PER_STAIR = 0.6
 _UNMEASURED_PATHWAY_S = 15.0
 _BYTES_PER_PAIR = 400
+NO_TIME_MIN = 1e-12  # a change that is stated to take no time; 0 means that the feed does not say
 
 Pair = tuple[int, int]
 
@@ -92,6 +93,8 @@ def _rules(
     text = "{} of type 2 without a min_transfer_time: those changes take only the walk"
     schedule.log.tell("transfers", text, "rule", untimed)
     minutes = table.min_transfer_time.where(table.transfer_type != _TIMED).fillna(0) / 60
+    is_zero = (table.transfer_type == _TAKES_TIME) & (table.min_transfer_time == 0)
+    minutes = minutes.mask(is_zero, NO_TIME_MIN)
     table = table.assign(
         minutes=minutes.clip(lower=0).mask(table.transfer_type == _FORBIDDEN, math.inf),
         general=(table[_LIMITED_TO] == "").all(axis=1),
@@ -115,7 +118,7 @@ def _rules(
     for rule in table.sort_values(["general", "stops_named", "rank"]).itertuples():
         ends = platforms.get(rule.from_stop_id, ()), platforms.get(rule.to_stop_id, ())
         rules.update(dict.fromkeys(itertools.product(*ends), rule.minutes))
-    return {pair: wait for pair, wait in rules.items() if pair[0] != pair[1] or wait > 0}
+    return {pair: wait for pair, wait in rules.items() if pair[0] != pair[1] or wait > NO_TIME_MIN}
 
 
 def _pathway_walks_min(schedule: Schedule, served: np.ndarray) -> dict[Pair, float]:
