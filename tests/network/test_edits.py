@@ -199,6 +199,13 @@ def test_with_planning_a_new_route_takes_the_pace_of_like_hops_nearby(tmp_path):
         assert found == pytest.approx([minutes], rel=1e-3)
 
 
+def test_a_new_route_can_have_places_of_its_own_under_vehicles(tmp_path):
+    settings = {"feed": {"paths": [write_feed(tmp_path / "feed.zip", LINES, STOPS)]}}
+    settings["scenario"] = {"edits": [NEW | {"stops": ("D", "E")}]}
+    study = with_changes(Study(), settings | {"vehicles": {"route_capacity": {"N": 33}}})
+    assert load_service(study, Notices()).lines["vehicle_capacity"].tolist()[-2:] == [33, 33]
+
+
 def test_each_edit_sees_those_before_it(base):
     again = NEW | {"new_route": "1", "stops": ("A", "D")}
     after = edited(base, {"route": "1", "remove": True}, again, {"route": "1", "speed_factor": 2})

@@ -46,6 +46,7 @@ def load_base(study: Study, notices: Notices, feeds: Sequence[gtfs_kit.Feed] = (
         )
     new_routes = {edit.new_route for one in study.scenario.every for edit in one.edits}
     named_routes = {
+        "vehicles.route_capacity": study.vehicles.route_capacity.keys() - new_routes,
         "vehicles.route_headway_cv": study.vehicles.route_headway_cv.keys() - new_routes,
         "model.route_boarding_penalty_min": study.model.route_boarding_penalty_min.keys()
         - new_routes,
