@@ -11,6 +11,7 @@ from transit_equilibrium.settings.study import with_changes
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.relief import propose_relief
 from transit_equilibrium.study.run import run_study
+from transit_equilibrium.study.verdict import judge
 
 # Two routes apart, each with 3 vehicles in motion. With n, the wait is 30 / n minutes.
 APART = [Line("1", "A B", [30], headway_min=10), Line("2", "C D", [30], 10, route_type=0)]
@@ -55,6 +56,18 @@ def test_vehicles_go_where_they_save_the_most(relieve, command, tmp_path):
 )
 def test_the_search_can_be_narrowed(relieve, flags, placed):
     assert {r["route_id"]: r["extra_vehicles"] for r in relieve(*flags).json["routes"]} == placed
+
+
+def test_the_headline_does_not_depend_on_the_steps_taken(tmp_path):
+    # The base has 240 places. Giving up is priced by the better run, which differs by step.
+    study = read_study(write_study(tmp_path, APART[:1], {"A B": 250}, IN_SERVICE))
+    single, together = (
+        propose_relief(with_changes(study, {"relief": {"vehicles": 3, "batch": it}}), Notices(), 1)
+        for it in (1, 3)
+    )
+    saved = together.summary["hours_saved"]
+    assert single.summary["hours_saved"] == pytest.approx(saved, rel=2e-3)
+    assert single.steps["hours_saved"].sum() > 1.02 * saved
 
 
 def test_a_vehicle_on_a_one_way_route_must_drive_back(command, tmp_path):
@@ -108,6 +121,8 @@ def test_on_a_crowded_city_it_finds_the_best_of_all_allocations(tmp_path):
     assert relief.summary["saturated_lines_before"] >= 2
     assert Counter(relief.steps["route_id"]) == Counter(best)
     assert relief.summary["cost_hours_after"] == pytest.approx(costs[best], rel=1e-3)
-    assert relief.summary["noise_hours"] == pytest.approx(relief.steps["noise_hours"].sum())
+    verdict = judge(relief.base, relief.relieved, threads=1).summary
+    for key in ("hours_saved", "noise_hours"):
+        assert relief.summary[key] == pytest.approx(verdict[key])
     assert 0 < relief.summary["noise_hours"] < relief.summary["hours_saved"] / 25
     assert "give or take" in relief.headlines[0]

@@ -60,6 +60,7 @@ class Relief:
     relieved: Result
     taken: Sequence[Placement]
     warnings: Sequence[str]
+    whole: tuple[float, float] | None = None  # the hours that several steps save, and their noise
 
     @cached_property
     def steps(self) -> pd.DataFrame:
@@ -100,12 +101,13 @@ class Relief:
     def summary(self) -> dict[str, Any]:
         before, after = self.base.summary, self.relieved.summary
         changing = ("unserved", "unreachable", "saturated_lines", "cost_hours", "operating_cost")
+        saved, noise_hours = self.whole or self.steps[["hours_saved", "noise_hours"]].sum()
         return {
             "converged": bool(before["converged"] and self.steps["converged"].all()),
             **{name: before[name] for name in ("date", "window", "preset", "estimated_demand")},
             "vehicles": int(self.steps["vehicles"].sum()),
-            "hours_saved": float(self.steps["hours_saved"].sum()),
-            "noise_hours": float(self.steps["noise_hours"].sum()),
+            "hours_saved": float(saved),
+            "noise_hours": float(noise_hours),
             **{f"{name}_before": before[name] for name in changing},
             **{f"{name}_after": after[name] for name in changing},
         }

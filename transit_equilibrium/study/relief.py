@@ -63,7 +63,11 @@ def propose_relief(study: Study, notices: Notices, threads: int | None = None) -
         best, given[route] = trial, given[route] + batch
         steps.append(step)
     _warn_of_doubts(steps, notices)
-    return Relief(base, best, steps, notices.warnings)
+    whole = None
+    if len(steps) > 1:  # each step prices lost trips by its own runs, so the steps need not add up
+        change = checked(RunPair(base, best), notices, threads)
+        whole = change.hours_saved, change.noise_hours
+    return Relief(base, best, steps, notices.warnings, whole)
 
 
 def with_vehicles(
@@ -75,7 +79,7 @@ def with_vehicles(
     for route, vehicles in extra.items():
         factor = frequency_factor(timetable, study, route, vehicles)
         edits.append(Edit(route=route, frequency_factor=factor))
-        timetable = apply_edits(timetable, edits[-1:], study.vehicles, notices)
+        timetable = apply_edits(base.network.timetable, edits, study.vehicles, notices)
     name = f"{study.scenario.name or 'Base'} with {counted(extra.total(), 'more vehicle')}"
     scenario = replace(study.scenario, name=name, edits=(*study.scenario.edits, *edits))
     return solve(
