@@ -97,6 +97,114 @@ def test_repeated_ons_and_offs_are_averaged_by_their_weights(fit, tmp_path):
 
 
 @pytest.fixture
+def built(fit, tmp_path):
+    """The trips from rows "route,stop,ons,offs", and the warnings. `block` joins all the trips."""
+
+    def run(lines, rows, block=False, stops=None):
+        study = without_demand(write_study(tmp_path, lines, {}, stops=stops, congestion="none"))
+        if block:
+            tables = feed_tables(lines, stops)
+            for trip in tables["trips"]:
+                trip["block_id"] = trip["trip_id"].split("-")[1]
+            write_tables(tmp_path / "feed.zip", tables)
+        counts = "\n".join(["route_id,stop_id,boardings,alightings", *rows.split()])
+        trips, reply = fit(study, counts)
+        return trips, " ".join(reply["warnings"])
+
+    return run
+
+
+FOUR = Line("1", "A B C D", [5] * 3, headway_min=5)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected", "calls", "starting", "ending"),
+    [
+        ("1,A,200,0 1,B,100,0 1,D,0,300", {"A D": 200, "B D": 100}, 1, 0, 0),
+        ("1,A,100,0 1,D,0,160", {"A D": 100, "B D": 30, "C D": 30}, 2, 60, 0),
+        ("1,A,100,0 1,D,0,40", {"A B": 30, "A C": 30, "A D": 40}, 2, 0, 60),
+        # These balance, but those who alight at B must have boarded before.
+        ("1,B,0,50 1,C,50,0", {"A B": 50, "C D": 50}, 2, 50, 50),
+        ("1,B,0,90 1,D,0,10", {"A B": 90, "C D": 10}, 2, 100, 0),
+    ],
+)
+def test_uncounted_calls_get_only_what_the_counts_imply(
+    built, rows, expected, calls, starting, ending
+):
+    trips, told = built([FOUR], rows)
+    assert trips == pytest.approx(expected)
+    assert f"{calls} of the 4 on counted lines" in told
+    assert f"{starting} were filled in to start there and {ending} to end there" in told
+
+
+def test_counts_that_lines_share_fill_in_no_more_than_they_lack_together(built):
+    # Each route is given 100 of the 200 at D, though 150 and 50 board them.
+    lines = [Line("1", "A B D", [5, 5], 5), Line("2", "E C D", [5, 5], 5)]
+    trips, _ = built(lines, "1,A,150,0 2,E,50,0 ,D,0,200")
+    assert trips == pytest.approx({"A D": 150, "E D": 50})
+
+
+def test_routes_and_directions_without_counts_are_named(built):
+    lines = [*ROW, Line("1", "C B A", [5, 5], 5), Line("2", "D E", [5], 5)]
+    trips, told = built(lines, "1,A,20, 1,C,,10")
+    assert trips == pytest.approx({"A B": 10, "A C": 10})
+    assert "No trips were built for 2 lines of 3" in told and '"1 to Stop A", "2".' in told
+
+
+def test_calls_that_are_left_out_for_the_score_are_not_told_as_uncounted(built):
+    line = Line("1", "A B C D E F", [5] * 5, 5)
+    _, told = built([line], " ".join(f"1,{it},{5 - at},{at}" for at, it in enumerate("ABCDEF")))
+    assert "no count" not in told and "scaled" not in told
+
+
+def test_alightings_that_are_scaled_far_are_told(built):
+    trips, told = built(ROW, "1,A,100,0 1,B,0,10 1,C,0,40")
+    assert trips == pytest.approx({"A B": 20, "A C": 80})
+    assert 'of "1" differ by 50, so the alightings were scaled' in told
+
+
+@pytest.mark.parametrize("seen", [1, 0.9])
+def test_passengers_are_carried_round_a_ring(built, seen):
+    # At B, 300 of the 360 on board alight: five sixths of those from D, and of those from A.
+    rows = f"O,A,60,0 O,B,0,{300 * seen} O,C,0,{60 * seen} O,D,300,0"
+    trips, told = built([Line("O", "A B C D A", [5] * 4, 5)], rows)
+    assert trips == pytest.approx({"D B": 250, "D C": 50, "A B": 50, "A C": 10})
+    assert 'were carried on, on "O"' in told and "could not be met" not in told
+
+
+INTERLINED = [
+    Line("X", "A B", [5], departures=("07:00", "08:00")),
+    Line("Y", "B C", [5], departures=("07:06", "08:06")),
+    Line("Z", "C D", [5], departures=("07:12", "08:12")),
+]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        # 30 stay at B, where 10 join them, and a quarter of those 40 stay at C.
+        (
+            "X,A,36,0 X,B,0,6 Y,B,10,0 Y,C,0,30 Z,C,0,0 Z,D,0,10",
+            {"A B": 6, "A C": 22.5, "A D": 7.5, "B C": 7.5, "B D": 2.5},
+        ),
+        ("X,A,36,0 X,B,0,6 Z,D,0,30", {"A B": 6, "A D": 30}),
+        ("X,A,36,0 X,B,0,36 Y,B,10,0 Y,C,0,10", {"A B": 36, "B C": 10}),
+    ],
+)
+def test_passengers_are_carried_into_the_line_that_continues(built, rows, expected):
+    trips, told = built(INTERLINED, rows, block=True)
+    assert trips == pytest.approx(expected)
+    assert "could not be met" not in told and ("carried on" in told) == ("A D" in expected)
+
+
+@pytest.mark.parametrize("block", [True, False])
+def test_nobody_is_carried_on_to_where_no_count_shows_them(built, block):
+    trips, told = built(INTERLINED, "X,A,36,0 X,B,0,6", block)
+    assert trips == pytest.approx({"A B": 36})
+    assert 'of "X" differ by 30' in told and ("Some may stay aboard" in told) == block
+
+
+@pytest.fixture
 def overlapping(tmp_path):
     """Two like routes, which the model fills alike. In truth nearly everyone takes the first."""
     lines = [*ROW, Line("2", "A B C", [10, 10], headway_min=5)]

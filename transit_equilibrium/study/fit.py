@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,9 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
     if is_from_counts:
         notices.warn(ASSUMPTION)
         basis = f"their boardings and alightings alone. {ASSUMPTION}"
-        prior = on_off_demand([counts[row] for row in np.flatnonzero(~hidden)], supply)
+        prior = whole = on_off_demand(counts, supply, notices)
+        if hidden.any():  # the gaps that this leaves are none of the user's
+            prior = on_off_demand(list(compress(counts, ~hidden)), supply, Notices())
         aimed &= ~built_in(counts, supply)
     else:
         prior, basis = _prior(study, supply, notices, threads)
@@ -77,7 +80,7 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
     after = modelled_per_hour(fitter.fit(aimed & ~hidden, study.fit.rounds, last, True), counts)
     if hidden.any():
         if is_from_counts:
-            prior = on_off_demand(counts, supply)
+            prior = whole
             before_all = modelled_per_hour(fitter.start_from(prior), counts)
         fitter.fit(aimed, min(FINAL_ROUNDS, study.fit.rounds), True)
     assert study.outputs.counts is not None  # nosec B101
