@@ -7,6 +7,7 @@ import pytest
 from shapely import Point, box
 from support.feeds import Line, lon_lat
 from support.geography import run_city, write_layer
+from support.studies import write_study
 
 from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.bands import bands
@@ -17,7 +18,10 @@ from transit_equilibrium.analyses.districts import (
     with_districts,
 )
 from transit_equilibrium.analyses.select import select
+from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings.outputs import OutputSettings
+from transit_equilibrium.study.file import read_study
+from transit_equilibrium.study.run import run_study
 from transit_equilibrium.study.verdict import judge
 
 LINES = [Line("1", "A B C", [10, 10], headway_min=10)]
@@ -136,6 +140,24 @@ def test_a_polygon_shares_its_jobs_among_the_zones_that_it_covers(tmp_path):
     found = access(run(tmp_path, zones=zones), OutputSettings(land_use=jobs))
     assert found.layers["zones"]["own"].tolist() == pytest.approx([200, 600, 0])
     assert '5 of 805 "emp" lie in no zone' in " ".join(found.warnings)
+
+
+def test_stops_have_only_the_jobs_and_people_within_a_walk(tmp_path):
+    # A and C have trips. The access radius is 600 m, and the ride takes far over a minute.
+    result = run_study(read_study(write_study(tmp_path, LINES, {"A C": 40}, stops=STOPS)))
+    points = [Point(0, 590), Point(0, 610), Point(4000, 0), Point(10_000, 0)]
+    land = write_layer(
+        tmp_path / "j.gpkg", points, jobs=[100, 20, 3, 400], population=[30, 5, 5, 10]
+    )
+    found = access(result, OutputSettings(land_use=land, access_min=1))
+    assert found.layers["zones"]["own"].tolist() == [100, 400]
+    assert found.title == "Jobs within 1 minute"
+    assert '175 of 500 "jobs" are within 1 minute, stop to stop.' in found.headlines[0]
+    for lost in ('23 of 523 "jobs"', '10 of 50 "population"'):
+        assert f"{lost} lie over 600 m from every stop with trips" in " ".join(found.warnings)
+    far = write_layer(tmp_path / "far.gpkg", [Point(4000, 0)], jobs=[3])
+    with pytest.raises(InputError, match='All "jobs" lie over 600 m'):
+        access(result, OutputSettings(land_use=far))
 
 
 def test_coverage_needs_no_run_and_no_demand(tmp_path, command):

@@ -70,11 +70,10 @@ def access(
     summary = {"field": name, "minutes": limit_min, "total": there.sum(), **people[figures].iloc[0]}
     stops = result.stops[["stop_id", "stop_name", "boardings_per_hour", "geometry"]]
     layers = {"zones": zones, "people": people, "corridors": backdrop(result), "stops": stops}
-    title = f"{name[:1].upper()}{name[1:]} within {limit_min:g} minutes"
+    title = f"{name[:1].upper()}{name[1:]} within {_minutes(limit_min)}"
     warnings = list(dict.fromkeys([*warnings, *land.notices.warnings]))
-    return Analysis(
-        "access", title, result, layers, "people", _headlines(summary, people), summary, warnings
-    )
+    headlines = _headlines(summary, people, result.demand.zoned)
+    return Analysis("access", title, result, layers, "people", headlines, summary, warnings)
 
 
 def _reach(
@@ -105,12 +104,16 @@ def _groups(land: LandUse, settings: OutputSettings) -> dict[str, Floats]:
     return {"trips": trips} if trips.any() else {"zones": np.ones(len(trips))}
 
 
-def _headlines(summary: dict[str, float | str], people: pd.DataFrame) -> list[str]:
+def _minutes(limit_min: float) -> str:
+    return f"{limit_min:g} minute{'s' * (limit_min != 1)}"
+
+
+def _headlines(summary: dict[str, float | str], people: pd.DataFrame, zoned: bool) -> list[str]:
     mean, name = people.iloc[0], summary["field"]
     sentences = [
         f'On average over "{mean["name"]}", {amount(mean["reach"])} of '
-        f'{amount(float(summary["total"]))} "{name}" are within {summary["minutes"]:g} '
-        "minutes, door to door.",
+        f'{amount(float(summary["total"]))} "{name}" are within '
+        f"{_minutes(float(summary['minutes']))}, {'door to door' if zoned else 'stop to stop'}.",
     ]
     if "reach_change" in people:
         change = mean["reach_change"]

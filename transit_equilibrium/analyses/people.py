@@ -46,15 +46,23 @@ class LandUse:
 
     def by_zone(self, field: str | None, usual: str, setting: str) -> tuple[str, Floats]:
         name, values = self.overlay.values(field, usual, setting)
-        places = self.result.demand.places
+        demand, radius_m = self.result.demand, self.result.settings.walking.access_radius_m
         (sums,), (beyond,) = by_place(
-            self.overlay, [values], places, _SPACING_M / METRES_PER_DEGREE
+            self.overlay,
+            [values],
+            demand.places,
+            _SPACING_M / METRES_PER_DEGREE,
+            None if demand.zoned else radius_m,
         )
+        where = "in no zone" if demand.zoned else f"over {radius_m:,g} m from every stop with trips"
+        if beyond > 0 and not (demand.zoned or sums.any()):
+            remedy = "Run the study with zones, or with a larger `access_radius_m`."
+            raise self.overlay.table.body.error(f'All "{name}" lie {where}.', remedy)
         if not sums.any():
             raise self.overlay.table.body.error(f'No zone has any "{name}".', f"Check `{setting}`.")
         if beyond > 0:
             self.overlay.table.warn(
-                f'{amount(beyond)} of {amount(values.sum())} "{name}" lie in no zone, and '
+                f'{amount(beyond)} of {amount(values.sum())} "{name}" lie {where}, and '
                 "were left out."
             )
         return name, sums

@@ -162,9 +162,16 @@ def containing(shapes: Cells, points: pd.DataFrame) -> NDArray[np.intp]:
 
 
 def by_place(
-    overlay: Overlay, fields: Sequence[Floats], places: pd.DataFrame, spacing_degrees: float
+    overlay: Overlay,
+    fields: Sequence[Floats],
+    places: pd.DataFrame,
+    spacing_degrees: float,
+    reach_m: float | None = None,
 ) -> tuple[list[Floats], list[float]]:
-    """Each field's sum in each place, and what lies in none. A point has the land nearest to it."""
+    """Each field's sum in each place, and what lies in none. A point has the land nearest to it.
+
+    Stops have it only as far as `reach_m`.
+    """
     points = samples(overlay.shapes, spacing_degrees)
     shapes = places["geometry"].to_numpy() if "geometry" in places else None
     if shapes is not None and (shapely.get_dimensions(shapes) == 2).all():
@@ -173,9 +180,10 @@ def by_place(
         known = places[places["lon"].notna()]
         projection = local_projection(known["lon"], known["lat"])
         xy = [np.column_stack(projection(it["lon"], it["lat"])) for it in (known, points)]
-        nearest = known.index.to_numpy()[KDTree(xy[0]).query(xy[1])[1]]
+        away_m, nearest = KDTree(xy[0]).query(xy[1])
         centres = known.assign(geometry=shapely.points(known["lon"], known["lat"]))
-        place = np.where(covered_stops(centres, points), nearest, -1)
+        is_near = covered_stops(centres, points) if reach_m is None else away_m <= reach_m
+        place = np.where(is_near, known.index.to_numpy()[nearest], -1)
     sums = [
         np.bincount(place + 1, field[points["row"]] * points["share"], len(places) + 1)
         for field in fields
