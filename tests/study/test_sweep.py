@@ -110,6 +110,40 @@ def test_finished_runs_are_reused_until_their_inputs_change(sweep, study, tmp_pa
     assert changed["max_load_factor"] == pytest.approx(0.25)
 
 
+@pytest.mark.parametrize(
+    ("flags", "trips", "words"),
+    [
+        (("--preset", "planning"), TRIPS, "have different presets, planning and paper"),
+        (("--preset", "planning", "--side-by-side"), TRIPS, "have different presets"),
+        (("--preset", "planning", "--window", "10:00-12:00"), TRIPS, "have different presets"),
+        (("--speed-kmh", 3), TRIPS, "differ in [walking] settings: speed_kmh."),
+        (("--date", "2025-03-13"), TRIPS, "differ in date: 2025-03-13 and 2025-03-12."),
+        ((), TRIPS | {"A B": 200}, "differ in demand: the base has 264 trips and the other 224."),
+    ],
+)
+def test_studies_that_differ_in_more_than_a_scenario_are_told(sweep, tmp_path, flags, trips, words):
+    other = write_study(tmp_path / "other", LINES, trips)
+    warnings = sweep("--demand-factors", 0.5, 1, "--scenarios", other, *flags).json["warnings"]
+    assert sum(text.startswith(f"study: The results {words}") for text in warnings) == 1
+
+
+def test_a_scenario_is_no_mismatch(sweep, tmp_path):
+    edit = '[scenario]\ndemand_factor = 0.5\n[[scenario.edits]]\nroute = "2"\nheadway_min = 4\n'
+    other = write_study(tmp_path / "other", LINES, TRIPS, edit)
+    reply = sweep("--scenarios", other, "--periods", "07:00-09:00=1", "12:00-13:00=0.25")
+    assert not [text for text in reply.json["warnings"] if "The results" in text]
+
+
+def test_a_resumed_sweep_has_no_warnings_of_an_earlier_demand_file(sweep, tmp_path):
+    write_study(tmp_path, LINES, {})
+    for rows, told in (("A,B,100\nA,B,140\n", True), ("A,B,240\n", False)):
+        (tmp_path / "od.csv").write_text(f"origin,destination,trips\n{rows}")
+        reply = sweep("--demand-factors", 1).json
+        kept = read_result(tmp_path / "sweep.runs" / reply["runs"][0]["result_file"])
+        for warnings in (reply["warnings"], kept.warnings):
+            assert any("od.csv" in text for text in warnings) == told
+
+
 def test_no_demand_at_all_is_a_run_like_any_other(sweep):
     (run,) = sweep("--demand-factors", 0).json["runs"]
     assert (run["trips"], run["mean_cost_min"]) == (0, None)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from ..demand.types import Demand
 from ..notices import amount, some_of
 from ..results.doubts import NOT_CONVERGED, service_doubts
 from ..results.result import Result
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
+from ..settings.study import Study
+from ..timetable.types import Timetable
 from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
 from .benefit import hours_saved_without_crowding
 from .differences import Differences
@@ -31,6 +34,15 @@ _NO_MISMATCH = (
     *("encoding", "exclude_routes", "exclude_agencies", "exclude_modes"),
 )
 _SAME_DEMAND = 1e-5  # of all trips: more than a file's rounding moves, and less than the noise
+
+
+@dataclass(frozen=True, eq=False)
+class RunInputs:
+    """What a run is solved from."""
+
+    settings: Study
+    timetable: Timetable
+    demand: Demand
 
 
 def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> Analysis:
@@ -63,7 +75,9 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         *stranded_doubt(base, other),
         *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
-    told = [judged.unchecked, *notes, *_mismatches(base, other), _other_demand(tables), *doubts]
+    inputs = [RunInputs(it.settings, it.network.timetable, it.demand) for it in (base, other)]
+    demands = other_demand(tables.pairs, base.settings, other.settings)
+    told = [judged.unchecked, *notes, *mismatches(*inputs), demands, *doubts]
     warnings = list(dict.fromkeys(filter(None, told)))
     title = f"{names[1]} against {names[0]}"
     verdict = headlines(figures, layers, tables)
@@ -82,11 +96,14 @@ def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[st
     return before.name or stand_ins[0], after.name or stand_ins[1]
 
 
-def _mismatches(base: Result, other: Result) -> Iterator[str]:
+def mismatches(base: RunInputs, other: RunInputs) -> Iterator[str]:
     """Differences that are no part of a scenario, and would be mistaken for its effects."""
-    for key in ("date", "window"):
-        if base.summary[key] != other.summary[key]:
-            yield f"The results differ in {key}: {base.summary[key]} and {other.summary[key]}."
+    for key, (one, two) in {
+        "date": (base.timetable.date, other.timetable.date),
+        "window": (base.settings.feed.window, other.settings.feed.window),
+    }.items():
+        if one != two:
+            yield f"The results differ in {key}: {one} and {two}."
     ids = [set(result.demand.places["place_id"]) for result in (base, other)]
     if lone := sorted(ids[0] ^ ids[1]):
         yield (
@@ -100,28 +117,31 @@ def _mismatches(base: Result, other: Result) -> Iterator[str]:
             "The results spread trips over their zones differently, so a zone whose dearest part "
             "loses its service can seem to gain. Run both with one `population` and `zone_part_m`."
         )
-    before, after = (it.network.timetable.through_per_hour.sum() for it in (base, other))
+    before, after = (it.timetable.through_per_hour.sum() for it in (base, other))
     if not np.isclose(before, after) and not other.settings.scenario.edits:  # edits tell of theirs
         yield (
             f"The results differ in through passengers: {amount(before)} and {amount(after)} an "
             "hour. A share follows the places, so give `route_through_per_hour` in both runs."
         )
-    if base.summary["preset"] != other.summary["preset"]:
+    yield from other_settings(base.settings, other.settings)
+
+
+def other_settings(base: Study, other: Study) -> Iterator[str]:
+    if base.model.preset != other.model.preset:
         yield (
-            f"The results have different presets, {base.summary['preset']} and "
-            f"{other.summary['preset']}, so their waits and costs are not alike. Run both with one."
+            f"The results have different presets, {base.model.preset} and "
+            f"{other.model.preset}, so their waits and costs are not alike. Run both with one."
         )
     for section in ("feed", "model", "walking", "solver"):
-        one, two = (getattr(result.settings, section) for result in (base, other))
+        one, two = (getattr(study, section) for study in (base, other))
         keys = [key for key in declared(one) if getattr(one, key) != getattr(two, key)]
         if keys := [key for key in keys if key not in _NO_MISMATCH]:
             yield f"The results differ in [{section}] settings: {', '.join(keys)}."
 
 
-def _other_demand(differences: Differences) -> str:
+def other_demand(pairs: pd.DataFrame, base: Study, other: Study) -> str:
     """Only a scenario's `demand_factor` is meant to change the trips."""
-    runs, pairs = differences.runs, differences.pairs
-    factors = [it.settings.scenario.demand_factor for it in (runs.base, runs.other)]
+    factors = [it.scenario.demand_factor for it in (base, other)]
     before, after = pairs["base_trips"], pairs["other_trips"]
     # Crosswise, since a factor may be 0.
     misfit = (before * factors[1] - after * factors[0]).abs().sum()
@@ -146,7 +166,7 @@ def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
     yield from service_doubts(other)
 
 
-def _centres(result: Result) -> np.ndarray:
+def _centres(result: RunInputs) -> np.ndarray:
     return result.demand.places.sort_values("place_id")[["lon", "lat"]].to_numpy()
 
 

@@ -50,6 +50,7 @@ class Case:
         """Changes with anything that changes the result, and not with where the inputs lie."""
         settings = to_dict(self.study)
         causes = [__version__, str(self), self.demand_factor, self.inputs_digest]
+        causes += self.warnings  # the file keeps them, and other inputs can give the same trips
         text = to_json([*causes, *(settings[name] for name in _SOLVING_SECTIONS)])
         words = re.sub(r"[^A-Za-z0-9]+", "-", f"{self.scenario[:40]} {self.study.feed.window}")
         digest = hashlib.sha256(text.encode()).hexdigest()[:12]

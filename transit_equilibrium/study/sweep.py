@@ -7,7 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..analyses.compare import CAVEAT_OPENINGS
+import pandas as pd
+
+from ..analyses.compare import CAVEAT_OPENINGS, RunInputs, mismatches, other_demand, other_settings
 from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
 from ..model.warm_up import warm_up
@@ -19,6 +21,7 @@ from ..settings.study import Study
 from .cases import Case, plan_cases
 from .cluster import solve_on_cluster
 from .progress import passes_only
+from .service import settled
 from .verdict import judge
 
 
@@ -32,6 +35,7 @@ def run_sweep(
 ) -> Sweep:
     """Solve the runs that `folder` does not hold yet, keeping each there as it finishes."""
     cases = plan_cases(study, notices)
+    _tell_of_mismatches(cases, study.sweep.side_by_side, notices)
     runs = {case: _kept(case, folder, notices) for case in cases}
     missing = [case for case in cases if runs[case] is None]
     reused = len(cases) - len(missing)
@@ -62,6 +66,33 @@ def run_sweep(
             "sign. Repeat the sweep with side_by_side, which checks them."
         )
     return sweep
+
+
+def _tell_of_mismatches(cases: Sequence[Case], side_by_side: bool, notices: Notices) -> None:
+    """What differs between the studies and is no part of a scenario, before any is solved."""
+    bases: dict[str, Case] = {}
+    # Demand factors change none of it, so the last stands for all.
+    for case in {(it.scenario, it.study.feed.window): it for it in cases}.values():
+        base = bases.setdefault(case.study.feed.window, case)
+        if base is case:  # nothing is subtracted, but its figures stand in one table with the rest
+            found = list(other_settings(_inputs(cases[0]).settings, _inputs(case).settings))
+        elif side_by_side:  # its comparison tells
+            continue
+        else:
+            inputs = (_inputs(base), _inputs(case))
+            pairs = pd.DataFrame({"base_trips": _trips(base), "other_trips": _trips(case)})
+            found = [*mismatches(*inputs), other_demand(pairs.fillna(0), base.study, case.study)]
+        for text in filter(None, found):
+            notices.warn(f"{case.scenario}: {text}")
+
+
+def _inputs(case: Case) -> RunInputs:
+    return RunInputs(settled(case.study, case.timetable), case.timetable, case.demand)
+
+
+def _trips(case: Case) -> pd.Series:
+    ids, pairs = case.demand.places["place_id"], case.demand.pairs
+    return pairs["trips"].groupby([pairs[end].map(ids) for end in ("origin", "destination")]).sum()
 
 
 def _judged(run: SweepRun, base: SweepRun, threads: int | None, notices: Notices) -> SweepRun:
