@@ -10,7 +10,8 @@ import pandas as pd
 
 from ..files.columns import header_key
 from ..files.filters import telling_apart, unused_places
-from ..files.periods import Floats, Timing
+from ..files.periods import Timing
+from ..files.spans import Floats
 from ..files.tables import Table
 from ..files.units import unit_of
 from ..notices import counted, some_of
@@ -68,8 +69,12 @@ def row_factors(header: str, timing: Timing, scale: float) -> Floats:
     factors = timing.share * unit.factor / timing.days
     if unit.is_long and not timing.is_timed and scale == 1:
         cause = "These are the trips of a day or more, and those of the time window are needed."
-        raise table.body.error(
-            cause, "Set `scale` to the window's share, such as 0.2.", column=header
+        remedy = "Set `scale` to the window's share, such as 0.2, or else correct the header."
+        raise table.body.error(cause, remedy, column=header)
+    if unit.is_of_several_days and scale == 1:
+        table.warn(
+            f'"{header}" names a total over several days, yet was taken as one day\'s. Set `scale` '
+            "to one over their number."
         )
     if unit.minutes is not None:
         rates = timing.minutes / unit.minutes * unit.factor / timing.days

@@ -15,22 +15,17 @@ from . import moments
 from .columns import Column, header_key
 from .filters import FILTERED
 from .sheets import as_text
+from .spans import HOUR, Floats, spans
 from .tables import Table
 
-Floats = NDArray[np.float64]
-_HOUR = (
-    "(start|dep(arture)?|origin|entry|boarding|tap(in|on)?)?(hours?|hr|hora|heure|stunde|"
-    "uur)(ofday|beginning|starting|start|band)?|timeperhour"
-)
+_END_HOUR = "(end|to|until|last)(hour|hr)|(hour|hr)(end(ing)?|to)"
 _TIME = "time|hour|hora|heure|zeit|period|band|slot|interval"
 _DURATION = "travel|duration|elapsed|wait|invehicle|ivt|walk|journeytime|triptime|ridetime|dwell"
 _END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
 _DAY = "date|day|dow|data|fecha|datum|dia|tag|jour"
 _PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario)(utc|local)?|day|data|dia"
 _SEASON = "year|month|yearmonth|week|quarter|ano|mes|jahr|monat"
-_WHOLE_HOUR = r"(\d\d?)(?:[.,]0+| ?h)?"
 _SAMPLE = 200
-_SHORTEST_SLOT_MIN = 5
 
 
 @dataclass(frozen=True)
@@ -46,6 +41,16 @@ class Period:
 
 
 @dataclass(frozen=True, eq=False)
+class Bands:
+    """The part of the window that each row covers, in minutes of the day."""
+
+    start: Floats
+    end: Floats
+    is_stated: bool  # or else the ends were judged from the spacing of the starts
+    reach: tuple[float, float]  # the part between the file's first time and its last
+
+
+@dataclass(frozen=True, eq=False)
 class Timing:
     """For each row of `table`, which holds only those that count."""
 
@@ -53,6 +58,7 @@ class Timing:
     share: Floats  # of its figure that falls in the window
     minutes: Floats  # of the window that it covers; NaN for a single moment
     day: NDArray[np.intp]  # from 0
+    bands: Bands | None = None  # None without times
 
     @property
     def days(self) -> int:
@@ -102,8 +108,9 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
     rows, name = len(table), table.body.path.name
     like, day = _days(table, period, filter_setting)
     share, minutes = np.ones(rows), np.full(rows, period.minutes)
+    bands = None
     if "time" in table:
-        start, end = _spans(table, summed)
+        start, end, is_stated = spans(table, summed)
         opens, closes = period.window_min
         later = 1440 * ((start < opens) & (end <= opens) & (start + 1440 < closes))  # past midnight
         start, end = start + later, end + later
@@ -113,12 +120,16 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
             end > start, inside / np.maximum(end - start, 1e-9), (opens <= start) & (start < closes)
         )
         _tell_of_cut(table, period, start[like], end[like], share[like])
+        start, end = np.clip([start, end], opens, closes)
+        reach = start[like].min(initial=closes), end[like].max(initial=opens)
+        bands = Bands(start[like & (share > 0)], end[like & (share > 0)], is_stated, reach)
     kept = like & (share > 0)
     timing = Timing(
         replace(table, body=table.body.rows(kept)),
         share[kept],
         minutes[kept],
         pd.factorize(day[kept])[0],
+        bands,
     )
     if not like.all():
         kind = moments.kind_of_day(period.date)
@@ -149,8 +160,10 @@ def _role(table: Table, place: int) -> str | None:
     key, words = header_key(header), re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
     if not texts or re.search(_DURATION, key):
         return None
-    if re.fullmatch(_HOUR, key):
+    if re.fullmatch(HOUR, key):
         return "hour"
+    if re.fullmatch(_END_HOUR, key):
+        return "time_end"
     if re.fullmatch(_SEASON, key):
         return "season"
     if any(map(moments.is_count, texts)) and not re.fullmatch(_PLAINLY_WHEN, key):
@@ -208,63 +221,6 @@ def _days(table: Table, period: Period, setting: str) -> tuple[NDArray[np.bool_]
         pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy() if keys else np.zeros(len(table))
     )
     return like, day
-
-
-def _spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
-    """When each row begins and ends, in minutes. The two are the same for a single moment."""
-    start, end = _read_times(table, "time")
-    if not summed or (end > start).any():
-        return start, end
-    if "time_end" in table:
-        ends = _read_times(table, "time_end", blank=np.nan)[0]
-        bands = set(zip(start.tolist(), ends.tolist(), strict=True))
-        if (
-            len(bands) == len(set(start))
-            and not (start % _SHORTEST_SLOT_MIN).any()
-            and np.isfinite(ends).all()
-        ):
-            return start, np.array(
-                [moments.span(*band)[1] for band in zip(start, ends, strict=True)]
-            )
-    # Totals at evenly spaced times are those of the slots that begin then.
-    times = np.unique(start)
-    step = np.gcd.reduce(np.diff(times).round().astype(int)) if not (times % 1).any() else 0
-    is_slot = _SHORTEST_SLOT_MIN <= step <= 60 or (step and not step % 60)  # hours may be missing
-    return start, start + (min(step, 60) if is_slot else 0)
-
-
-def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
-    codes, texts = pd.factorize(table.texts(role))
-    is_hour = re.fullmatch(_HOUR, header_key(table.header[table.places[role]])) or all(
-        re.fullmatch(_WHOLE_HOUR, text) for text in texts
-    )
-    spans, is_utc = [], False
-    for place, text in enumerate(texts):
-        found, hour = moments.stamp(text), re.fullmatch(_WHOLE_HOUR, text)
-        if found and found.minute is not None:
-            on_the_hour = bool(is_hour) and not found.minute % 60 and len(texts) == 1
-            spans.append((found.minute, found.minute + 60 * on_the_hour))
-            is_utc |= found.is_utc
-        elif is_hour and hour and int(hour[1]) < 48:
-            spans.append((60 * int(hour[1]), 60 * int(hour[1]) + 60))
-        elif band := moments.time_range(text):
-            spans.append(band)
-        elif blank is not None:
-            spans.append((blank, blank))
-        else:
-            cause = f'"{text}" is no hour or time of day.'
-            remedy = (
-                "Write 7, 07:15, 07:00-08:00 or 2025-03-12 07:15, or leave its rows out "
-                "with a filter."
-            )
-            raise table.error(int(np.argmax(codes == place)), role, cause, remedy)
-    if is_utc:
-        table.warn(
-            "its times are marked as UTC, and were read as the local clock's. Convert them "
-            "if that differs."
-        )
-    start, end = np.array(spans, float).reshape(-1, 2)[codes].T
-    return start, end
 
 
 def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share: Floats) -> None:

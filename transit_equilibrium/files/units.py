@@ -22,6 +22,13 @@ _LONG = (
     r"daily|weekly|monthly|annual|yearly|diari|taglich|quotidien|\b24 ?h|\ball ?day"
     r"|(?:per|por|par|pro|/) ?(?:(?:week|work)?day|d|dia|jour|(?:werk)?tag|week|month|year|annum)\b"
 )
+# A kind of day stands for all of it, unless the header names a part too.
+_DAY = r"\b(?:(?:week|work(?:ing)?|satur|sun)? ?days?|wkdy|werktag|dia util)\b"
+_PART_OF_DAY = (
+    r"\b[ap]m\b|peak|morning|noon|midday|evening|night|hour|period|window"
+    r"|(?<!\d)(?!(?:19|20)\d\d(?!\d)|000)\d"
+)
+_SEVERAL_DAYS = r"weekly|monthly|annual|yearly|(?:per|/) ?(?:week|month|year|annum)\b"
 _FACTORS = (
     (r"thousands?|\b000s?\b|\bx ?1,?000\b|\bin 1,?000s?\b|\b1,?000s\b", 1e3),
     ("millions?", 1e6),
@@ -35,6 +42,7 @@ class Unit:
     is_long: bool = False  # a day or more, of which the window's share is unknown
     factor: float = 1.0
     unknown: str = ""  # what else stands in brackets
+    is_of_several_days: bool = False
 
 
 def unit_of(header: str) -> Unit:
@@ -42,12 +50,15 @@ def unit_of(header: str) -> Unit:
     text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     factor = next((factor for words, factor in _FACTORS if re.search(words, text)), 1.0)
     if re.search(_LONG, text):
-        return Unit(is_long=True, factor=factor)
+        several = re.search(_SEVERAL_DAYS, text) is not None
+        return Unit(is_long=True, factor=factor, is_of_several_days=several)
     for words, minutes in _SPANS:
         if found := re.search(words, text):
             count = float(found[1].replace(",", ".")) if found.groups() else 1.0
             if count:
                 return Unit(count * minutes, factor=factor)
+    if re.search(_DAY, text) and not re.search(_PART_OF_DAY, text):
+        return Unit(is_long=True, factor=factor)
     bracket = re.search(r"[(\[](.*?)[)\]]", header)
     unknown = (
         bracket[1]
