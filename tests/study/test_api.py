@@ -51,6 +51,54 @@ def test_a_gtfs_kit_feed_and_projected_zones(tmp_path):
     assert te.read_network([feed]).lines["vehicles_per_hour"].tolist() == approx([12])
 
 
+@pytest.mark.parametrize(
+    ("name", "trips"),
+    [
+        ("trips_per_hour", 20),
+        ("AM flow (pax/h) 2030", 20),
+        ("thousands", 10_000),
+        (0, 10),
+        ("x", 10),
+    ],
+)
+@pytest.mark.parametrize("levels", [["origin", "destination"], None])
+def test_the_name_of_a_series_may_give_its_unit(feed, name, trips, levels):
+    demand = pd.Series([10], pd.MultiIndex.from_tuples([("NA", "007")], names=levels), name=name)
+    assert te.run(feed, demand, date=DATE, settings=UNCROWDED).summary["trips"] == approx(trips)
+    with pytest.raises(te.InputError, match="`scale`"):
+        te.run(feed, demand.rename("daily_trips"), date=DATE)
+
+
+def two_zones(index, form="shapes", **fields):
+    """The first lies at the line's start, and the second at its end."""
+    lon, lat = zip(lon_lat(0, 0), lon_lat(5000, 0), strict=True)
+    if form == "table":
+        return pd.DataFrame({**fields, "lon": lon, "lat": lat}, index)
+    shapes = gpd.GeoDataFrame(fields, index, geometry=gpd.points_from_xy(lon, lat), crs=4326)
+    return shapes.geometry if form == "series" else shapes
+
+
+@pytest.mark.parametrize(
+    ("zones", "pair"),
+    [
+        (two_zones([2, 1]), (2, 1)),
+        (two_zones([2, 1], "series"), (2, 1)),
+        (two_zones([2, 1], "table"), (2, 1)),
+        (two_zones([2, 1], name=["West", "East"]), (2, 1)),
+        (two_zones(["w", "e"]), ("w", "e")),
+        (two_zones([0, 1]), (0, 1)),
+        (two_zones([0, 1]), (1, 2)),  # numbered as the features of a file are
+        (two_zones([1, 2], ID=[2, 1]), (2, 1)),  # the index is only left over from a selection
+        (two_zones([1, 2], "table", ID=[2, 1]), (2, 1)),
+        (two_zones([0, 1], taz=[2, 1]).set_index("taz", drop=False), (2, 1)),
+    ],
+)
+def test_the_ids_of_zones_may_be_their_index(feed, zones, pair):
+    demand = pd.DataFrame([[*pair, 8]], columns=["origin", "destination", "trips"])
+    result = te.run(feed, demand, zones=zones, date=DATE, settings=UNCROWDED)
+    assert result.segments["load_per_hour"].tolist() == approx([4])
+
+
 def test_a_fault_in_a_frame_names_no_temporary_file(feed):
     with pytest.raises(te.InputError, match=r"^the demand table.*nowhere"):
         te.run(feed, LONG.assign(origin="nowhere"))

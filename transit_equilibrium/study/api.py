@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import logging
 import os
+import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,8 +14,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import geopandas as gpd
 import pandas as pd
 
+from ..demand.id_field import ID_SYNONYMS
 from ..errors import InputError
+from ..files.columns import Column
 from ..files.layers import writing_layers
+from ..files.units import Unit, unit_of
 from ..notices import Notices
 from ..results.result import Result, read_result
 from ..results.supply import Supply
@@ -123,14 +127,36 @@ def _study_of(
 def _saved(frame: pd.DataFrame | pd.Series, key: str, folder: Path) -> Path:
     """Write a frame as the file that its owner would have made of it."""
     stem = folder / ("demand" if key == "path" else key)
-    table = frame.rename("trips").reset_index() if isinstance(frame, pd.Series) else frame
+    if key == "zones":
+        table = _with_index_as_field(frame)
+    else:
+        table = frame.rename(_header(frame)).reset_index() if frame.ndim == 1 else frame
     if isinstance(table, gpd.GeoDataFrame) and key == "zones":
-        layer = table.reset_index(drop=not any(table.index.names))
-        with writing_layers(stem.with_suffix(".gpkg"), {key: layer}):
+        with writing_layers(stem.with_suffix(".gpkg"), {key: table}):
             return stem.with_suffix(".gpkg")
     square = not set(table.index.map(str)).isdisjoint(table.columns.map(str))
     table.to_csv(stem.with_suffix(".csv"), index=square or any(table.index.names))
     return stem.with_suffix(".csv")
+
+
+def _header(trips: pd.Series) -> str:
+    """Its figures are the trips whatever its name is, but the name may give their unit."""
+    name = str(trips.name)
+    return "trips" if unit_of(name) == Unit() else f"trips ({re.sub(r'[][()]', ' ', name).strip()})"
+
+
+def _with_index_as_field(zones: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """The index may hold the ids. Which field does is then settled by the demand, as in a file."""
+    table = zones.to_frame("geometry") if isinstance(zones, pd.Series) else zones
+    if not any(table.index.names):
+        has_ids = Column("zone_id", ID_SYNONYMS).matches(list(map(str, table.columns)))
+        is_default = table.index.equals(pd.RangeIndex(len(table)))
+        if table.index.nlevels > 1 or (has_ids and is_default):
+            return table.reset_index(drop=True)
+        # A field called "index" passes for row numbers, which yield to any other that fits.
+        table = table.rename_axis("index" if has_ids or is_default else "zone_index")
+    fields = [name for name in table.index.names if name not in table.columns]
+    return (table.reset_index(fields) if fields else table).reset_index(drop=True)
 
 
 def _log(event: dict[str, Any]) -> None:
