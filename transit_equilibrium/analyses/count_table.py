@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,8 @@ LABEL_WORDS = {
     "from_stop_id": f"from{_STOP}?(code|name)?",
     "to_stop_id": f"to{_STOP}?(code|name)?",
 }
+LABELS = [role for role in LABEL_WORDS if role != "trip_id"]
+KIND = ["measure", "arriving"]
 _MEASURE_WORDS = {
     "boardings": "(total)?boardings?|board|ons|entries",
     "alightings": "(total)?alightings?|alight|offs|exits",
@@ -57,11 +60,11 @@ FORMS = (
 
 def read_cells(
     settings: OutputSettings, period: Period, notices: Notices
-) -> tuple[Table, pd.DataFrame]:
+) -> tuple[Timing, pd.DataFrame]:
     """The rows that count, and a row for each count in them.
 
     Its columns are row, measure, arriving (whether a stop is where the counted hop ends), day, the
-    labels, and passengers: those in the window on that day.
+    labels, figure as written, and passengers: those in the window on that day. A blank is NaN.
     """
     path = Path(settings.counts or "")
     if path.is_dir():
@@ -80,7 +83,7 @@ def read_cells(
     )
     table = filtered(table, settings.counts_filter, "counts_filter")
     if "record_use" in table:
-        table = table.without(table.texts("record_use") == "1", "trips that were not counted")
+        table = _without_uncounted(table)
     # A trip belongs to the window as it does in the model, whenever it passed a stop.
     by_trip = "trip_id" in table and (table.texts("trip_id") != "").all()
     table = _of_single_days(table)
@@ -97,12 +100,24 @@ def read_cells(
     _tell_of_blanks(table, labels, cells)
     if unused := [table.header[place] for place in unused_places(table)]:
         table.warn(f"columns that were not used: {some_of(unused, 12)}.")
-    return table, cells
+    return timing, cells
+
+
+def _without_uncounted(table: Table) -> Table:
+    """GTFS-ride marks such rows. On a trip that has counts they stay as blanks, which are no 0."""
+    unused = table.texts("record_use") == "1"
+    if "trip_id" in table and unused.any():
+        trips = pd.Series(table.texts("trip_id"))
+        gaps = unused & (trips.isin(trips[~unused]) & (trips != "")).to_numpy()
+        cells = table.body.cells.copy()
+        cells[np.ix_(gaps, [table.places[role] for role in _MEASURE_WORDS if role in table])] = ""
+        table, unused = replace(table, body=replace(table.body, cells=cells)), unused & ~gaps
+    return table.without(unused, "trips that were not counted")
 
 
 def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> None:
     """A blank may have been meant as 0, unless no row with the same kinds of id has that count."""
-    has_count = np.isin(np.arange(len(table)), cells["row"])
+    has_count = np.isin(np.arange(len(table)), cells["row"][cells["figure"].notna()])
     table.without(~has_count, "blank counts")
     kind = (labels != "").to_numpy() @ 2 ** np.arange(labels.shape[1])
     for role in (role for role in _MEASURE_WORDS if role in table):
@@ -192,5 +207,6 @@ def _measures(
             measure=np.where(given["to_stop_id"], "load", "boardings") if role == "count" else role,
             arriving=arriving,
             day=timing.day,
+            figure=values,
             passengers=values * share * unit.factor * scale,
-        )[counted]
+        )

@@ -12,6 +12,7 @@ from ..results.supply import Supply
 
 ROUTE_ROLES = ("route_id", "route_name")
 STOP_ROLES = ("stop_id", "stop_code", "stop_name")  # of which a row's first is used
+PLACE_ROLES = (*STOP_ROLES, "from_stop_id", "to_stop_id")
 
 
 class SegmentIndex:
@@ -46,6 +47,9 @@ class SegmentIndex:
                 self._lookups[role, side] = _Lookup(*self._columns(role, side))
             found.append(self._lookups[role, side].find(label))
         return np.array(sorted(set(found[0]).intersection(*found[1:])), int)
+
+    def vehicles_per_hour(self, labels: dict[str, str], arriving: bool) -> float:
+        return self._segments["vehicles_per_hour"].to_numpy()[self.find(labels, arriving)].sum()
 
     def _columns(self, role: str, side: str) -> list[pd.Series]:
         segments, timetable = self._segments, self._timetable

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..files.filters import telling_apart
 from ..files.periods import Period
 from ..files.tables import Table
-from ..network.lookup import in_area
 from ..notices import Notices, counted, some_of
 from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
-from .count_table import FORMS, LABEL_WORDS, read_cells
+from .count_sums import plain_sums, trip_sums
+from .count_table import FORMS, read_cells
 from .count_targets import SegmentIndex
-
-LABELS = [role for role in LABEL_WORDS if role != "trip_id"]
-_KIND = ["measure", "arriving"]
-_Sum = tuple[int, dict[str, str], list[dict[str, str]], str, bool, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +33,17 @@ class Count:
 def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> list[Count]:
     """The counts that name something in the result. The others are left out, with a warning."""
     timetable, index = supply.timetable, SegmentIndex(supply)
-    table, cells = read_cells(settings, Period(timetable.date, timetable.window_min), notices)
-    by_trip = cells["trip_id"] != ""
-    if by_trip.any() and timetable.trips.empty:
+    period = Period(timetable.date, timetable.window_min)
+    timing, cells = read_cells(settings, period, notices)
+    table, by_trip, has_figure = timing.table, cells["trip_id"] != "", cells["passengers"].notna()
+    if (by_trip & has_figure).any() and timetable.trips.empty:
         remedy = "Run the study again: results of earlier versions lack them."
         raise table.body.error("The counts name trips, and the result has no trip ids.", remedy)
-    _check_directions(table, cells[~by_trip], index)
-    sums = [*_plain_sums(table, cells[~by_trip]), *_trip_sums(table, cells[by_trip], supply, index)]
+    _check_directions(table, cells[~by_trip & has_figure], index)
+    sums = [
+        *plain_sums(timing, cells[~by_trip], period, index),
+        *trip_sums(table, cells[by_trip], supply, index),
+    ]
     counts, strays, weights = [], [], _weights(table)
     for row, ids, targets, measure, arriving, passengers in sums:
         named = [{role: it for role, it in own.items() if it} for own in targets]
@@ -91,88 +89,3 @@ def _check_directions(table: Table, cells: pd.DataFrame, index: SegmentIndex) ->
         if index.directions.empty:
             remedy = "The result has no direction_id. Give the headsign, or add up both directions."
         raise table.error(int(named["row"].iloc[0]), "direction_id", cause, remedy)
-
-
-def _plain_sums(table: Table, cells: pd.DataFrame) -> Iterator[_Sum]:
-    """Times of one day add up, and days are averaged. Other repeats are counts of their own."""
-    keys = [*_KIND, *LABELS]
-    slot = table.texts("time")[cells["row"]] if "time" in table else 0
-    cells = cells.assign(turn=cells.assign(slot=slot).groupby([*keys, "day", "slot"]).cumcount())
-    if "time" in table:  # a counter's records, of which several may share a moment
-        cells["turn"] = 0
-    if repeats := int((cells["turn"] > 0).sum()):
-        group = np.arange(len(table)) + len(cells)
-        group[cells["row"]] = cells.groupby([*LABELS, "day"]).ngroup()
-        names = telling_apart(table, group)
-        differing = (
-            f" They differ in {some_of(names)}: set `counts_filter`, or add them up." * bool(names)
-        )
-        table.warn(
-            f"counts that repeat an earlier one's ids: {repeats:,}. Each is kept apart.{differing}"
-        )
-    sums = cells.groupby([*keys, "turn"], sort=False).agg(
-        row=("row", "first"), passengers=("passengers", "sum"), days=("day", "nunique")
-    )
-    for one in sums.reset_index().to_dict("records"):
-        ids = {role: one[role] for role in LABELS}
-        yield (
-            one["row"],
-            ids,
-            [ids],
-            one["measure"],
-            one["arriving"],
-            one["passengers"] / one["days"],
-        )
-
-
-def _trip_sums(
-    table: Table, cells: pd.DataFrame, supply: Supply, index: SegmentIndex
-) -> Iterator[_Sum]:
-    """By route, direction and stop. A line's counted vehicles stand for all its vehicles."""
-    if cells.empty:
-        return
-    trips = supply.timetable.trips.drop_duplicates("trip_id").set_index("trip_id")
-    lines = supply.lines.set_index("line_id")
-    trips = trips[trips["line_id"].isin(lines.index)]
-    known = cells["trip_id"].isin(trips.index)
-    if not known.any():
-        where, named = in_area(supply.timetable), some_of(cells["trip_id"].unique())
-        cause = f"None of its trips runs{where} in the window: {named}."
-        raise table.body.error(cause, "Give the feed's trip ids, and counts of the modelled hours.")
-    if outside := cells["trip_id"][~known].nunique():
-        table.warn(f"counted trips that do not run in the window, and were left out: {outside:,}.")
-    if repeated := cells["trip_id"][cells["trip_id"].map(trips["vehicles"]) > 1].nunique():
-        table.warn(
-            f"counted trips that frequencies.txt repeats: {repeated:,}. Each figure was taken as "
-            "the sum of all the trip's departures in the window."
-        )
-    cells = cells[known].assign(line_id=cells["trip_id"].map(trips["line_id"]), route_name="")
-    seen = cells.drop_duplicates([*_KIND, "trip_id", "day"])
-    seen = (
-        seen["trip_id"]
-        .map(trips["vehicles"])
-        .groupby([seen[key] for key in (*_KIND, "line_id")])
-        .sum()
-    )
-    cells = cells.join(seen.rename("seen"), on=[*_KIND, "line_id"])
-    cells["passengers"] *= (
-        cells["line_id"].map(trips.groupby("line_id")["vehicles"].sum()) / cells["seen"]
-    )
-    running = trips["line_id"].isin(cells["line_id"]).sum()
-    if (counted := cells["trip_id"].nunique()) < running:
-        table.warn(
-            f"{counted:,} of the {running:,} trips of its lines were counted, and "
-            "stand for the rest."
-        )
-    cells["route_id"] = cells["line_id"].map(lines["route_id"])
-    cells["direction_id"] = cells["line_id"].map(index.directions).astype(object).fillna("")
-    keys = [*_KIND, *(role for role in LABELS if role != "line_id")]
-    sums = cells.groupby(keys, sort=False).agg(
-        row=("row", "first"), passengers=("passengers", "sum"), lines=("line_id", "unique")
-    )
-    for one in sums.reset_index().to_dict("records"):
-        ids = {role: one.get(role, "") for role in LABELS}
-        targets = [
-            ids | {"line_id": line, "route_id": "", "direction_id": ""} for line in one["lines"]
-        ]
-        yield one["row"], ids, targets, one["measure"], one["arriving"], one["passengers"]

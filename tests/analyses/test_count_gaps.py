@@ -1,0 +1,232 @@
+"""Counts with gaps and repeats. Route 1 runs A B C four times in the window, 07:00-09:00."""
+
+import pytest
+from support.feeds import DATE, Line, write_feed
+
+import transit_equilibrium as te
+from transit_equilibrium.analyses.counts import read_counts
+from transit_equilibrium.notices import Notices
+from transit_equilibrium.settings.outputs import OutputSettings
+
+TIMES = ("07:00", "07:30", "08:00", "08:30")  # the trips L0-0 to L0-3
+
+
+def network(folder, **feeds):
+    paths = [write_feed(folder / f"{name}.zip", lines) for name, lines in feeds.items()]
+    return te.read_network(paths, date=DATE)
+
+
+def line(route, stops, times=TIMES):
+    return Line(route, stops, [5] * stops.count(" "), departures=times)
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    """Route 2, with the trips L1-0 to L1-3, is a loop."""
+    return network(tmp_path_factory.mktemp("town"), bus=[line("1", "A B C"), line("2", "P Q R P")])
+
+
+@pytest.fixture
+def read(town, tmp_path):
+    """Rows apart by spaces, to ({stop or route: boardings or load in the window}, warnings)."""
+
+    def check(text, supply=town, **keys):
+        path, notices = tmp_path / "counts.csv", Notices()
+        path.write_text(text.replace(" ", "\n") + "\n")
+        counts = read_counts(supply, OutputSettings(counts=path, **keys), notices)
+        found = {
+            it.ids["stop_id"] or it.ids["route_id"]: round(2 * it.per_hour, 6)
+            for it in counts
+            if it.measure != "alightings"
+        }
+        return found, " ".join(notices.warnings)
+
+    return check
+
+
+TRIP, ON_OFF = "trip_id,stop_id,boardings", "trip_id,stop_id,boardings,alightings"
+HOUR = "stop_id,hour,boardings"
+GAPS = {
+    "a blank on a trip": (
+        f"{TRIP} L0-0,A,30 L0-0,B,15 L0-1,A,20 L0-1,B,",
+        {"A": 100, "B": 60},
+        "blank counts",
+    ),
+    "a blank beside a figure": (
+        f"{ON_OFF} L0-0,A,30,0 L0-0,B,15,5 L0-1,A,20,0 L0-1,B,,5",
+        {"A": 100, "B": 60},
+        "taken as not counted",
+    ),
+    "a stop not counted on a trip": (
+        f"{TRIP} L0-0,A,30 L0-0,B,15 L0-1,A,20",
+        {"A": 100, "B": 60},
+        'trips: 1, such as "B" (row 3). They were taken as not counted',
+    ),
+    "a trip whose figures show a gap": (
+        f"{ON_OFF} L0-0,A,30,0 L0-0,B,15,0 L0-0,C,0,45 L0-1,A,20,0 L0-1,C,0,35",
+        {"A": 100, "B": 60},
+        "They were taken as not counted",
+    ),
+    "a trip whose figures balance": (
+        f"{ON_OFF} L0-0,A,30,0 L0-0,B,15,0 L0-0,C,0,45 L0-1,A,20,0 L0-1,C,0,20",
+        {"A": 100, "B": 30},
+        "They were taken as 0",
+    ),
+    "a counter that omits zeros": (
+        f"{TRIP} L0-0,A,3 L0-0,B,1 L0-1,A,2",
+        {"A": 10, "B": 2},
+        "They were taken as 0",
+    ),
+    "a counter that writes zeros": (
+        f"{TRIP} L0-0,A,1 L0-0,B,1 L0-1,A,2 L0-2,A,0 L0-2,B,0",
+        {"A": 4, "B": 2},
+        "They were taken as not counted",
+    ),
+    "zeros written, and a stop missed": (
+        f"{ON_OFF} L0-0,A,9,0 L0-0,B,0,0 L0-0,C,0,9 L0-1,A,7,0 L0-1,B,2,0 L0-1,C,0,9 "
+        "L0-2,A,8,0 L0-2,C,0,9 L0-3,A,8,0 L0-3,C,0,10",
+        {"A": 32, "B": 4},
+        "They were taken as not counted",
+    ),
+    "a blank among omitted zeros": (
+        f"{TRIP} L0-0,A,3 L0-0,B,1 L0-1,A,2 L0-2,A,1 L0-2,B,",
+        {"A": 8, "B": 2},
+        "They were taken as 0",
+    ),
+    "GTFS-ride's mark": (
+        f"{TRIP},record_use L0-0,A,3,0 L0-0,B,1,0 L0-1,A,2,0 L0-1,B,0,1 L0-2,A,0,1",
+        {"A": 10, "B": 4},
+        "not counted",
+    ),
+    "a load is never omitted": (
+        "trip_id,stop_id,load L0-0,A,1 L0-0,B,2 L0-1,A,2",
+        {"A": 6, "B": 8},
+        "They were taken as not counted",
+    ),
+    "a trip's total beside stops": (f"{TRIP} L0-0,A,2 L0-1,,9", {"A": 8, "1": 36}, ""),
+    "a trip on one day of two": (
+        f"{TRIP},date L0-0,A,30,20250311 L0-0,B,15,20250311 L0-0,A,20,20250312",
+        {"A": 100, "B": 60},
+        "They were taken as not counted",
+    ),
+    "a blank hour": (f"{HOUR} A,7,60 A,8,40 B,7,30 B,8,", {"A": 100, "B": 60}, "part of the"),
+    "an absent hour": (
+        f"{HOUR} A,7,60 A,8,40 B,7,30",
+        {"A": 100, "B": 60},
+        "They were taken as not counted",
+    ),
+    "an hour of nobody": (f"{HOUR} A,7,2 A,8,1 B,7,1", {"A": 3, "B": 1}, "They were taken as 0"),
+    "one hour in all": (f"{HOUR} A,7,60 B,7,1", {"A": 120, "B": 2}, "part of the window"),
+    "an hour on one day of two": (
+        f"{HOUR},date A,7,60,20250311 A,8,20,20250311 A,7,80,20250312",
+        {"A": 90},
+        "They were taken as not counted",
+    ),
+    "stops on different days": (
+        f"{HOUR},date A,7,2,20250311 A,8,1,20250311 B,7,1,20250312 B,8,1,20250312",
+        {"A": 3, "B": 2},
+        "",
+    ),
+    "a rate": ("stop_id,hour,boardings_per_hour A,7,60 A,8,", {"A": 120}, "part of the window"),
+    "half hours": (
+        "stop_id,time,boardings A,7:00,9 A,7:30,9 A,8:00,9 A,8:30,9 B,7:00,5 B,8:30,7",
+        {"A": 36, "B": 24},
+        "They were taken as not counted",
+    ),
+    "bands in which no vehicle came": (
+        "stop_id,period,boardings A,7:00-7:15,9 A,7:15-7:30, A,7:30-7:45,9 A,8:00-8:15,9 "
+        "A,8:30-8:45,9 B,7:00-7:15,5 B,8:30-8:45,7",
+        {"A": 36, "B": 24},
+        "part of the window: 1, from row 7",
+    ),
+    "vehicles at round times": (
+        "stop_id,time,boardings A,7:00,9 A,8:00,9 B,7:05,5 B,8:05,7",
+        {"A": 18, "B": 12},
+        "",
+    ),
+    "a blank vehicle": ("stop_id,time,boardings A,7:01,9 A,7:33, A,8:02,11", {"A": 30}, "blank"),
+    "taps on and off": ("stop_id,time,ons,offs A,7:01,1, A,7:33,,1 A,8:02,1,", {"A": 2}, ""),
+}
+REPEATS = {
+    "a trip pasted twice": (f"{TRIP} L0-0,A,30 L0-1,A,20 L0-0,A,30", {"A": 100}, "from row 4"),
+    "a trip counted twice": (f"{TRIP} L0-0,A,30 L0-0,A,34 L0-1,A,18", {"A": 100}, "their mean"),
+    "two doors": (f"{TRIP},door L0-0,A,20,1 L0-0,A,5,2", {"A": 100}, 'differ in "door"'),
+    "a row for each passenger": (f"{TRIP} L0-0,A,1 L0-0,A,1", {"A": 8}, "added up"),
+    "a loop pasted twice": (f"{TRIP} L1-0,P,9 L1-0,P,0 L1-0,P,9 L1-0,P,0", {"P": 36}, "their mean"),
+    "an hour pasted twice": (f"{HOUR} A,7,60 A,8,40 A,7,60", {"A": 100}, "their mean"),
+    "vehicles by hour": (f"{HOUR} A,7,30 A,7,30 A,8,15 A,8,25", {"A": 100}, "added up"),
+    "hours by fare": (f"{HOUR},fare A,7,30,x A,7,30,y A,8,40,x", {"A": 100}, 'differ in "fare"'),
+    "one moment twice": ("stop_id,time,boardings A,7:01,50 A,7:01,50", {"A": 100}, "added up"),
+    "hours and their total": (
+        "stop_id,period,boardings A,7-8,60 A,8-9,40 A,7-9,100",
+        {"A": 100},
+        "overlap",
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "passengers", "told"), (GAPS | REPEATS).values(), ids=GAPS | REPEATS
+)
+def test_gaps_and_repeats(read, text, passengers, told):
+    found, warnings = read(text)
+    assert found == passengers
+    assert told in warnings
+
+
+def test_what_is_whole_needs_no_word(read):
+    loop = " ".join(f"L1-{n},P,9,0 L1-{n},Q,1,4 L1-{n},P,0,6" for n in range(4))
+    assert read(f"{ON_OFF} {loop}") == ({"P": 36, "Q": 4}, "")
+    found, warnings = read(f"{TRIP},stop_sequence L0-0,A,20,1 L0-0,A,5,2")
+    assert found == {"A": 100} and "repeat" not in warnings
+    assert read(f"{HOUR} A,7,60 A,8,40") == ({"A": 100}, "")
+    fares = f"{HOUR},fare A,7,30,x A,7,30,y A,8,40,x A,8,9,z"
+    assert read(fares, counts_filter=("fare!=z",)) == ({"A": 100}, "")
+
+
+def test_a_weekdays_figure_is_not_the_windows(read):
+    with pytest.raises(te.InputError, match="`counts_scale`"):
+        read("stop_id,weekday_boardings A,500")
+    assert read("stop_id,weekday_boardings A,500", counts_scale=0.2) == ({"A": 100}, "")
+    assert "several days" in read("stop_id,hour,monthly_boardings A,7,9 A,8,9")[1]
+
+
+@pytest.fixture(scope="module")
+def two_feeds(tmp_path_factory):
+    """Both have the trips L0-0 and L0-1. Of the trips L0-2, only the bus runs in the window."""
+    rail = line("R", "X Y", ("07:00", "08:00", "17:00"))
+    return network(tmp_path_factory.mktemp("feeds"), bus=[line("1", "A B C")], rail=[rail])
+
+
+@pytest.mark.parametrize(
+    ("text", "passengers"),
+    [
+        ("trip_id,boardings rail:L0-0,50 bus:L0-0,10", {"R": 100, "1": 40}),
+        ("trip_id,boardings bus:L0-3,10 L0-2,20 rail:L0-2,99", {"1": 60}),
+        ("trip_id,route_id,boardings L0-0,R,50 L0-0,1,10 L0-2,R,99", {"R": 100, "1": 40}),
+        (f"{TRIP} L0-0,X,50 L0-0,A,10", {"X": 100, "A": 40}),
+        (f"{TRIP} L0-0,A,2 L0-2,X,1", {"A": 8}),
+    ],
+)
+def test_trips_of_several_feeds(read, two_feeds, text, passengers):
+    assert read(text, two_feeds)[0] == passengers
+
+
+def test_a_trip_that_could_be_either_feeds_is_asked_about(read, two_feeds):
+    with pytest.raises(te.InputError, match=r'row 3.*"1", "R".*"bus:L0-0", "rail:L0-0"'):
+        read("trip_id,boardings L0-3,5 L0-0,50", two_feeds)
+
+
+def test_two_feeds_of_three_share_trips(read, tmp_path):
+    night = [line("N", "M N", ("23:00",))]
+    same = network(tmp_path, bus=[line("1", "A B")], night=night, rail=[line("1", "X Y Z")])
+    assert read("trip_id,boardings rail:L0-0,5", same)[0] == {"rail:1": 20}
+    other = network(tmp_path, bus=[line("1", "A B")], night=night, rail=[line("R", "X Y Z")])
+    assert read("trip_id,boardings rail:L0-0,5", other)[0] == {"R": 20}
+
+
+def test_a_saved_result_knows_its_feeds(read, two_feeds, tmp_path):
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nA,B,1\n")
+    te.run(two_feeds.settings, tmp_path / "od.csv").save(tmp_path / "result.gpkg")
+    supply = te.read_result(tmp_path / "result.gpkg").supply
+    assert read("trip_id,boardings rail:L0-0,50 bus:L0-1,10", supply)[0] == {"R": 100, "1": 40}

@@ -1,0 +1,85 @@
+"""Rows that count one trip, band or moment again: copies are averaged, and parts are added up."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..files.filters import FILTERED, telling_apart, unused_places
+from ..files.tables import Table
+from ..notices import some_of
+
+
+def are_single_passengers(cells: pd.DataFrame) -> bool:
+    """Whether the rows may be taps, of which equal ones are different people."""
+    return bool(cells["figure"].dropna().isin([0, 1]).all())
+
+
+def same_thing(table: Table, cells: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """A number for each thing counted. The values that a filter keeps are meant to add up."""
+    kept = [place for role, place in table.places.items() if role.startswith(FILTERED)]
+    return _numbered(table, cells, cells.groupby(keys, sort=False).ngroup(), kept)
+
+
+def repeats_settled(
+    table: Table,
+    cells: pd.DataFrame,
+    thing: pd.Series,
+    *,
+    calls: pd.Series | int = 1,
+    is_whole: pd.Series,
+    only_if_equal: bool = False,
+) -> pd.DataFrame:
+    """The cells, with the passengers of copies divided among them.
+
+    A thing may have a row for each of its `calls`. Further rows are copies if nothing tells them
+    apart, each `is_whole` and, where that is asked for, no such rows differ in their figure.
+    """
+    has_figure = cells["passengers"].notna()
+    thing = thing.where(has_figure, -1 - np.arange(len(cells)))
+    if not (thing.groupby(thing).cumcount() >= calls).any():
+        return cells
+    stamps = [table.places[role] for role in ("date", "time") if role in table]
+    alike = _numbered(table, cells, thing, [*unused_places(table), *stamps])
+    room = np.maximum(calls // alike.groupby(thing).transform("nunique"), 1)
+    is_copy = (alike.groupby(alike).cumcount() >= room) & is_whole
+    differ = cells["figure"].groupby(alike).nunique().max() > 1
+    if are_single_passengers(cells) or (only_if_equal and differ):
+        is_copy[:] = False
+    if is_copy.any():
+        table.warn(
+            f"{_rows(table, cells[is_copy])} Nothing tells them apart, so their mean was taken. "
+            "If they are parts of one count, add them up."
+        )
+    firsts = thing[~is_copy]
+    is_part = (firsts.groupby(firsts).cumcount().reindex(cells.index) >= calls) & ~is_copy
+    if is_part.any():
+        names = columns_that_differ(table, cells, thing)
+        remedy = f"They differ in {some_of(names)}: set `counts_filter` to keep only some."
+        table.warn(
+            f"{_rows(table, cells[is_part])} They were added up. "
+            + (remedy if names else "If they count the same passengers, keep one.")
+        )
+    return cells.assign(
+        passengers=cells["passengers"] * (~is_copy).groupby(alike).transform("mean")
+    )
+
+
+def columns_that_differ(table: Table, cells: pd.DataFrame, thing: pd.Series) -> list[str]:
+    """The unused columns that tell apart the rows of one thing."""
+    group = np.arange(len(table)) + thing.max() + 1
+    shared = thing.duplicated(keep=False).to_numpy()
+    group[cells["row"][shared]] = thing[shared]
+    return telling_apart(table, group)
+
+
+def _numbered(table: Table, cells: pd.DataFrame, group: pd.Series, places: list[int]) -> pd.Series:
+    columns = [pd.factorize(table.body.cells[:, place])[0][cells["row"]] for place in places]
+    return group.groupby([group, *columns], sort=False).ngroup()
+
+
+def _rows(table: Table, cells: pd.DataFrame) -> str:
+    return (
+        f"rows that repeat an earlier one's ids and time: {cells['row'].nunique():,}, from "
+        f"{table.body.where(int(cells['row'].min()))}."
+    )
