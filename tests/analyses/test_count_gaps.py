@@ -184,9 +184,9 @@ def test_what_is_whole_needs_no_word(read):
     assert read(fares, counts_filter=("fare!=z",)) == ({"A": 100}, "")
 
 
-def test_a_weekdays_figure_is_not_the_windows(read):
-    with pytest.raises(te.InputError, match="`counts_scale`"):
-        read("stop_id,weekday_boardings A,500")
+def test_a_weekdays_figure_may_not_be_the_windows(read):
+    found, warnings = read("stop_id,weekday_boardings A,500")
+    assert found == {"A": 500} and "If it is the whole day's, set `counts_scale`" in warnings
     assert read("stop_id,weekday_boardings A,500", counts_scale=0.2) == ({"A": 100}, "")
     assert "several days" in read("stop_id,hour,monthly_boardings A,7,9 A,8,9")[1]
 

@@ -180,11 +180,9 @@ def _measures(
             cause = "These are the counts of a day or more, and those of the window are needed."
             remedy = "Set `counts_scale` to the window's share, such as 0.2."
             raise table.body.error(cause, remedy, column=header)
-        if unit.is_of_several_days and settings.counts_scale is None:
-            table.warn(
-                f'"{header}" names a total over several days, yet was taken as one day\'s. Set '
-                "`counts_scale` to one over their number."
-            )
+        doubt = unit.doubt(header, "counts_scale", timing.is_timed or by_trip)
+        if doubt and settings.counts_scale is None:
+            table.warn(doubt)
         if unit.unknown:
             table.warn(
                 f'"{unit.unknown}" in the header "{header}" is no known unit, and changed nothing.'

@@ -71,11 +71,8 @@ def row_factors(header: str, timing: Timing, scale: float) -> Floats:
         cause = "These are the trips of a day or more, and those of the time window are needed."
         remedy = "Set `scale` to the window's share, such as 0.2, or else correct the header."
         raise table.body.error(cause, remedy, column=header)
-    if unit.is_of_several_days and scale == 1:
-        table.warn(
-            f'"{header}" names a total over several days, yet was taken as one day\'s. Set `scale` '
-            "to one over their number."
-        )
+    if scale == 1 and (doubt := unit.doubt(header, "scale", timing.is_timed)):
+        table.warn(doubt)
     if unit.minutes is not None:
         rates = timing.minutes / unit.minutes * unit.factor / timing.days
         factors = np.where(np.isnan(rates), factors, rates)

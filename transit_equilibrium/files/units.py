@@ -22,7 +22,7 @@ _LONG = (
     r"daily|weekly|monthly|annual|yearly|diari|taglich|quotidien|\b24 ?h|\ball ?day"
     r"|(?:per|por|par|pro|/) ?(?:(?:week|work)?day|d|dia|jour|(?:werk)?tag|week|month|year|annum)\b"
 )
-# A kind of day stands for all of it, unless the header names a part too.
+# A kind of day may stand for all of it, unless the header names a part too.
 _DAY = r"\b(?:(?:week|work(?:ing)?|satur|sun)? ?days?|wkdy|werktag|dia util)\b"
 _PART_OF_DAY = (
     r"\b[ap]m\b|peak|morning|noon|midday|evening|night|hour|period|window"
@@ -43,6 +43,21 @@ class Unit:
     factor: float = 1.0
     unknown: str = ""  # what else stands in brackets
     is_of_several_days: bool = False
+    names_a_day: bool = False  # but may mean that day's window
+
+    def doubt(self, header: str, setting: str, is_timed: bool) -> str:
+        """What to tell of figures that are taken unscaled."""
+        if self.is_of_several_days:
+            return (
+                f'"{header}" names a total over several days, yet was taken as one day\'s. Set '
+                f"`{setting}` to one over their number."
+            )
+        if self.names_a_day and not is_timed:
+            return (
+                f"\"{header}\" was taken as the time window's. If it is the whole day's, set "
+                f"`{setting}` to the window's share, such as 0.2."
+            )
+        return ""
 
 
 def unit_of(header: str) -> Unit:
@@ -58,7 +73,7 @@ def unit_of(header: str) -> Unit:
             if count:
                 return Unit(count * minutes, factor=factor)
     if re.search(_DAY, text) and not re.search(_PART_OF_DAY, text):
-        return Unit(is_long=True, factor=factor)
+        return Unit(factor=factor, names_a_day=True)
     bracket = re.search(r"[(\[](.*?)[)\]]", header)
     unknown = (
         bracket[1]
