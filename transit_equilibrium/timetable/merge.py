@@ -37,7 +37,11 @@ def merge_parts(parts: list[Part], join: bool, notices: Notices) -> dict[str, pd
     tables: dict[str, list[pd.DataFrame]] = {
         name: [] for name in ("stops", "routes", "lines", "segments", "transfers", "trips")
     }
-    for part, new_stop_id, new_route_id in zip(parts, stop_ids, route_ids, strict=True):
+    # Trips of other hours may share an id too, so among several feeds each has its feed's name.
+    prefixes = [f"{it}:" * (len(parts) > 1) for it in _prefixes([part.name for part in parts])]
+    for part, new_stop_id, new_route_id, prefix in zip(
+        parts, stop_ids, route_ids, prefixes, strict=True
+    ):
         rows = all_stops.get_indexer(pd.Index(new_stop_id.values()))
         first_line = sum(map(len, tables["lines"]))
         tables["stops"].append(_renamed(part.stops, ["stop_id", "station_id"], new_stop_id))
@@ -45,7 +49,8 @@ def merge_parts(parts: list[Part], join: bool, notices: Notices) -> dict[str, pd
         if part.lines is not None:
             tables["lines"].append(_renamed(part.lines, ["route_id"], new_route_id))
             tables["segments"].append(_on_rows(_shifted(part.segments, first_line), rows))
-            tables["trips"].append(_shifted(part.trips, first_line))
+            trips = _shifted(part.trips, first_line)
+            tables["trips"].append(trips.assign(trip_id=prefix + trips["trip_id"]))
             tables["transfers"].append(_on_rows(part.transfers, rows))
     merged = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
     return _joined(merged) if join else merged

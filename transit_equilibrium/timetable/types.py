@@ -118,8 +118,9 @@ class Timetable:
         known_stops: Every stop and station of the feed, served or not, with the columns of
             `stops`. Its lon and lat are NaN where the feed gives no usable position.
         credit: Who publishes the data, for maps and reports.
-        trips: The feed's trips in the window, by which counts name lines: trip_id, line_id,
-            direction_id ("" if none) and vehicles. Edits leave it as it is.
+        trips: The feed's trips in the window, by which counts name lines: trip_id ("feed:id"
+            among several feeds), line_id, direction_id ("" if none) and vehicles. Edits leave
+            it as it is.
         ground: The stops of the base whose walks this service keeps: stop_id, and is_open
             (somebody may board or alight there in the base). Empty if it is a base itself.
             Those that no line serves now are the last rows of `stops`.
