@@ -151,7 +151,7 @@ def write_files(path, files):
     if path.suffix == ".zip":
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, data in files.items():
-                archive.writestr(name, data)
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # undated
     else:
         for name, data in files.items():
             (path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from ..demand.types import Demand
 from ..notices import amount, some_of
 from ..results.doubts import NOT_CONVERGED, service_doubts
 from ..results.result import Result
-from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
-from ..settings.study import Study
-from ..timetable.types import Timetable
 from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
 from .benefit import hours_saved_without_crowding
 from .differences import Differences
 from .headlines import headlines
 from .judged import Judged
+from .mismatches import RunInputs, has_other_scenario, mismatches, other_demand, other_settings
 from .profiles import profiles
 from .stranded import stranded_doubt
 from .winners import part_changes
@@ -28,21 +24,7 @@ from .winners import part_changes
 _RUNS = "The base", "The other result"
 # How the warnings begin that only repeat what each run says of itself.
 CAVEAT_OPENINGS = (*(f"{name} {UNCONVERGED}" for name in _RUNS), DEMAND_CAVEAT)
-# Settings that a scenario may well change, that do not matter, or that have their own warning.
-_NO_MISMATCH = (
-    *("route_boarding_penalty_min", "max_iterations", "preset", "paths", "date", "window"),
-    *("encoding", "exclude_routes", "exclude_agencies", "exclude_modes"),
-)
-_SAME_DEMAND = 1e-5  # of all trips: more than a file's rounding moves, and less than the noise
-
-
-@dataclass(frozen=True, eq=False)
-class RunInputs:
-    """What a run is solved from."""
-
-    settings: Study
-    timetable: Timetable
-    demand: Demand
+MIXED = "This is not the scenario's effect alone: the runs also differ as the warnings say."
 
 
 def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> Analysis:
@@ -75,12 +57,14 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
         *stranded_doubt(base, other),
         *(text for text in _of_the_scenario(base, other) if text not in base.warnings),
     ]
-    inputs = [RunInputs(it.settings, it.network.timetable, it.demand) for it in (base, other)]
-    demands = other_demand(tables.pairs, base.settings, other.settings)
-    told = [judged.unchecked, *notes, *mismatches(*inputs), demands, *doubts]
+    inputs = RunInputs.of(base), RunInputs.of(other)
+    unlike = [*mismatches(*inputs), other_demand(tables.pairs, base.settings, other.settings)]
+    told = [judged.unchecked, *notes, *unlike, *other_settings(*inputs, "solver"), *doubts]
     warnings = list(dict.fromkeys(filter(None, told)))
     title = f"{names[1]} against {names[0]}"
     verdict = headlines(figures, layers, tables)
+    if any(unlike) and has_other_scenario(base.settings, other.settings):
+        verdict = [verdict[0], MIXED, *verdict[1:]]
     analysis = Analysis("comparison", title, other, layers, "totals", verdict, figures, warnings)
     credit = dict.fromkeys(result.network.timetable.credit for result in (base, other))
     more = {"credit": "; ".join(filter(None, credit)), "base_settings": base.metadata["settings"]}
@@ -96,67 +80,6 @@ def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[st
     return before.name or stand_ins[0], after.name or stand_ins[1]
 
 
-def mismatches(base: RunInputs, other: RunInputs) -> Iterator[str]:
-    """Differences that are no part of a scenario, and would be mistaken for its effects."""
-    for key, (one, two) in {
-        "date": (base.timetable.date, other.timetable.date),
-        "window": (base.settings.feed.window, other.settings.feed.window),
-    }.items():
-        if one != two:
-            yield f"The results differ in {key}: {one} and {two}."
-    ids = [set(result.demand.places["place_id"]) for result in (base, other)]
-    if lone := sorted(ids[0] ^ ids[1]):
-        yield (
-            f"The results differ in their zones: {some_of(lone)} are in only one. "
-            "Only the pairs that both have can win or lose."
-        )
-    elif not np.allclose(_centres(base), _centres(other), rtol=0, atol=1e-5, equal_nan=True):
-        yield "The results have zones with the same ids in different places."
-    elif not np.array_equal(base.demand.parts.to_numpy(), other.demand.parts.to_numpy()):
-        yield (
-            "The results spread trips over their zones differently, so a zone whose dearest part "
-            "loses its service can seem to gain. Run both with one `population` and `zone_part_m`."
-        )
-    before, after = (it.timetable.through_per_hour.sum() for it in (base, other))
-    if not np.isclose(before, after) and not other.settings.scenario.edits:  # edits tell of theirs
-        yield (
-            f"The results differ in through passengers: {amount(before)} and {amount(after)} an "
-            "hour. A share follows the places, so give `route_through_per_hour` in both runs."
-        )
-    yield from other_settings(base.settings, other.settings)
-
-
-def other_settings(base: Study, other: Study) -> Iterator[str]:
-    if base.model.preset != other.model.preset:
-        yield (
-            f"The results have different presets, {base.model.preset} and "
-            f"{other.model.preset}, so their waits and costs are not alike. Run both with one."
-        )
-    for section in ("feed", "model", "walking", "solver"):
-        one, two = (getattr(study, section) for study in (base, other))
-        keys = [key for key in declared(one) if getattr(one, key) != getattr(two, key)]
-        if keys := [key for key in keys if key not in _NO_MISMATCH]:
-            yield f"The results differ in [{section}] settings: {', '.join(keys)}."
-
-
-def other_demand(pairs: pd.DataFrame, base: Study, other: Study) -> str:
-    """Only a scenario's `demand_factor` is meant to change the trips."""
-    factors = [it.scenario.demand_factor for it in (base, other)]
-    before, after = pairs["base_trips"], pairs["other_trips"]
-    # Crosswise, since a factor may be 0.
-    misfit = (before * factors[1] - after * factors[0]).abs().sum()
-    if misfit <= _SAME_DEMAND * before.sum() * factors[1]:
-        return ""
-    totals = amount(before.sum()), amount(after.sum())
-    moved = ", but not between the same places" * (totals[0] == totals[1])
-    beyond = ", beyond their `demand_factor`" * (factors[0] != factors[1])
-    return (
-        f"The results differ in demand{beyond}: the base has {totals[0]} trips and the other "
-        f"{totals[1]}{moved}. What that does to loads and crowding counts as the scenario's "
-        "effect. To judge an edit, run both with one demand."
-    )
-
-
 def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
     """What its run was told of the edits. Another feed's repairs stay with its own result."""
     scenario = other.settings.scenario
@@ -164,10 +87,6 @@ def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
     if changes_anything and base.settings.feed.paths == other.settings.feed.paths:
         yield from (text for text in other.warnings if not text.startswith(NOT_CONVERGED))
     yield from service_doubts(other)
-
-
-def _centres(result: RunInputs) -> np.ndarray:
-    return result.demand.places.sort_values("place_id")[["lon", "lat"]].to_numpy()
 
 
 def _doubts(differences: Differences) -> Iterator[str]:

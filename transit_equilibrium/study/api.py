@@ -8,6 +8,7 @@ import os
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -18,11 +19,12 @@ from ..demand.id_field import ID_SYNONYMS
 from ..errors import InputError
 from ..files.columns import Column
 from ..files.layers import writing_layers
+from ..files.stamps import input_stamps
 from ..files.units import Unit, unit_of
 from ..notices import Notices
 from ..results.result import Result, read_result
 from ..results.supply import Supply
-from ..settings.study import Study, with_changes
+from ..settings.study import RUN_INPUTS, Study, inputs_by_key, with_changes
 from .file import is_study_file, read_study
 from .run import prepare, solve
 from .service import load_supply
@@ -77,6 +79,7 @@ def run(
         saved = {key: _saved(frame, key, Path(folder)) for key, frame in frames.items()}
         if "path" in saved:
             study = with_changes(study, {"demand": {"decimal": "point"}})
+        stamps = input_stamps(study)
         try:
             timetable, trips = prepare(with_changes(study, {"demand": saved}), notices, feeds)
         except InputError as error:
@@ -85,7 +88,9 @@ def run(
             name = f"the {Path(error.file).stem} table"
             raise InputError(error.cause, error.remedy, name, error.where) from None
     study = with_changes(study, {"demand": dict.fromkeys(saved)})  # frames have no path
-    return solve(study, timetable, trips, start=start, threads=threads, notices=notices)
+    result = solve(study, timetable, trips, start=start, threads=threads, notices=notices)
+    named = inputs_by_key(study, RUN_INPUTS)
+    return replace(result, input_stamps={key: stamps[key] for key in named})
 
 
 def read_network(

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analyses.compare import CAVEAT_OPENINGS, RunInputs, mismatches, other_demand, other_settings
+from ..analyses.compare import CAVEAT_OPENINGS
+from ..analyses.mismatches import RunInputs, mismatches, other_demand, other_settings
 from ..analyses.sweep import Sweep, SweepRun, base_of, read_run
 from ..errors import InputError
+from ..files.stamps import input_stamps
 from ..model.warm_up import warm_up
 from ..notices import Notices
 from ..results.doubts import NOT_CONVERGED
@@ -75,19 +77,22 @@ def _tell_of_mismatches(cases: Sequence[Case], side_by_side: bool, notices: Noti
     for case in {(it.scenario, it.study.feed.window): it for it in cases}.values():
         base = bases.setdefault(case.study.feed.window, case)
         if base is case:  # nothing is subtracted, but its figures stand in one table with the rest
-            found = list(other_settings(_inputs(cases[0]).settings, _inputs(case).settings))
+            inputs = (_inputs(cases[0]), _inputs(case))
+            found = list(other_settings(*inputs, "feed", "model", "walking", "solver"))
         elif side_by_side:  # its comparison tells
             continue
         else:
             inputs = (_inputs(base), _inputs(case))
             pairs = pd.DataFrame({"base_trips": _trips(base), "other_trips": _trips(case)})
             found = [*mismatches(*inputs), other_demand(pairs.fillna(0), base.study, case.study)]
+            found += other_settings(*inputs, "solver")
         for text in filter(None, found):
             notices.warn(f"{case.scenario}: {text}")
 
 
 def _inputs(case: Case) -> RunInputs:
-    return RunInputs(settled(case.study, case.timetable), case.timetable, case.demand)
+    study = settled(case.study, case.timetable)
+    return RunInputs(study, case.timetable, case.demand, input_stamps(study))
 
 
 def _trips(case: Case) -> pd.Series:
