@@ -1,12 +1,17 @@
 """The panel, when the study, its files or the project change after a run."""
 
+import json
 import shutil
+from dataclasses import replace
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer, edit
 from qgis.PyQt.QtWidgets import QDialog, QMessageBox
+from support.feeds import lon_lat, write_feed
 from support.panel import run, zone_layer
+from support.studies import EXAMPLE_1
 
+from transit_equilibrium.desktop.outdated import is_run_of
 from transit_equilibrium.desktop.panel.export_dialogs import ReportDialog
 from transit_equilibrium.desktop.panel.studies.analyse_tab import AnalyseTab
 from transit_equilibrium.desktop.panel.studies.scenario_tab import ScenarioTab
@@ -14,6 +19,13 @@ from transit_equilibrium.desktop.results_file import read_metadata, read_table
 from transit_equilibrium.settings.scenario import Edit
 
 OFTEN = (Edit(route="2", headway_min=4),)
+
+
+@pytest.fixture
+def warned(qgis_iface, monkeypatch):
+    told, bar = [], qgis_iface.messageBar()
+    monkeypatch.setattr(bar, "pushWarning", lambda _, text: told.append(text), False)
+    return told
 
 
 def ask(dock, name):
@@ -58,6 +70,60 @@ def test_continue_finishes_the_result_on_show(dock):
     metadata = read_metadata(workspace.result)
     assert (metadata["title"], metadata["summary"]["converged"]) == ("", True)
     assert metadata["summary"]["trips"] == pytest.approx(500)
+
+
+def test_continue_tells_of_files_that_have_changed_or_are_gone(dock, warned):
+    workspace, demand = dock.workspace, dock.workspace.study.demand.path
+    workspace.update("demand", scale=2.5)
+    dock.footer.draft_button.click()
+    dock.settle()
+    draft = workspace.result
+    demand.write_text("origin,destination,trips\nA,B,100\n")
+    dock.results.continue_button.click()
+    dock.settle()
+    assert warned == ["The run goes on with files that have changed since: Demand file."]
+    workspace.set_result(draft)
+    demand.unlink()
+    dock.results.continue_button.click()
+    assert "its files are gone: Demand file." in dock.footer.error.toPlainText()
+
+
+def test_no_base_is_reused_while_the_date_is_not_known(dock):
+    workspace = dock.workspace
+    run(dock)
+    undated = replace(workspace.study, feed=replace(workspace.study.feed, date=None))
+    assert is_run_of(workspace.result, workspace.study)
+    assert not is_run_of(workspace.result, undated)
+
+
+def test_files_that_are_replaced_are_noticed_on_turning_to_a_page(dock):
+    workspace, tab = dock.workspace, dock.pages.findChild(ScenarioTab)
+    workspace.update("scenario", edits=OFTEN)
+    tab.run_all.click()
+    dock.settle()
+    dock.pages.buttons[tab].click()
+    assert tab.verdicts.stale.isHidden() and len(workspace.feed["routes"]) == 2
+    write_feed(workspace.study.feed.paths[0], EXAMPLE_1[1:])
+    dock.pages.buttons[tab].click()
+    dock.settle()
+    assert not tab.verdicts.stale.isHidden() and len(workspace.feed["routes"]) == 1
+
+
+def test_another_citys_result_keeps_its_title(dock, demo_result, tmp_path, monkeypatch):
+    workspace, exports = dock.workspace, dock.results.exports
+    workspace.update("results", title="Our town")
+    workspace.show(shutil.copy(demo_result, tmp_path / "demo.gpkg"))
+    page = tmp_path / "map.html"
+    monkeypatch.setattr("transit_equilibrium.desktop.panel.exports.ask_save", lambda *_: page)
+    exports.web.click()
+    dock.settle()
+    assert "<title>Wrenmouth" in page.read_text(encoding="utf-8")
+    page = None
+    exports.report.click()
+    dialog = exports.findChild(ReportDialog)
+    assert dialog.title.text() == ""
+    dialog.done(QDialog.DialogCode.Accepted)
+    assert workspace.study.results.title == "Our town"
 
 
 def test_a_base_that_is_stopped_is_not_compared(dock, demo_study, wait_until):
@@ -112,6 +178,50 @@ def test_an_earlier_result_keeps_its_copy_of_a_layer(dock):
     workspace.check()
     assert [len(read_table(it, "zones")) for it in (first, workspace.study.demand.zones)] == [2, 1]
     assert "differs from this result in: Zones." in dock.results.outdated.text()
+
+
+def area_layer(path):
+    """A file in the project with one polygon, round stops A and B."""
+    ring = [lon_lat(*it) for it in ((-99, -99), (6000, -99), (6000, 99), (-99, 99), (-99, -99))]
+    path.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    return QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "area"))
+
+
+def test_any_layer_is_followed_until_a_file_is_chosen(dock, tmp_path):
+    workspace, editor = dock.workspace, dock.network.area.editors["area"]
+    editor.use_layer(area_layer(tmp_path / "area.geojson"))
+    run(dock)
+    QgsProject.instance().write(str(saved := tmp_path / "city.qgz"))
+    reopen(dock, saved)
+    dock.settle()
+    (layer,), first = QgsProject.instance().mapLayersByName("area"), workspace.study.feed.area
+    workspace.check()
+    assert workspace.study.feed.area == first and dock.results.outdated.isHidden()
+
+    def move():
+        with edit(layer):
+            layer.translateFeature(next(layer.getFeatures()).id(), 1e-4, 0)
+
+    move()
+    assert workspace.study.feed.area != first
+    assert "differs from this result in: Study area." in dock.results.outdated.text()
+    editor.set_value(first)
+    editor.edited.emit()
+    move()
+    workspace.check()
+    assert workspace.study.feed.area == first
+
+
+def test_a_temporary_layer_leaves_its_copy_in_a_reopened_project(dock, warned, tmp_path):
+    workspace = dock.workspace
+    dock.demand.zones.use_layer(zone_layer())
+    QgsProject.instance().write(str(saved := tmp_path / "city.qgz"))
+    reopen(dock, saved)
+    assert dock.study.save() and dock.study.save()
+    assert len(read_table(workspace.study.demand.zones, "zones")) == 2
+    (text,) = warned
+    assert "keeps its last copy" in text and "<b>" not in text
+    assert dock.demand.zones.combo.currentText() == workspace.study.demand.zones.name
 
 
 def test_a_sketchs_grid_goes_with_its_demand(dock, tmp_path):
@@ -169,17 +279,16 @@ def test_another_citys_result_is_not_offered_as_a_base(dock, demo_result, tmp_pa
     assert compare.form.value().compare_with is None
 
 
-def test_saving_a_project_tells_of_a_result_left_in_the_profile(dock, qgis_iface, monkeypatch):
+def test_saving_a_project_tells_of_a_result_left_in_the_profile(dock, warned, monkeypatch):
     run(dock)
-    told, home = [], dock.workspace.study_path.parent
-    monkeypatch.setattr(qgis_iface.messageBar(), "pushWarning", lambda *it: told.append(it), False)
+    home = dock.workspace.study_path.parent
     link = "transit_equilibrium.desktop.panel.project_link"
     monkeypatch.setattr(f"{link}.profile_folder", lambda: home)
     QgsProject.instance().write(str(home / "with it.qgz"))
-    assert told == []
+    assert warned == []
     (elsewhere := home.with_name("elsewhere")).mkdir()
     QgsProject.instance().write(str(elsewhere / "city.qgz"))
-    assert "will not move with the project" in told[0][1]
+    assert "will not move with the project" in warned[0]
 
 
 @pytest.mark.parametrize("words", [3, 12, 30])

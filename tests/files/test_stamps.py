@@ -29,6 +29,15 @@ def test_a_folders_files_and_a_shapefiles_table_count(tmp_path):
         assert not is_as_stamped([tmp_path / named], then)
 
 
+def test_results_that_are_kept_in_a_feeds_folder_are_no_part_of_it(tmp_path):
+    (tmp_path / "stop_times.txt").write_text("1")
+    then = stamp([tmp_path])
+    (tmp_path / "result.gpkg").write_text("loads")
+    assert is_as_stamped([tmp_path], then)
+    (tmp_path / "transfers.txt").write_text("1")
+    assert not is_as_stamped([tmp_path], then)
+
+
 def test_a_geopackage_changes_by_edits_and_not_by_being_open(tmp_path):
     path = tmp_path / "zones.gpkg"
     with closing(sqlite3.connect(path, isolation_level=None)) as database:

@@ -40,6 +40,12 @@ def changes_since(result: Path, study: Study) -> list[str]:
     return names + ([] if _unnamed(solved.scenario.own) in known else [tr("Scenario")])
 
 
+def missing_files(study: Study) -> list[str]:
+    """In the panel's words."""
+    files = inputs_by_key(study, RUN_INPUTS)
+    return [_label(key) for key, paths in files.items() if not all(map(Path.exists, paths))]
+
+
 def is_run_of(result: Path, study: Study, converged: bool = False) -> bool:
     """Whether a file is the result of this study and scenario, from the inputs as they are now."""
     try:
@@ -49,6 +55,7 @@ def is_run_of(result: Path, study: Study, converged: bool = False) -> bool:
         solved = from_saved(metadata, result)
         return (
             "input_stamps" in metadata
+            and study.feed.date is not None  # or the run might choose another
             and _unnamed(solved.scenario.own) == _unnamed(study.scenario.own)
             and not _changed(metadata, solved, study, result)
         )

@@ -6,9 +6,10 @@ import datetime
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from html import escape
 from pathlib import Path
 from typing import Any, Callable
 from uuid import uuid4
@@ -27,8 +28,10 @@ from .engine.command import Reply, unused_path
 from .engine.preferences import engine_python, notice_failure, profile_folder
 from .engine.process import EngineError, Watcher
 from .engine.task import EngineTask
+from .followed import FollowedLayers
 from .i18n import tr
 from .layers import add_result
+from .resources import NAME
 from .results_file import read_metadata
 from .study_file import run_with_studies
 
@@ -42,6 +45,7 @@ class Workspace(QObject):
     study_changed = pyqtSignal()
     study_replaced = pyqtSignal()  # by another: opened, new, or that of a project
     engine_changed = pyqtSignal()  # set up, or another interpreter named
+    looked_again = pyqtSignal()  # its files may have been replaced since
     feed_changed = pyqtSignal()  # `feed` is new
     result_changed = pyqtSignal()
     result_shown = pyqtSignal(object)  # its path, once its layers have joined the project
@@ -69,7 +73,9 @@ class Workspace(QObject):
         self.result: Path | None = None
         self.extras: list[Path] = []  # further GeoPackages that get pages in the report
         self.chosen_folder: Path | None = None
-        self.zones_layer_id = ""  # the layer of the project that the study's zones are a copy of
+        self.layers = FollowedLayers(self.project, self.new_output)
+        self.layers.edited.connect(self.look_again)
+        self.layers.lost.connect(self.warn)
         self.checks: list[Callable[[], None]] = []  # raise InputError if a run may not start
         self.error: EngineError | None = None  # what the last piece of work failed with
         self.was_stopped = False  # whether the last piece of work ended by Stop and keep
@@ -82,11 +88,12 @@ class Workspace(QObject):
         # Equal studies can still differ in which values they leave to the preset.
         before, self.study = self.study, study
         if study != before:
+            self.layers.forget_others(before, study)
             self.study_changed.emit()
 
     def replace_study(self, study: Study, path: Path | None = None) -> None:
         """Start on another study, which is saved at `path` if anywhere."""
-        self.zones_layer_id = ""
+        self.layers.forget(*self.layers.ids)
         self.note_saved(study, path)
         self.set_study(study)
         self.set_folder(None)
@@ -116,6 +123,17 @@ class Workspace(QObject):
         """Bring the study up to date with the panel. Raises InputError if an entry is not valid."""
         for check in self.checks:
             check()
+        self._renew()
+
+    def look_again(self) -> None:
+        """Notice the layers and files that have changed."""
+        with suppress(InputError):  # the next run tells
+            self._renew()
+
+    def _renew(self) -> None:
+        if not (self.busy or self._closed):
+            self.set_study(self.layers.renewed(self.study))
+            self.looked_again.emit()
 
     def checked_study(self) -> Study:
         """The study with all that is typed into the panel. Raises InputError if it cannot run."""
@@ -281,6 +299,10 @@ class Workspace(QObject):
         self._tasks.clear()
         self._forget_stop_file()
         self._task = None
+
+    def warn(self, text: str) -> None:
+        """In QGIS's message bar, which reads HTML."""
+        self.iface.messageBar().pushWarning(NAME, escape(text, quote=False))
 
     @contextmanager
     def reporting_errors(self) -> Iterator[None]:

@@ -42,6 +42,6 @@ def are_alike(copy: Path, other: Path) -> bool:
             return [rows.description, *rows, *crs]
 
     try:
-        return other.is_file() and content(copy) == content(other)
+        return copy.is_file() and other.is_file() and content(copy) == content(other)
     except sqlite3.Error:
         return False

@@ -33,16 +33,23 @@ def stamp(paths: Sequence[Path]) -> Stamp:
 
 def is_as_stamped(paths: Sequence[Path], then: Stamp) -> bool:
     """Files are read only if their sizes or dates differ."""
+    return bool(then) and (dates_of(paths) == then[0] or stamp(paths)[1:] == [then[1]])
+
+
+def dates_of(paths: Sequence[Path]) -> str:
+    """Changes whenever the files do, and at times when they do not. It reads none of them."""
     try:
-        return bool(then) and (_dates(_files(paths)) == then[0] or stamp(paths)[1:] == [then[1]])
+        return _dates(_files(paths))
     except OSError:
-        return False
+        return ""
 
 
 def _files(paths: Sequence[Path]) -> Iterator[Path]:
     for path in paths:
         if path.is_dir():
-            yield from sorted(it for it in path.rglob("*") if it.is_file())
+            # A study and its results may be saved among a feed's tables.
+            names = "*.txt" if (path / "stop_times.txt").is_file() else "*"
+            yield from sorted(it for it in path.rglob(names) if it.is_file())
             continue
         yield path
         beside = [path.with_suffix(it) for it in _SHAPEFILE if path.suffix.lower() == ".shp"]

@@ -6,7 +6,7 @@ from typing import Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgisInterface, QgsDockWidget
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import QAction, QSizePolicy, QStackedWidget, QToolBar, QWidget
 
 from ..engine.environment import State
@@ -77,6 +77,8 @@ class Dock(QgsDockWidget):
         workspace.solving.connect(lambda: self.pages.show_page(self.run))
         workspace.page_wanted.connect(self.pages.show_page)
         workspace.result_changed.connect(self._show_results)
+        self.pages.clicked.connect(workspace.look_again)
+        QgsApplication.instance().applicationStateChanged.connect(self._look_again)
         self._link = ProjectLink(workspace)
         QgsApplication.instance().aboutToQuit.connect(workspace.close)
         self._show_state()
@@ -125,6 +127,11 @@ class Dock(QgsDockWidget):
         name = workspace.study_path.name if workspace.study_path else tr("New study")
         self._name.setText(f"{name}{'' if workspace.study == workspace.saved_study else ' *'}")
         self._name.setToolTip(tip(str(workspace.study_path or "")))
+
+    def _look_again(self, state: Qt.ApplicationState) -> None:
+        """Back from another program, which may have replaced an input."""
+        if state == Qt.ApplicationState.ApplicationActive and self.isVisible():
+            self.workspace.look_again()
 
     def _show_results(self) -> None:
         if self.workspace.result is not None:

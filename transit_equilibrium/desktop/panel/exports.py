@@ -12,13 +12,16 @@ from qgis.core import Qgis
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...settings.study import from_saved
 from ..dialogs import ask_folder, ask_save
 from ..engine.command import unused_path
 from ..i18n import tr
+from ..outdated import changed_settings
 from ..report import new_document
 from ..report.contents import Contents
 from ..report.exporting import check_output
 from ..resources import NAME
+from ..results_file import read_metadata
 from ..widgets import button, row
 from ..workspace import Workspace
 from .export_dialogs import ReportDialog, TablesDialog
@@ -64,14 +67,26 @@ class Exports(QWidget):
             if result := self.subject():
                 ask(result)
 
+    def _title(self, result: Path) -> str:
+        """Blank for another city's result, which keeps its own."""
+        return self.workspace.study.results.title if self._is_own(result) else ""
+
+    def _is_own(self, result: Path) -> bool:
+        metadata, study = read_metadata(result), self.workspace.study
+        return "settings" not in metadata or "feed.paths" not in changed_settings(
+            from_saved(metadata, result), study, result.parent
+        )
+
     def _ask_report(self, result: Path) -> None:
         workspace = self.workspace
         extras = workspace.extras if result == workspace.result else []
-        dialog = ReportDialog(self, result, workspace.study.results.title, extras)
+        is_own = self._is_own(result)
+        dialog = ReportDialog(self, result, self._title(result), extras)
 
         def write() -> None:
             contents, page = dialog.contents(), dialog.size_name.currentData()
-            workspace.update("results", title=contents.title)
+            if is_own:
+                workspace.update("results", title=contents.title)
             if extras:
                 workspace.set_extras([Path(it) for it in dialog.extras.checked()])
             kinds = "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
@@ -83,7 +98,7 @@ class Exports(QWidget):
 
     def _ask_web_map(self, result: Path) -> None:
         if path := ask_save(self, tr("Web map"), result.with_suffix(".html"), "HTML (*.html)"):
-            title = f"--title={self.workspace.study.results.title}"
+            title = f"--title={self._title(result)}"
             self._run(tr("Writing the web map"), ["web", result, title], path)
 
     def _ask_tables(self, result: Path) -> None:

@@ -10,12 +10,12 @@ from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
 from ...settings.declare import declared
+from ...settings.study import SECTIONS
 from .. import enums
 from ..editors import PathEditor
 from ..i18n import tr
 from ..layers import VIEW_PROPERTY
 from ..workspace import Workspace
-from ..zones import copy_zones
 
 _VIEW_CORNERS = 16  # added along each side, which is curved in degrees
 _KINDS = {
@@ -39,6 +39,7 @@ class LayerEditor(PathEditor):
     def __init__(self, workspace: Workspace, section: type, key: str) -> None:
         super().__init__(declared(section)[key])
         self._workspace, self._key = workspace, key
+        self._name = next(f"{name}.{key}" for name, it in SECTIONS.items() if it is section)
         others = {
             "streets": "*.pbf *.osm",
             "population": "*.csv *.xlsx",
@@ -50,16 +51,14 @@ class LayerEditor(PathEditor):
         self.menu, chooser = QMenu(self), QToolButton()
         self.menu.aboutToShow.connect(self._offer)
         chooser.setIcon(QgsApplication.getThemeIcon("mActionAddLayer.svg"))
-        chooser.setToolTip(tr("Take a copy of a layer in the project"))
+        chooser.setToolTip(tr("Use a layer in the project"))
         chooser.setMenu(self.menu)
         chooser.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.layout().addWidget(chooser)
 
     def use_layer(self, layer: QgsVectorLayer) -> None:
         with self._workspace.reporting_errors():
-            path = self._workspace.new_output(f"{self._key} {layer.name()}")
-            copy_zones(layer, path)
-            self._use(path)
+            self._use(self._workspace.layers.take(self._name, layer))
 
     def use_view(self) -> None:
         canvas = self._workspace.iface.mapCanvas()

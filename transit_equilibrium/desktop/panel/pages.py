@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import QEvent
+from qgis.PyQt.QtCore import QEvent, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QButtonGroup,
@@ -26,6 +26,8 @@ QToolButton:checked { background: palette(highlight); color: palette(highlighted
 
 
 class Pages(QWidget):
+    clicked = pyqtSignal()  # the user has turned to a page
+
     def __init__(self, *rows: Sequence[tuple[str, QWidget]]) -> None:
         super().__init__()
         self.buttons: dict[QWidget, QToolButton] = {}
@@ -60,5 +62,6 @@ class Pages(QWidget):
         self.buttons[page] = tab = QToolButton(text=title, checkable=True, styleSheet=_TAB_STYLE)
         tab.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         tab.toggled.connect(lambda checked: checked and self._stack.setCurrentWidget(area))
+        tab.clicked.connect(self.clicked)
         self._group.addButton(tab)
         return tab

@@ -15,8 +15,8 @@ from ...settings.values import plain_value
 from ..belongings import brought_along
 from ..engine.environment import State
 from ..engine.preferences import engine_python, engine_state, profile_folder
+from ..followed import ZONES
 from ..i18n import tr
-from ..resources import NAME
 from ..study_file import read_study
 from ..workspace import NEW_STUDY, Workspace
 
@@ -71,7 +71,7 @@ class ProjectLink(QObject):
             "folder": workspace.chosen_folder,
             "result": workspace.result,
             "extras": workspace.extras,
-            "zones_layer_id": workspace.zones_layer_id,
+            "layer_ids": workspace.layers.ids,
         }
         self.project.writeEntry(SCOPE, KEY, json.dumps(plain_value(state, folder)))
 
@@ -97,7 +97,8 @@ class ProjectLink(QObject):
         if not state.get("is_saved"):
             workspace.saved_study = NEW_STUDY
         workspace.saved_stamp = state.get("study_stamp") or workspace.saved_stamp
-        workspace.zones_layer_id = state.get("zones_layer_id", "")
+        for key, layer_id in state.get("layer_ids", {ZONES: state.get("zones_layer_id")}).items():
+            workspace.layers.follow(key, layer_id or "")
         workspace.study_changed.emit()
         workspace.set_folder(path(state.get("folder")))
         result = path(state.get("result"))
@@ -112,8 +113,6 @@ class ProjectLink(QObject):
         workspace = self.workspace
 
         def take(study: Study) -> None:
-            if study.demand.zones != workspace.study.demand.zones:
-                workspace.zones_layer_id = ""
             workspace.note_saved(study, path)
             workspace.set_study(study)
 
@@ -135,4 +134,4 @@ class ProjectLink(QObject):
             text = tr("The result lies in your QGIS profile, and will not move with the project.")
             if self.workspace.folder.parent == folder:
                 text += " " + tr("Run the study again to have one beside it.")
-            self.workspace.iface.messageBar().pushWarning(NAME, text)
+            self.workspace.warn(text)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ...files.stamps import dates_of
 from ...settings.declare import declared
 from ...settings.demand import DemandSettings, ZoneSettings
 from ...settings.study import Study
@@ -33,11 +36,13 @@ class InputReader(QObject):
         self.problem = ""
         self._command, self._title = command, title
         self._read_now: Study | None = None
+        self._dates = ""  # of its files
         self._task: EngineTask | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._read)
         workspace.study_changed.connect(self.follow)
+        workspace.looked_again.connect(self.follow)
         workspace.engine_changed.connect(self.read_again)
         workspace.closing.connect(self._timer.stop)
 
@@ -48,7 +53,7 @@ class InputReader(QObject):
     def take(self, data: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def files(self, study: Study) -> object:
+    def files(self, study: Study) -> Sequence[Path]:
         """What is known is forgotten at once when these change."""
         raise NotImplementedError
 
@@ -62,9 +67,11 @@ class InputReader(QObject):
 
     def follow(self) -> None:
         before, self._read_now = self._read_now, self.wanted()
-        if self.files(before or Study()) != self.files(self._read_now or Study()):
+        files = self.files(self._read_now or Study())
+        dates, self._dates = self._dates, dates_of(files) if files else ""
+        if is_other := self.files(before or Study()) != files or dates != self._dates:
             self.take({})
-        if before != self._read_now:
+        if is_other or before != self._read_now:
             self.read_again()
 
     def _read(self) -> None:
@@ -100,7 +107,7 @@ class FeedReader(InputReader):
     def take(self, data: dict[str, Any]) -> None:
         self.workspace.set_feed(data)
 
-    def files(self, study: Study) -> object:
+    def files(self, study: Study) -> Sequence[Path]:
         return study.feed.paths
 
 
@@ -120,5 +127,5 @@ class DemandReader(InputReader):
     def take(self, data: dict[str, Any]) -> None:
         self.data = data
 
-    def files(self, study: Study) -> object:
-        return study.demand.path
+    def files(self, study: Study) -> Sequence[Path]:
+        return [study.demand.path] if study.demand.path else []

@@ -8,14 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...errors import InputError
 from ...settings.study import from_saved
 from ..dialogs import ask_file
 from ..i18n import tr
-from ..outdated import changes_since
+from ..outdated import changes_since, missing_files
 from ..report import words
 from ..results_file import ranked_lines, read_metadata
 from ..table import TableView, ViewColumn
@@ -85,11 +84,9 @@ class ResultsPage(QWidget):
         layout = column(heading, self.exports, self.empty, self.content, None, parent=self)
         layout.setStretchFactor(self.content, 1)
         workspace.result_changed.connect(self._show)
-        workspace.study_changed.connect(self._show_outdated)
+        for changed in (workspace.study_changed, workspace.feed_changed, workspace.looked_again):
+            changed.connect(self._show_outdated)
         self._show()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._show_outdated()  # an input may have been replaced meanwhile
 
     def _show_outdated(self) -> None:
         result, study, changes = self.workspace.result, self.workspace.study, []
@@ -109,6 +106,12 @@ class ResultsPage(QWidget):
             if result is not None:
                 workspace.check()
                 own = from_saved(read_metadata(result), result)
+                if gone := missing_files(own):
+                    cause = tr("This run cannot go on, as some of its files are gone: {}.")
+                    raise InputError(cause.format(", ".join(gone)), tr("Run the study again."))
+                if changed := changes_since(result, own):
+                    text = tr("The run goes on with files that have changed since: {}.")
+                    workspace.warn(text.format(", ".join(changed)))
                 study = replace(own, solver=workspace.study.solver)
                 workspace.run_study(study, result, name=result.stem)
 

@@ -10,11 +10,12 @@ from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from .. import enums
 from ..dialogs import ask_file
+from ..followed import ZONES
 from ..i18n import tr
 from ..layers import VIEW_PROPERTY
 from ..widgets import browse_button, fill_combo, narrow, row, tip
 from ..workspace import Workspace
-from ..zones import ROW_FIELD, are_alike, copy_zones
+from ..zones import ROW_FIELD
 
 _NONE, _FILE = "/none", "/file"  # no layer's id holds a slash
 
@@ -34,20 +35,17 @@ class ZonePicker(QWidget):
         project = workspace.project
         for changed in (workspace.study_changed, project.layersAdded, project.layersRemoved):
             changed.connect(self._show)
-        workspace.checks.append(self._renew_copy)
+        workspace.layers.lost.connect(self._show)
         self._show()
 
-    def use_file(self, path: Path | None, layer_id: str = "") -> None:
-        self.workspace.zones_layer_id = layer_id
+    def use_file(self, path: Path | None) -> None:
         self.workspace.update(
             "demand", zones=path, zone_id_field=None, zones_layer=None, zones_crs=None
         )
         self._show()
 
     def use_layer(self, layer: QgsVectorLayer) -> None:
-        path = self.workspace.new_output(f"zones {layer.name()}")
-        copy_zones(layer, path)
-        self.use_file(path, layer.id())
+        self.use_file(self.workspace.layers.take(ZONES, layer))
 
     def _ask_file(self) -> None:
         kinds = tr("Zones (*.gpkg *.shp *.geojson *.json *.fgb *.kml *.zip *.csv *.xlsx)")
@@ -60,24 +58,12 @@ class ZonePicker(QWidget):
         with self.workspace.reporting_errors():
             if choice == _NONE:
                 self.use_file(None)
-            elif choice not in (_FILE, self.workspace.zones_layer_id):
+            elif choice not in (_FILE, self.workspace.layers.ids.get(ZONES)):
                 self.use_layer(self.workspace.project.mapLayer(choice))
         self._show()
 
-    def _renew_copy(self) -> None:
-        """Each run takes the layer as it is then. Earlier results keep their own copy."""
-        layer = self.workspace.project.mapLayer(self.workspace.zones_layer_id)
-        path = self.workspace.study.demand.zones
-        if layer is not None and path is not None and not self.workspace.busy:
-            new = self.workspace.new_output(f"zones {layer.name()}")
-            copy_zones(layer, new)
-            if are_alike(new, path):
-                new.unlink()
-            else:
-                self.workspace.update("demand", zones=new)
-
     def _show(self) -> None:
-        demand, layer_id = self.workspace.study.demand, self.workspace.zones_layer_id
+        demand, layer_id = self.workspace.study.demand, self.workspace.layers.ids.get(ZONES)
         layers = filter(_could_be_zones, self.workspace.project.mapLayers().values())
         entries = {_NONE: tr("None: trips run between stops")}
         entries.update({layer.id(): layer.name() for layer in layers})

@@ -57,6 +57,7 @@ class Question(QWidget):
     def ask(self) -> None:
         workspace = self.workspace
         with workspace.reporting_errors():
+            workspace.look_again()
             arguments = self.arguments()
             study, result = workspace.study, workspace.result
             stem = result.stem if result and not self.of_study else workspace.name_of(study)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 
 from ....errors import InputError
+from ....files.stamps import input_stamps
 from ....settings.outputs import OutputSettings
 from ....settings.scenario import KEYS_OF_EDIT, Edit, ScenarioSettings, kind_of
 from ....settings.sweep import SweepSettings
@@ -176,7 +177,8 @@ class ScenarioTab(QWidget):
                 raise InputError(tr("There is no scenario yet."), tr("Add an edit."))
             arguments = ["sweep", study, "--runs", workspace.folder / KEPT_RUNS]
             out = workspace.new_output(tr("Scenarios"))
-            workspace.run(tr("Comparing the scenarios"), arguments, self.verdicts.take, out)
+            take = partial(self.verdicts.take, study, input_stamps(study))
+            workspace.run(tr("Comparing the scenarios"), arguments, take, out)
 
     def _export(self) -> None:
         workspace = self.workspace

@@ -7,6 +7,8 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
+from ....files.stamps import Stamp, is_as_stamped
+from ....settings.study import RUN_INPUTS, Study, inputs_by_key
 from ...engine.command import Reply
 from ...i18n import tr
 from ...outdated import changed_settings
@@ -24,7 +26,8 @@ class SideBySide(QWidget):
         self.workspace = workspace
         self._path: Path | None = None
         self._folder, self._chosen = Path(), Path()
-        self._study = self._at_start = workspace.study
+        self._study = workspace.study
+        self._stamps: dict[str, Stamp] = {}
         self.table, self.verdict, self.stale, self.warnings = (
             TableView(),
             label(),
@@ -44,14 +47,15 @@ class SideBySide(QWidget):
             parent=self,
         )
         workspace.study_changed.connect(self._show_staleness)
+        workspace.looked_again.connect(self._show_staleness)
         workspace.study_replaced.connect(self.hide)
-        workspace.started.connect(self._note_study)
         self.hide()
 
-    def take(self, reply: Reply) -> None:
+    def take(self, study: Study, stamps: dict[str, Stamp], reply: Reply) -> None:
+        """The verdicts on this study, whose files had these stamps."""
         base, *others = reply.data["runs"]
         self._path, self._folder = reply.output, Path(reply.data["runs_folder"])
-        self._study = self._at_start
+        self._study, self._stamps = study, stamps
         columns = [
             ViewColumn("label", tr("Scenario")),
             ViewColumn(
@@ -73,9 +77,6 @@ class SideBySide(QWidget):
         self.show()
         self.workspace.page_wanted.emit(self)
 
-    def _note_study(self) -> None:
-        self._at_start = self.workspace.study
-
     def _choose(self, run: dict[str, Any]) -> None:
         self._chosen = self._folder / run["comparison_file"]
         with self.workspace.reporting_errors():
@@ -89,6 +90,8 @@ class SideBySide(QWidget):
         now, then = self.workspace.study, self._study
         same = set(now.scenario.every) == set(then.scenario.every)
         same = same and not changed_settings(then, now, self.workspace.folder)
+        files = inputs_by_key(then, RUN_INPUTS)
+        same = same and all(is_as_stamped(files[key], it) for key, it in self._stamps.items())
         show_text(self.stale, "" if same else tr("The study has changed since this comparison."))
 
 

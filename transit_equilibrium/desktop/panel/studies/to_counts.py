@@ -72,7 +72,6 @@ class FitQuestion(_ToCounts):
         study, zones = self.workspace.study, self._reply.data["zones"]
         kept = {key: getattr(study.demand, key) for key in declared(SpreadSettings)}
         demand = DemandSettings(path=self._reply.output, zones=zones and Path(zones), **kept)
-        self.workspace.zones_layer_id = ""  # or that layer would be copied over the new zones
         self.workspace.set_study(replace(study, demand=demand))
         self.adopt.hide()
 
