@@ -196,7 +196,10 @@ def test_any_layer_is_followed_until_a_file_is_chosen(dock, tmp_path):
     dock.settle()
     (layer,), first = QgsProject.instance().mapLayersByName("area"), workspace.study.feed.area
     workspace.check()
-    assert workspace.study.feed.area == first and dock.results.outdated.isHidden()
+    assert workspace.study.feed.area == first
+    editor.use_layer(layer)  # a new copy, of the same
+    assert workspace.study.feed.area != first and dock.results.outdated.isHidden()
+    first = workspace.study.feed.area
 
     def move():
         with edit(layer):

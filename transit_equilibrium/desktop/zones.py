@@ -1,4 +1,4 @@
-"""Zones from any QGIS layer. The engine reads files, so it is given a copy of what QGIS shows."""
+"""Inputs from any QGIS layer. The engine reads files, so it is given a copy of what QGIS shows."""
 
 from __future__ import annotations
 
@@ -30,10 +30,13 @@ def copy_zones(layer: QgsVectorLayer, path: Path) -> None:
             cause = tr('The layer "{name}" could not be copied: {reason}.')
             remedy = tr("Check that its source is still there.")
             raise InputError(cause.format(name=layer.name(), reason=reason), remedy)
+        # Without the time of writing, a second copy has the stamp of the first.
+        with closing(sqlite3.connect(written)) as database, database:
+            database.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
 
 
 def are_alike(copy: Path, other: Path) -> bool:
-    """Whether two copies hold the same. Their bytes differ, by the time of writing."""
+    """Whether two copies hold the same. Their bytes may differ, by the program that wrote them."""
 
     def content(path: Path) -> list[object]:
         with closing(sqlite3.connect(path)) as database:
