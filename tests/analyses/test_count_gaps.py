@@ -57,36 +57,20 @@ GAPS = {
         {"A": 100, "B": 60},
         "taken as not counted",
     ),
-    "a stop not counted on a trip": (
-        f"{TRIP} L0-0,A,30 L0-0,B,15 L0-1,A,20",
-        {"A": 100, "B": 60},
-        'trips: 1, such as "B" (row 3). They were taken as not counted',
-    ),
-    "a trip whose figures show a gap": (
-        f"{ON_OFF} L0-0,A,30,0 L0-0,B,15,0 L0-0,C,0,45 L0-1,A,20,0 L0-1,C,0,35",
-        {"A": 100, "B": 60},
-        "They were taken as not counted",
-    ),
-    "a trip whose figures balance": (
-        f"{ON_OFF} L0-0,A,30,0 L0-0,B,15,0 L0-0,C,0,45 L0-1,A,20,0 L0-1,C,0,20",
+    "blanks for zeros": (
+        f"{ON_OFF} L0-0,A,30, L0-0,B,15,5 L0-1,A,20, L0-1,B,,5",
         {"A": 100, "B": 30},
-        "They were taken as 0",
+        "taken as 0, as the file has no zeros: 3",
     ),
     "a counter that omits zeros": (
-        f"{TRIP} L0-0,A,3 L0-0,B,1 L0-1,A,2",
-        {"A": 10, "B": 2},
+        f"{TRIP} L0-0,A,30 L0-0,B,15 L0-1,A,20",
+        {"A": 100, "B": 30},
+        'trips: 1, such as "B" (row 3). They were taken as 0',
+    ),
+    "a counter that omits some": (
+        f"{TRIP} L0-0,A,4 L0-0,B,3 L0-1,A,2 L0-2,A,0 L0-2,B,0",
+        {"A": 8, "B": 4},
         "They were taken as 0",
-    ),
-    "a counter that writes zeros": (
-        f"{TRIP} L0-0,A,1 L0-0,B,1 L0-1,A,2 L0-2,A,0 L0-2,B,0",
-        {"A": 4, "B": 2},
-        "They were taken as not counted",
-    ),
-    "zeros written, and a stop missed": (
-        f"{ON_OFF} L0-0,A,9,0 L0-0,B,0,0 L0-0,C,0,9 L0-1,A,7,0 L0-1,B,2,0 L0-1,C,0,9 "
-        "L0-2,A,8,0 L0-2,C,0,9 L0-3,A,8,0 L0-3,C,0,10",
-        {"A": 32, "B": 4},
-        "They were taken as not counted",
     ),
     "a blank among omitted zeros": (
         f"{TRIP} L0-0,A,3 L0-0,B,1 L0-1,A,2 L0-2,A,1 L0-2,B,",
@@ -101,57 +85,50 @@ GAPS = {
     "a load is never omitted": (
         "trip_id,stop_id,load L0-0,A,1 L0-0,B,2 L0-1,A,2",
         {"A": 6, "B": 8},
-        "They were taken as not counted",
+        "",
     ),
     "a trip's total beside stops": (f"{TRIP} L0-0,A,2 L0-1,,9", {"A": 8, "1": 36}, ""),
-    "a trip on one day of two": (
-        f"{TRIP},date L0-0,A,30,20250311 L0-0,B,15,20250311 L0-0,A,20,20250312",
-        {"A": 100, "B": 60},
-        "They were taken as not counted",
+    "a blank hour": (f"{HOUR} A,7,60 A,8,40 B,7,30 B,8,", {"A": 100}, "left out on that day"),
+    "a blank hour on one day of two": (
+        f"{HOUR},date A,7,60,20250311 A,8,20,20250311 A,7,99,20250312 A,8,,20250312",
+        {"A": 80},
+        "left out on that day",
     ),
-    "a blank hour": (f"{HOUR} A,7,60 A,8,40 B,7,30 B,8,", {"A": 100, "B": 60}, "part of the"),
-    "an absent hour": (
-        f"{HOUR} A,7,60 A,8,40 B,7,30",
-        {"A": 100, "B": 60},
-        "They were taken as not counted",
+    "a route of one hour": (
+        "route_id,hour,boardings 1,7,60 1,8,40 2,7,30",
+        {"1": 100, "2": 30},
+        'times: 1, such as "2" (row 4). They were taken as 0',
     ),
-    "an hour of nobody": (f"{HOUR} A,7,2 A,8,1 B,7,1", {"A": 3, "B": 1}, "They were taken as 0"),
-    "one hour in all": (f"{HOUR} A,7,60 B,7,1", {"A": 120, "B": 2}, "part of the window"),
-    "an hour on one day of two": (
-        f"{HOUR},date A,7,60,20250311 A,8,20,20250311 A,7,80,20250312",
-        {"A": 90},
-        "They were taken as not counted",
+    "one hour in all": (f"{HOUR} A,7,60 B,7,1", {"A": 60, "B": 1}, "covers only 07:00 to 08:00"),
+    "a bus that is late on one day": (
+        "stop_id,period,boardings,date A,7:00-7:15,20,20250311 A,7:15-7:30,20,20250312",
+        {"A": 20},
+        "",
+    ),
+    "taps, with a quiet day": (
+        "stop_id,time,boardings,date A,7:01,1,20250311 A,7:01,1,20250312 B,7:09,1,20250312",
+        {"A": 1, "B": 0.5},
+        "",
     ),
     "stops on different days": (
         f"{HOUR},date A,7,2,20250311 A,8,1,20250311 B,7,1,20250312 B,8,1,20250312",
         {"A": 3, "B": 2},
-        "",
-    ),
-    "a rate": ("stop_id,hour,boardings_per_hour A,7,60 A,8,", {"A": 120}, "part of the window"),
-    "half hours": (
-        "stop_id,time,boardings A,7:00,9 A,7:30,9 A,8:00,9 A,8:30,9 B,7:00,5 B,8:30,7",
-        {"A": 36, "B": 24},
-        "They were taken as not counted",
-    ),
-    "bands in which no vehicle came": (
-        "stop_id,period,boardings A,7:00-7:15,9 A,7:15-7:30, A,7:30-7:45,9 A,8:00-8:15,9 "
-        "A,8:30-8:45,9 B,7:00-7:15,5 B,8:30-8:45,7",
-        {"A": 36, "B": 24},
-        "part of the window: 1, from row 7",
+        "no row on some of the file's days: 2",
     ),
     "vehicles at round times": (
         "stop_id,time,boardings A,7:00,9 A,8:00,9 B,7:05,5 B,8:05,7",
         {"A": 18, "B": 12},
         "",
     ),
-    "a blank vehicle": ("stop_id,time,boardings A,7:01,9 A,7:33, A,8:02,11", {"A": 30}, "blank"),
     "taps on and off": ("stop_id,time,ons,offs A,7:01,1, A,7:33,,1 A,8:02,1,", {"A": 2}, ""),
 }
 REPEATS = {
     "a trip pasted twice": (f"{TRIP} L0-0,A,30 L0-1,A,20 L0-0,A,30", {"A": 100}, "from row 4"),
-    "a trip counted twice": (f"{TRIP} L0-0,A,30 L0-0,A,34 L0-1,A,18", {"A": 100}, "their mean"),
+    "two figures for a call": (f"{TRIP} L0-0,A,30 L0-0,A,2 L0-1,A,18", {"A": 100}, "added up"),
+    "two loads for a call": ("trip_id,stop_id,load L0-0,A,24 L0-0,A,26", {"A": 100}, "their mean"),
+    "taps, one for two": (f"{TRIP} {'L0-0,A,1 ' * 8}L0-1,A,2", {"A": 20}, ""),
     "two doors": (f"{TRIP},door L0-0,A,20,1 L0-0,A,5,2", {"A": 100}, 'differ in "door"'),
-    "a row for each passenger": (f"{TRIP} L0-0,A,1 L0-0,A,1", {"A": 8}, "added up"),
+    "a row for each passenger": (f"{TRIP} L0-0,A,1 L0-0,A,1", {"A": 8}, ""),
     "a loop pasted twice": (f"{TRIP} L1-0,P,9 L1-0,P,0 L1-0,P,9 L1-0,P,0", {"P": 36}, "their mean"),
     "an hour pasted twice": (f"{HOUR} A,7,60 A,8,40 A,7,60", {"A": 100}, "their mean"),
     "vehicles by hour": (f"{HOUR} A,7,30 A,7,30 A,8,15 A,8,25", {"A": 100}, "added up"),
@@ -162,6 +139,13 @@ REPEATS = {
         {"A": 100},
         "overlap",
     ),
+    "a peak and its day": ("stop_id,period,boardings A,7-9,100 A,0-24,800", {"A": 100}, "overlap"),
+    "rolling hours": (
+        "stop_id,period,boardings A,7:00-8:00,40 A,7:30-8:30,60 A,8:00-9:00,60",
+        {"A": 20 + 25 + 30 + 30},
+        "overlap",
+    ),
+    "two surveys": ("stop_id,period,boardings A,7-9,90 A,7-9,100", {"A": 100}, "kept apart"),
 }
 
 

@@ -83,6 +83,12 @@ HUNDRED = {
         {},
         "",
     ),
+    "a diary": (
+        rows("start_time,end_time,trips", *(f"08:50,09:{it:02},20" for it in range(0, 25, 5))),
+        {},
+        "",
+    ),
+    "two departures": (rows("time,trips", "07:00,40", "08:30,60"), {}, ""),
     "hours of journeys": (
         rows("start_hour,end_hour,trips", "8,8,40", "8,9,60"),
         {},

@@ -1,25 +1,18 @@
-"""What was not counted: the counted trips and times of a stop stand for its others.
+"""What was not counted. A blank says so; an absent row is nobody, as counters leave out zeros.
 
-A blank was not counted. An absent row may be that too, or a 0 that a counter left out.
+No count is stretched over a time that has no row: no vehicle may have run then.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-import numpy as np
 import pandas as pd
 
-from ..files.periods import Bands, Period
 from ..files.tables import Table
-from ..notices import some_of
-from .count_repeats import columns_that_differ, same_thing
+from .count_repeats import are_single_passengers
 from .count_table import KIND, LABELS
 from .count_targets import PLACE_ROLES
 
-_FEW = 2  # passengers; where no row has so few, it is unlikely that others had none
-# How far a trip's boardings and alightings may differ with no stop missing: more if they are few.
-_IMBALANCE, _IMBALANCE_OF_FEW = 0.1, 0.35
+_AS_ZERO = "They were taken as 0 there. Write a blank where nobody counted."
 
 
 def vehicles_counted(table: Table, cells: pd.DataFrame) -> pd.Series:
@@ -40,129 +33,45 @@ def vehicles_counted(table: Table, cells: pd.DataFrame) -> pd.Series:
         counted=("counted", "sum"), blank=("blank", "sum"), listed=("trip", "size")
     )
     cells = cells[cells["passengers"].notna()].join(places, on=["line", "place"])
-    cells["absent"] = cells["line"].map(runs.size()) - cells["listed"]
     # A counter omits the stops where nobody got on or off, whatever the load was.
-    moves = cells[cells["at_stop"] & (cells["measure"] != "load")]
-    absent = moves.groupby(["line_id", "place"])["absent"].max().sum()
-    is_zero = cells.index.isin(moves.index) & bool(absent and _trips_omit_zeros(moves, absent))
-    for reading in (True, False):
-        gaps = cells[(cells["absent"] > 0) & (is_zero == reading)]
+    is_zero = cells["measure"] != "load"
+    gaps = cells[is_zero & (cells["listed"] < cells["line"].map(runs.size()))]
+    if not are_single_passengers(cells):
         what = "stops with no row for some of their line's counted trips"
-        _tell_of_absent(table, what, gaps.drop_duplicates("place"), list(PLACE_ROLES), reading)
+        _tell(table, what, gaps, list(PLACE_ROLES), _AS_ZERO)
     return cells["counted"].mask(is_zero, cells["line"].map(runs.sum()) - cells["blank"])
 
 
-def are_bands(table: Table, cells: pd.DataFrame, bands: Bands) -> bool:
-    """Whether times that are evenly spaced begin bands. They may be those of single vehicles."""
-    minutes = cells["end"] - cells["start"]
-    if bands.is_stated or minutes.max() >= 60 or not minutes.any():
-        return True
-    once = cells.assign(minutes=minutes).drop_duplicates(["count", "start"])
-    if once.groupby("count")["minutes"].sum().max() >= max(bands.reach[1] - bands.reach[0], 60):
-        return True
-    table.warn(
-        "its times were taken as those of single vehicles, and each count is their sum. If they "
-        "begin bands, write those as 07:00-07:15."
-    )
-    return False
+def sums_of_times(table: Table, cells: pd.DataFrame) -> pd.Series:
+    """By count, the mean of its days' sums. NaN if each of its days has a blank."""
+    times = cells.groupby(["count", "day", "slot"])["passengers"].sum(min_count=1)
+    if are_single_passengers(cells):
+        return times.groupby("count").sum(min_count=1) / cells["day"].nunique()
+    days = times.groupby(["count", "day"])
+    sums = days.sum().where(days.count() == days.size())
+    outcome = "Each was left out on that day. Write 0 where nobody came, or no vehicle."
+    is_begun = cells.groupby(["count", "day"])["passengers"].transform("count") > 0
+    is_blank = cells.groupby(["count", "day", "slot"])["passengers"].transform("count") == 0
+    _tell(table, "counts with a blank at some time", cells[is_begun & is_blank], LABELS, outcome)
+    bands = cells.drop_duplicates(["count", "day", "slot"])
+    minutes = bands.groupby(["count", "day"])["minutes"].transform("sum")
+    gaps = bands[minutes < minutes.max() - 1e-6]
+    _tell(table, "counts with no row for some of the file's times", gaps, LABELS, _AS_ZERO)
+    tell_of_absent_days(table, cells)
+    return sums.groupby("count").mean()
 
 
-def sums_of_bands(
-    table: Table,
-    cells: pd.DataFrame,
-    bands: Bands,
-    period: Period,
-    vehicles: Callable[[dict], float],
-) -> pd.Series:
-    """By count, the passengers in the window. Each time has the mean of the days that count it."""
-    cuts = np.unique([*cells["start"], *cells["end"], *bands.reach])
-    pieces = _pieces(table, cells, cuts)
-    grid = pieces.unstack().reindex(columns=range(len(cuts) - 1))
-    listed = pieces.notna().astype(float).unstack().reindex(columns=grid.columns).notna()
-    absent = ~listed & grid.notna().any(axis=1).to_numpy()[:, None]
-    zeros, few = _small_rows(cells)
-    is_zero = bool(few and not zeros)
-    firsts = cells[cells["passengers"].notna()].drop_duplicates("count").set_index("count")
-    means = grid.mask(absent & is_zero, 0.0).groupby("count").mean().loc[firsts.index]
-    factor = period.minutes / (means.notna() @ np.diff(cuts))
-    factor = factor.mask(np.isclose(factor, 1), 1.0)
-    # Bands in which no vehicle came are no gaps, and each band with passengers had one.
-    busy = cells[cells["passengers"] > 0].groupby(["count", "day"])["slot"].nunique()
-    busy = busy.groupby("count").mean().reindex(firsts.index, fill_value=0)
-    has_absent = absent.any(axis=1).groupby("count").any().loc[firsts.index]
-    short = firsts[(factor > 1) | has_absent]
-    running = pd.Series(map(vehicles, short.to_dict("records")), short.index, float)
-    most = (running / busy).round(9).fillna(np.inf).clip(lower=1).loc[firsts.index]
-    factor, gaps = factor.clip(upper=most), firsts[has_absent & (most > 1)].drop_duplicates(LABELS)
-    _tell_of_absent(table, "counts with no row for some of its times", gaps, LABELS, is_zero)
-    if len(partial := firsts[factor > 1]):
+def tell_of_absent_days(table: Table, cells: pd.DataFrame) -> None:
+    days = cells.groupby(LABELS)["day"].transform("nunique")
+    outcome = "Each is the mean of its own days. Write 0 for a day on which nobody came."
+    gaps = cells[days < cells["day"].nunique()]
+    _tell(table, "counts with no row on some of the file's days", gaps, LABELS, outcome)
+
+
+def _tell(table: Table, what: str, gaps: pd.DataFrame, roles: list[str], outcome: str) -> None:
+    if len(gaps := gaps.drop_duplicates(roles)):
+        first = gaps.iloc[0]
         table.warn(
-            f"counts of only a part of the window: {len(partial):,}, from "
-            f"{table.body.where(int(partial['row'].min()))}. Each was taken to go on at the same "
-            "rate in the rest. Any `counts_scale` comes on top."
+            f'{what}: {len(gaps):,}, such as "{" / ".join(filter(None, first[roles]))}" '
+            f"({table.body.where(int(first['row']))}). {outcome}"
         )
-    return means.sum(axis=1) * factor
-
-
-def _pieces(table: Table, cells: pd.DataFrame, cuts: np.ndarray) -> pd.Series:
-    """Passengers by count, day and the time between two cuts. NaN where its rows are blank."""
-    cells = cells.assign(part=same_thing(table, cells, ["count", "day"]))
-    whole = cells.groupby(["part", "slot"], sort=False)
-    cells = cells.assign(passengers=whole["passengers"].transform("sum", min_count=1))
-    cells = cells.drop_duplicates(["part", "slot"])
-    first, last = np.searchsorted(cuts, cells[["start", "end"]].to_numpy().T)
-    cells = cells.iloc[np.repeat(np.arange(len(cells)), last - first)]
-    piece = np.repeat(first, last - first) + cells.groupby(level=0).cumcount().to_numpy()
-    share = np.diff(cuts)[piece] / (cells["end"] - cells["start"])
-    cells = cells.assign(piece=piece, passengers=cells["passengers"] * share).reset_index(drop=True)
-    counted = cells[cells["passengers"].notna()]
-    thing = counted.groupby(["part", "piece"]).ngroup()
-    if len(again := counted["row"][thing.duplicated()]):
-        names = columns_that_differ(table, counted, thing)
-        outcome = f"They differ in {some_of(names)}, and were added up."
-        table.warn(
-            f"rows whose times overlap another's of the same ids: {again.nunique():,}, from "
-            f"{table.body.where(int(again.min()))}. "
-            + (outcome if names else "Their mean was taken there.")
-        )
-        if not names:
-            cells["passengers"] /= thing.groupby(thing).transform("size")
-    return cells.groupby(["count", "day", "piece"])["passengers"].sum(min_count=1)
-
-
-def _trips_omit_zeros(moves: pd.DataFrame, absent: int) -> bool:
-    zeros, few = _small_rows(moves)
-    if moves["measure"].nunique() < 2:
-        return bool(few and not zeros)
-    # A counter may write the zeros of the stops where the doors opened, and omit the others.
-    called, on_line = (
-        moves.groupby(keys)["place"].transform("nunique") for keys in (["trip", "day"], "line_id")
-    )
-    short = moves[called < on_line].groupby(["trip", "day", "measure"])["passengers"].sum()
-    sums = short.unstack(fill_value=0).reindex(columns=["boardings", "alightings"], fill_value=0)
-    imbalance = (sums["boardings"] - sums["alightings"]).abs().sum()
-    allowed = (_IMBALANCE_OF_FEW if few > 2 * zeros else _IMBALANCE) * sums.max(axis=1).sum()
-    return bool(zeros < absent and imbalance < allowed)
-
-
-def _small_rows(cells: pd.DataFrame) -> tuple[int, int]:
-    """How many rows count nobody, and how many a few."""
-    totals = cells.groupby("row")["figure"].sum(min_count=1)
-    return int((totals == 0).sum()), int(totals.between(0, _FEW, "right").sum())
-
-
-def _tell_of_absent(
-    table: Table, what: str, gaps: pd.DataFrame, roles: list[str], is_zero: bool
-) -> None:
-    if gaps.empty:
-        return
-    first = gaps.iloc[0]
-    reading = (
-        "0 there, as the file seems to leave out zeros. Write a blank where nobody counted."
-        if is_zero
-        else "not counted there. Write 0 where nobody was seen."
-    )
-    table.warn(
-        f'{what}: {len(gaps):,}, such as "{" / ".join(filter(None, first[roles]))}" '
-        f"({table.body.where(int(first['row']))}). They were taken as {reading}"
-    )

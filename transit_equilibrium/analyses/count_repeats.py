@@ -9,10 +9,13 @@ from ..files.filters import FILTERED, telling_apart, unused_places
 from ..files.tables import Table
 from ..notices import some_of
 
+_MOSTLY_SINGLE = 0.8  # one card may pay for a group; a counter's rows are seldom so many of 1
+
 
 def are_single_passengers(cells: pd.DataFrame) -> bool:
     """Whether the rows may be taps, of which equal ones are different people."""
-    return bool(cells["figure"].dropna().isin([0, 1]).all())
+    figures = cells["figure"][(cells["figure"] > 0) & (cells["measure"] != "load")]
+    return bool((figures == 1).mean() > _MOSTLY_SINGLE)
 
 
 def same_thing(table: Table, cells: pd.DataFrame, keys: list[str]) -> pd.Series:
@@ -28,24 +31,22 @@ def repeats_settled(
     *,
     calls: pd.Series | int = 1,
     is_whole: pd.Series,
-    only_if_equal: bool = False,
 ) -> pd.DataFrame:
     """The cells, with the passengers of copies divided among them.
 
     A thing may have a row for each of its `calls`. Further rows are copies if nothing tells them
-    apart, each `is_whole` and, where that is asked for, no such rows differ in their figure.
+    apart, each `is_whole`, and no such rows differ in their figure, but for a trip's loads.
     """
     has_figure = cells["passengers"].notna()
     thing = thing.where(has_figure, -1 - np.arange(len(cells)))
-    if not (thing.groupby(thing).cumcount() >= calls).any():
+    if are_single_passengers(cells) or not (thing.groupby(thing).cumcount() >= calls).any():
         return cells
     stamps = [table.places[role] for role in ("date", "time") if role in table]
     alike = _numbered(table, cells, thing, [*unused_places(table), *stamps])
     room = np.maximum(calls // alike.groupby(thing).transform("nunique"), 1)
     is_copy = (alike.groupby(alike).cumcount() >= room) & is_whole
-    differ = cells["figure"].groupby(alike).nunique().max() > 1
-    if are_single_passengers(cells) or (only_if_equal and differ):
-        is_copy[:] = False
+    if (cells["figure"].groupby(alike).transform("nunique") > room).any():
+        is_copy &= (cells["measure"] == "load") & ("trip" in cells)
     if is_copy.any():
         table.warn(
             f"{_rows(table, cells[is_copy])} Nothing tells them apart, so their mean was taken. "
@@ -63,6 +64,31 @@ def repeats_settled(
     return cells.assign(
         passengers=cells["passengers"] * (~is_copy).groupby(alike).transform("mean")
     )
+
+
+def shortest_bands(table: Table, cells: pd.DataFrame) -> pd.Series:
+    """The part of each cell that counts. Where bands overlap, the shortest tell, in equal parts."""
+    cells = cells.assign(part=same_thing(table, cells, ["count", "day"]))
+    bands = cells[cells["length"] > 0].drop_duplicates(["part", "slot"])
+    cuts = np.unique(bands[["start", "end"]])
+    first, last = np.searchsorted(cuts, bands[["start", "end"]].to_numpy().T)
+    pieces = bands.iloc[np.repeat(np.arange(len(bands)), last - first)]
+    piece = np.repeat(first, last - first) + pieces.groupby(level=0).cumcount().to_numpy()
+    pieces = pieces.assign(piece=piece).reset_index(drop=True)
+    place = pieces.groupby(["part", "piece"]).ngroup()
+    if not place.duplicated().any():
+        return pd.Series(1.0, cells.index)
+    again = pieces["row"][place.duplicated()]
+    table.warn(
+        f"rows whose times overlap another's of the same ids: {again.nunique():,}, from "
+        f"{table.body.where(int(again.min()))}. Each time was counted once, by its shortest bands."
+    )
+    length = pieces["length"].round(6)
+    is_shortest = length == length.groupby(place).transform("min")
+    share = is_shortest / is_shortest.groupby(place).transform("sum")
+    share *= np.diff(cuts)[piece] / (pieces["end"] - pieces["start"])
+    kept = share.groupby([pieces["part"], pieces["slot"]]).sum().rename("kept")
+    return cells.join(kept, on=["part", "slot"])["kept"].fillna(1.0)
 
 
 def columns_that_differ(table: Table, cells: pd.DataFrame, thing: pd.Series) -> list[str]:

@@ -13,8 +13,14 @@ from ..files.periods import Period, Timing
 from ..files.tables import Table, with_columns
 from ..notices import some_of
 from ..results.supply import Supply
-from .count_gaps import are_bands, sums_of_bands, vehicles_counted
-from .count_repeats import are_single_passengers, columns_that_differ, repeats_settled, same_thing
+from .count_gaps import sums_of_times, tell_of_absent_days, vehicles_counted
+from .count_repeats import (
+    are_single_passengers,
+    columns_that_differ,
+    repeats_settled,
+    same_thing,
+    shortest_bands,
+)
 from .count_table import KIND, LABELS
 from .count_targets import PLACE_ROLES, SegmentIndex
 from .count_trips import with_trips
@@ -23,15 +29,15 @@ from .count_trips import with_trips
 Sum = tuple[int, dict[str, str], list[dict[str, str]], str, bool, float]
 
 
-def plain_sums(
-    timing: Timing, cells: pd.DataFrame, period: Period, index: SegmentIndex
-) -> Iterator[Sum]:
+def plain_sums(timing: Timing, cells: pd.DataFrame, period: Period) -> Iterator[Sum]:
     """Times of one day add up, and days are averaged."""
     if cells["passengers"].isna().all():
         return
-    sums = (
-        _timed(timing, cells, period, index) if timing.is_timed else _untimed(timing.table, cells)
-    )
+    # Rows of a whole period of hours are totals, and their times tell none from another.
+    are_totals = (timing.bands == period.window_min).all() and (timing.share == 1).all()
+    are_totals &= period.minutes > 60
+    is_timed = timing.is_timed and (are_single_passengers(cells) or not are_totals)
+    sums = _timed(timing, cells) if is_timed else _untimed(timing.table, cells)
     for one in sums.to_dict("records"):
         ids = {role: one[role] for role in LABELS}
         yield one["row"], ids, [ids], one["measure"], one["arriving"], one["passengers"]
@@ -49,51 +55,31 @@ def _untimed(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
         table.warn(
             f"counts that repeat an earlier one's ids: {repeats:,}. Each is kept apart.{differing}"
         )
+    tell_of_absent_days(table, cells)
     sums = cells.groupby([*keys, "turn"], sort=False).agg(
         row=("row", "first"), passengers=("passengers", "sum"), days=("day", "nunique")
     )
     return sums.assign(passengers=sums["passengers"] / sums["days"]).reset_index()
 
 
-def _timed(
-    timing: Timing, cells: pd.DataFrame, period: Period, index: SegmentIndex
-) -> pd.DataFrame:
-    def vehicles(count: dict) -> float:
-        """Those that pass its stop. Without one there is no limit, as a trip may span bands."""
-        labels = {role: count[role] for role in LABELS if count[role]}
-        if labels.keys().isdisjoint(PLACE_ROLES):
-            return np.inf
-        return index.vehicles_per_hour(labels, count["arriving"]) * period.minutes / 60
-
-    table, bands, row = timing.table, timing.bands, cells["row"].to_numpy()
-    times = pd.DataFrame({it: table.texts(it) for it in ("time", "time_end") if it in table})
+def _timed(timing: Timing, cells: pd.DataFrame) -> pd.DataFrame:
+    table, row = timing.table, cells["row"].to_numpy()
+    start, end = timing.bands[row].T
     cells = cells.assign(
         count=cells.groupby([*KIND, *LABELS], sort=False).ngroup(),
-        slot=times.groupby(list(times)).ngroup().to_numpy()[row],
+        start=start,
+        end=end,
+        length=(end - start) / timing.share[row],
     )
-    is_band = pd.Series(False, cells.index)
-    if bands is not None:
-        cells = cells.assign(start=bands.start[row], end=bands.end[row])
-        if are_bands(table, cells, bands):
-            is_band = (cells["end"] > cells["start"]).groupby(cells["count"]).transform("all")
-    # Unequal rows of one band may be its vehicles, and rows of one moment a counter's doors.
+    cells["slot"] = cells.groupby(["start", "end", "length"]).ngroup()
+    # Rows of one moment may be a counter's doors.
     thing = same_thing(table, cells, ["count", "day", "slot"])
-    cells = repeats_settled(table, cells, thing, is_whole=is_band, only_if_equal=True)
-    sums = [_sums_of_moments(cells[~is_band])]
-    if bands is not None and cells["passengers"][is_band].notna().any():
-        sums.append(sums_of_bands(table, cells[is_band], bands, period, vehicles))
+    cells = repeats_settled(table, cells, thing, is_whole=cells["length"] > 0)
+    kept = shortest_bands(table, cells)
+    cells = cells.assign(passengers=cells["passengers"] * kept, minutes=(end - start) * kept)
+    sums = sums_of_times(table, cells[kept > 0])
     firsts = cells[cells["passengers"].notna()].drop_duplicates("count")
-    return firsts.assign(passengers=firsts["count"].map(pd.concat(sums)))
-
-
-def _sums_of_moments(cells: pd.DataFrame) -> pd.Series:
-    """A vehicle with a blank had the mean of that day's others. A tap has a blank for no one."""
-    moments = cells.groupby(["count", "day", "slot"])["passengers"].sum(min_count=1)
-    days = moments.groupby(["count", "day"])
-    sums = days.sum(min_count=1)
-    if not are_single_passengers(cells):
-        sums *= days.size() / days.count()
-    return sums.groupby("count").mean()
+    return firsts.assign(passengers=firsts["count"].map(sums)).dropna(subset="passengers")
 
 
 def trip_sums(

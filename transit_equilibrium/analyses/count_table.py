@@ -86,7 +86,7 @@ def read_cells(
         table = _without_uncounted(table)
     # A trip belongs to the window as it does in the model, whenever it passed a stop.
     by_trip = "trip_id" in table and (table.texts("trip_id") != "").all()
-    table = _of_single_days(table)
+    table = _of_single_days(_with_zeros(table) if by_trip else table)
     table = with_time_columns(table, settings.counts_time_column, "counts_time_column", not by_trip)
     timing = in_period(table, period, True, "counts_filter")
     table = timing.table
@@ -113,6 +113,22 @@ def _without_uncounted(table: Table) -> Table:
         cells[np.ix_(gaps, [table.places[role] for role in _MEASURE_WORDS if role in table])] = ""
         table, unused = replace(table, body=replace(table.body, cells=cells)), unused & ~gaps
     return table.without(unused, "trips that were not counted")
+
+
+def _with_zeros(table: Table) -> Table:
+    """A trip's ons were counted if its offs were. So where no 0 is written, such a blank is one."""
+    roles = ("boardings", "alightings")
+    if not all(role in table for role in roles):
+        return table
+    figures = np.column_stack([table.numbers(role) for role in roles])
+    lone = np.isnan(figures) & ~np.isnan(figures[:, ::-1]) & ~np.isnan(figures).all(axis=0)
+    if (figures == 0).any() or not lone.any():
+        return table
+    table.warn(f"blanks beside a figure taken as 0, as the file has no zeros: {lone.sum():,}.")
+    cells = table.body.cells.copy()
+    for role, rows in zip(roles, lone.T, strict=True):
+        cells[rows, table.places[role]] = "0"
+    return replace(table, body=replace(table.body, cells=cells))
 
 
 def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> None:

@@ -48,9 +48,6 @@ class SegmentIndex:
             found.append(self._lookups[role, side].find(label))
         return np.array(sorted(set(found[0]).intersection(*found[1:])), int)
 
-    def vehicles_per_hour(self, labels: dict[str, str], arriving: bool) -> float:
-        return self._segments["vehicles_per_hour"].to_numpy()[self.find(labels, arriving)].sum()
-
     def _columns(self, role: str, side: str) -> list[pd.Series]:
         segments, timetable = self._segments, self._timetable
         stops = timetable.stops.iloc[timetable.segments[side]]

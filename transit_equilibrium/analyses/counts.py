@@ -41,7 +41,7 @@ def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> l
         raise table.body.error("The counts name trips, and the result has no trip ids.", remedy)
     _check_directions(table, cells[~by_trip & has_figure], index)
     sums = [
-        *plain_sums(timing, cells[~by_trip], period, index),
+        *plain_sums(timing, cells[~by_trip], period),
         *trip_sums(table, cells[by_trip], supply, index),
     ]
     counts, strays, weights = [], [], _weights(table)

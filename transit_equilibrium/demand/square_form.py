@@ -60,7 +60,13 @@ def square_form_trips(
     for cell in (table.header[side], *sheet.cells[:header_row].ravel()):
         unit = unit_of(as_text(cell))
         if cell == table.header[side] and (unit.minutes or unit.is_long or unit.factor != 1):
-            timing = Timing(table, np.ones(1), np.full(1, period.minutes), np.zeros(1, np.intp))
+            timing = Timing(
+                table,
+                np.ones(1),
+                np.full(1, period.minutes),
+                np.zeros(1, np.intp),
+                np.array([period.window_min]),
+            )
             values = values * row_factors(cell, timing, settings.scale)
         elif (
             unit.minutes not in (None, period.minutes) or unit.is_long or unit.factor != 1

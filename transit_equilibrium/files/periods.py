@@ -41,16 +41,6 @@ class Period:
 
 
 @dataclass(frozen=True, eq=False)
-class Bands:
-    """The part of the window that each row covers, in minutes of the day."""
-
-    start: Floats
-    end: Floats
-    is_stated: bool  # or else the ends were judged from the spacing of the starts
-    reach: tuple[float, float]  # the part between the file's first time and its last
-
-
-@dataclass(frozen=True, eq=False)
 class Timing:
     """For each row of `table`, which holds only those that count."""
 
@@ -58,7 +48,7 @@ class Timing:
     share: Floats  # of its figure that falls in the window
     minutes: Floats  # of the window that it covers; NaN for a single moment
     day: NDArray[np.intp]  # from 0
-    bands: Bands | None = None  # None without times
+    bands: Floats  # where its part of the window starts and ends, in minutes of the day
 
     @property
     def days(self) -> int:
@@ -108,9 +98,9 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
     rows, name = len(table), table.body.path.name
     like, day = _days(table, period, filter_setting)
     share, minutes = np.ones(rows), np.full(rows, period.minutes)
-    bands = None
+    bands = np.tile(period.window_min, (rows, 1))
     if "time" in table:
-        start, end, is_stated = spans(table, summed)
+        start, end = spans(table, summed)
         opens, closes = period.window_min
         later = 1440 * ((start < opens) & (end <= opens) & (start + 1440 < closes))  # past midnight
         start, end = start + later, end + later
@@ -120,16 +110,14 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
             end > start, inside / np.maximum(end - start, 1e-9), (opens <= start) & (start < closes)
         )
         _tell_of_cut(table, period, start[like], end[like], share[like])
-        start, end = np.clip([start, end], opens, closes)
-        reach = start[like].min(initial=closes), end[like].max(initial=opens)
-        bands = Bands(start[like & (share > 0)], end[like & (share > 0)], is_stated, reach)
+        bands = np.clip([start, end], opens, closes).T
     kept = like & (share > 0)
     timing = Timing(
         replace(table, body=table.body.rows(kept)),
         share[kept],
         minutes[kept],
         pd.factorize(day[kept])[0],
-        bands,
+        bands[kept],
     )
     if not like.all():
         kind = moments.kind_of_day(period.date)

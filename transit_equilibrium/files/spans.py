@@ -20,15 +20,16 @@ HOUR = (
 _WHOLE_HOUR = r"(\d\d?)(?:[.,]0+| ?h)?"
 _ARRIVAL = "arr|alight|exit|dest|off|out"  # the end of a journey, which is seldom that of a band
 _SHORTEST_SLOT_MIN, _LONGEST_SLOT_MIN = 5, 240
+_MOST_LENGTHS = 4  # of bands that share a start, such as hours, peaks and the day
 
 
-def spans(table: Table, summed: bool) -> tuple[Floats, Floats, bool]:
-    """Starts and ends in minutes, the same for a single moment, and whether the ends are stated."""
+def spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
+    """Starts and ends in minutes. The two are the same for a single moment."""
     start, end = _read_times(table, "time")
     if not summed:
-        return start, end, True
+        return start, end
     if "time_end" in table and (ends := _ends(table, start, end)) is not None:
-        return start, ends, True
+        return start, ends
     is_stated = bool((end > start).any())
     if not is_stated:
         end = start + _slot_min(np.unique(start))
@@ -40,7 +41,7 @@ def spans(table: Table, summed: bool) -> tuple[Floats, Floats, bool]:
             f"more apart, and were taken as the starts of bands of {length:g} minutes. If they "
             "are not, write the bands as 07:00-09:00."
         )
-    return start, end, is_stated
+    return start, end
 
 
 def _ends(table: Table, start: Floats, own_end: Floats) -> Floats | None:
@@ -52,7 +53,8 @@ def _ends(table: Table, start: Floats, own_end: Floats) -> Floats | None:
     ends = _read_times(table, "time_end", blank=np.nan)[0]
     has_several = len(set(zip(start, ends, strict=True))) > len(set(start))
     odd = np.isnan(ends) | (start % _SHORTEST_SLOT_MIN > 0) | (has_several & (ends == start))
-    if is_arrival and (odd.any() or has_several):
+    are_journeys = is_arrival or len(np.unique(ends - start)) > _MOST_LENGTHS
+    if are_journeys and (odd.any() or has_several):
         return None
     if odd.any():
         table.warn(
@@ -72,7 +74,7 @@ def _slot_min(times: Floats) -> int:
     step = 0 if (times % 1).any() else int(np.gcd.reduce(gaps))
     if step <= 60:
         return step if step >= _SHORTEST_SLOT_MIN else 0
-    if step <= _LONGEST_SLOT_MIN and not step % 30 and (gaps == step).all():
+    if step <= _LONGEST_SLOT_MIN and not step % 30 and len(gaps) > 1 and (gaps == step).all():
         return step
     return 0 if step % 60 else 60  # hours may be missing
 
