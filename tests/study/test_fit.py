@@ -144,6 +144,12 @@ def test_counts_that_lines_share_fill_in_no_more_than_they_lack_together(built):
     assert trips == pytest.approx({"A D": 150, "E D": 50})
 
 
+def test_those_who_alight_at_a_shared_stop_are_not_those_who_board_there(built):
+    lines = [Line("1", "A B C", [5, 5], 5), Line("2", "D B E", [5, 5], 5)]
+    trips, _ = built(lines, ",B,50,40")
+    assert trips == pytest.approx({"A B": 20, "D B": 20, "B C": 25, "B E": 25}, rel=0.02)
+
+
 def test_routes_and_directions_without_counts_are_named(built):
     lines = [*ROW, Line("1", "C B A", [5, 5], 5), Line("2", "D E", [5], 5)]
     trips, told = built(lines, "1,A,20, 1,C,,10")

@@ -59,7 +59,7 @@ class Balance:
                 lack = way * (found.offs[rows] - found.ons[rows]).cumsum() - aboard[line]
                 more[rows] = _most_even(lack, is_open[rows])
             # Counts are shared out by a guess, so what one line lacks another may have too many.
-            net = np.bincount(group, -way * found.surplus).clip(min=0)
+            net = np.bincount(group, -way * found.surplus + found._beyond(way)).clip(min=0)
             part = net / np.maximum(sum_by(group[self.line], more, len(net)), ROUNDING)
             more *= np.where(np.bincount(group) > 1, part.clip(max=1), 1)[group[self.line]]
             ons, offs = found.ons + more * (way > 0), found.offs + more * (way < 0)
@@ -72,6 +72,13 @@ class Balance:
         group = groups(used["line"], used["next_line"], self._line_count)[self.line]
         factor = np.bincount(group, self.ons) / np.maximum(np.bincount(group, self.offs), 1e-300)
         return Balance(self.line, self.ons, self.offs * factor[group], used)._carried()
+
+    def _beyond(self, way: int) -> Floats:
+        """By line, those who board after its last alighting; or who alight before any board."""
+        own, other = (self.ons, self.offs)[::way]
+        later = pd.Series(other[::-way]).groupby(self.line[::-way]).cumsum().to_numpy()[::-way]
+        stay = self.aboard("line" if way > 0 else "next_line")
+        return (self._sums(own * (later == 0)) - stay).clip(min=0)
 
     def _carried(self) -> Balance:
         """Takes those left at a line's end to alightings that nobody else can have made."""
