@@ -13,6 +13,7 @@ from ..settings.supply import WalkingSettings
 from ..streets.routing import COVER_M, StreetMap
 from ..timetable.projection import distance_m
 from ..timetable.types import Timetable
+from .ground import open_in_base
 
 Rows = NDArray[np.intp]
 # What lies within a radius is joined unless the streets make the walk this many radii long.
@@ -82,10 +83,33 @@ def tell_of_straight_lines(
         zone_off = ~streets.covers(lon_lat(places))
         straight = np.append(straight, zone_off[connectors["place"]] | stop_off[connectors["stop"]])
         beyond += f" and {zone_off.sum():,} of {len(zone_off):,} zones or parts of zones"
+        _tell_of_the_cut_off(
+            streets, timetable, places, connectors[~stop_off[connectors["stop"]]], notices
+        )
     if straight.any():
         names = some_of(timetable.stops["stop_name"][stop_off].unique(), 3)
         notices.warn(
             f"{straight.sum():,} of {len(straight):,} walks ({straight.mean():.0%}) are straight "
             f"lines: {beyond} lie over {COVER_M:g} m from any street, or only near a stranded "
             f"fragment{f', such as {names}' if names else ''}."
+        )
+
+
+def _tell_of_the_cut_off(
+    streets: StreetMap,
+    timetable: Timetable,
+    places: pd.DataFrame,
+    connectors: pd.DataFrame,
+    notices: Notices,
+) -> None:
+    """Zones on streets that lead to no stop, such as an island's."""
+    stops = lon_lat(timetable.stops)[open_in_base(timetable)]
+    along_m = streets.from_nearest(stops, np.zeros(len(stops)), lon_lat(places))
+    rows = np.intersect1d(np.flatnonzero(np.isinf(along_m)), connectors["place"])
+    if len(rows):
+        notices.warn(
+            f"From {len(rows):,} of {len(places):,} zones or parts of zones the streets lead to no "
+            f"stop, such as {some_of(places['name'].iloc[rows].unique(), 3)}. Their trips walk to "
+            "the nearest in a straight line, even over water. Add the missing bridge or ferry, or "
+            "leave them out."
         )

@@ -6,21 +6,38 @@ import pandas as pd
 
 _NOT_BUILT = ("construction", "proposed", "planned", "abandoned", "razed", "no")
 _NOT_FOR_WALKERS = ("motorway", "motorway_link", "bus_guideway", "busway", "raceway", "escape")
+_USUAL = (
+    *("trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "living_street"),
+    *("service", "pedestrian", "track", "footway", "path", "cycleway", "steps"),
+)
+_WHAT_IT_IS = (
+    *("highway", "fclass", "railway", "waterway", "aerialway", "barrier", "man_made"),
+    *("public_transport", "other_tags"),
+)
 _ALLOWED = ("yes", "designated", "permissive", "official", "destination")
 _FORBIDDEN = ("no", "private")
 
 
 def is_from_osm(ways: pd.DataFrame) -> bool:
-    """Geofabrik's shapefiles call the highway tag fclass."""
-    return "highway" in ways or "fclass" in ways
+    """By its values too: agencies' layers have fields of these names, for numbers and classes."""
+    if not {"highway", "fclass"} & set(ways):
+        return False
+    kinds = ways[_kind_field(ways)].astype("string").fillna("").str.removesuffix("_link")
+    known = kinds.isin((*_USUAL, *_NOT_FOR_WALKERS, *_NOT_BUILT[:-1]))
+    return bool(2 * known.sum() > (kinds != "").sum())
 
 
-def walkable(ways: pd.DataFrame) -> pd.Series:
+def untagged(ways: pd.DataFrame) -> pd.Series:
+    """Lines among OpenStreetMap's that do not say what they are, as those drawn in by hand."""
+    return pd.concat([_tag(ways, key) == "" for key in _WHAT_IT_IS], axis=1).all(axis=1)
+
+
+def walkable(ways: pd.DataFrame, from_osm: bool) -> pd.Series:
     """The `foot` tag decides where there is one; else `access`, and then the kind of way."""
     foot, access = _tag(ways, "foot"), _tag(ways, "access")
-    if not is_from_osm(ways):
+    if not from_osm:
         return ~foot.isin(_FORBIDDEN)
-    highway = _tag(ways, "highway" if "highway" in ways else "fclass")
+    highway = _tag(ways, _kind_field(ways))
     platform = (_tag(ways, "railway") == "platform") | (
         _tag(ways, "public_transport") == "platform"
     )
@@ -28,6 +45,10 @@ def walkable(ways: pd.DataFrame) -> pd.Series:
     barred = foot.isin(_FORBIDDEN) | access.isin(_FORBIDDEN) | highway.isin(_NOT_FOR_WALKERS)
     barred |= _tag(ways, "motorroad") == "yes"
     return exists & (foot.isin(_ALLOWED) | ~barred)
+
+
+def _kind_field(ways: pd.DataFrame) -> str:
+    return "highway" if "highway" in ways else "fclass"  # as Geofabrik's shapefiles call it
 
 
 def _tag(ways: pd.DataFrame, key: str) -> pd.Series:
