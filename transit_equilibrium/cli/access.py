@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..files.atomic import check_outputs
 from ..notices import Notices
 from . import flags
 from .analysing import add_result_argument, deliver, load_result
@@ -25,9 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
-    check_outputs([args.out], [args.base])
     settings, result = flags.outputs_from(args), load_result(args, notices)
-    check_outputs([args.out], [result.settings.demand.zones, result.settings.demand.population])
 
     from ..analyses.access import access
     from ..results.result import read_result

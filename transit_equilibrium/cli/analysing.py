@@ -26,9 +26,10 @@ def add_result_argument(parser: argparse.ArgumentParser) -> None:
 
 def load_result(args: argparse.Namespace, notices: Notices) -> Result:
     """Read `args.result`, once it is clear that `args.out` can be written."""
-    check_outputs([args.out], [args.result])
+    from ..results.geopackage import with_its_inputs
     from ..results.result import read_result
 
+    check_outputs([args.out], with_its_inputs(args.result, getattr(args, "base", None)))
     notices.stage(f"Reading {args.result.name}")
     return read_result(args.result)
 

@@ -35,13 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
-    check_outputs([args.out], [args.base, args.other])
     settings = outputs_from(args)
 
+    from ..results.geopackage import with_its_inputs
     from ..results.result import read_result
     from ..study.outputs import summed_as_asked
     from ..study.verdict import judge
 
+    check_outputs([args.out], with_its_inputs(args.base, args.other))
     notices.stage("Comparing the results")
     names = (args.base.stem, args.other.stem)
     base, other = read_result(args.base), read_result(args.other)

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
+    from ..results.geopackage import with_its_inputs
     from ..results.spreadsheet import read_tables, write_csv_files, write_workbook
 
     tables = read_tables(args.file, args.tables or ())
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     tables = {name: tables[name] for name in args.tables or tables}
     workbook = args.out.suffix.lower() == ".xlsx"
     paths = [args.out] if workbook else _csv_paths(args.out, list(tables))
-    check_outputs(paths, [args.file])
+    check_outputs(paths, with_its_inputs(args.file))
     notices.stage(f"Writing {sum(len(table) for table in tables.values()):,} rows")
     if workbook:
         write_workbook(args.out, tables)

@@ -38,12 +38,15 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     settings = _settings(args, study)
     zones_path = args.out.with_name(f"{args.out.stem}-zones.gpkg")
-    check_outputs([args.out, zones_path], [*args.inputs, *study.feed.paths, settings.zones])
 
-    from ..demand.write import write_demand
+    from ..demand.write import is_estimate, write_demand
     from ..study.assumptions import tell_of_preset
     from ..study.estimate import estimate_demand
 
+    read = flags.files_read(args, study)
+    if is_estimate(zones_path):  # a study may name the estimate that this one replaces
+        read = [path for path in read if path not in (study.demand.path, study.demand.zones)]
+    check_outputs([args.out, zones_path], [*read, settings.zones])
     tell_of_preset(study, notices)
     estimate = estimate_demand(study, settings, notices, args.threads)
     demand, gravity = estimate.demand, estimate.gravity

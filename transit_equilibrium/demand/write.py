@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 
 from ..files.atomic import replacing
 from ..files.layers import WGS84, writing_layers
+from ..files.plain_paths import plain_source
 from .omx import write_omx
 from .trips import ESTIMATED_BY
 from .types import Demand
@@ -29,6 +32,14 @@ def write_demand(demand: Demand, path: Path, zones_path: Path) -> None:
     # The zones move into place last, so that neither file is replaced if writing one fails.
     with writing_layers(zones_path, {"zones": gpd.GeoDataFrame(zones, crs=WGS84)}):
         write_trips(demand, path)
+
+
+def is_estimate(zones_path: Path) -> bool:
+    """Whether `write_demand` wrote these zones."""
+    if zones_path.is_file():
+        with suppress(RuntimeError), plain_source(zones_path) as source:
+            return ESTIMATED_BY in pyogrio.read_info(source, layer="zones")["fields"]
+    return False
 
 
 def _write_matrix(demand: Demand, path: Path) -> None:

@@ -127,6 +127,19 @@ def opened(path: str | os.PathLike[str], kind: str | None = None) -> Iterator[Op
         yield OpenFile(current, database, with_absolute_paths(metadata, path), path)
 
 
+def with_its_inputs(*paths: Path | None) -> list[Path]:
+    """These files of ours, and those that their studies name: what no analysis may replace."""
+    found: list[Path] = []
+    for path in filter(None, paths):
+        require_file(path)
+        with plain_source(path) as source, closing(sqlite3.connect(source)) as database:
+            metadata = _read_metadata(database, path)
+        _checked_version(metadata, path)
+        found.append(path)
+        settings_seen_from(with_absolute_paths(metadata, path), found.append)
+    return found
+
+
 def _read_metadata(database: sqlite3.Connection, path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         rows = database.execute("SELECT key, value FROM metadata")
