@@ -182,3 +182,38 @@ def test_the_estimate_ignores_the_scenario(command, tmp_path):
         reply = command("gravity", study, "--out", tmp_path / f"{name}.csv")
     assert (tmp_path / "plan.csv").read_text() == (tmp_path / "base.csv").read_text()
     assert "without the scenario" in reply.err
+
+
+def test_an_estimate_replaces_the_one_that_its_study_names(command, feed, zones):
+    text = '[feed]\npaths = ["feed.zip"]\n[demand]\npath = "od.csv"\nzones = "od-zones.gpkg"\n'
+    study, out = save(feed.with_name("study.toml"), text), feed.with_name("od.csv")
+    assert command("gravity", feed, "--zones", zones, "--trips", 5, "--out", out).status == 0
+    assert command("gravity", study, "--zones", zones, "--trips", 7, "--out", out).status == 0
+    assert pd.read_csv(out)["trips"].sum() == pytest.approx(7)
+
+
+def test_the_evening_keeps_people_and_jobs_under_their_own_names(command, feed, zones):
+    def written(starts, ends):
+        fields = ["--population-field", starts, "--jobs-field", ends, "--trips", 1000]
+        more = ["--out", feed.with_name("od.csv"), "--json"]
+        return gpd.read_file(
+            command("gravity", feed, "--zones", zones, *fields, *more).json["zones"]
+        )
+
+    evening = written("jobs", "population")
+    assert evening["trips_from"].tolist() == pytest.approx([100, 300, 300, 300])
+    assert evening["population"].tolist() == [400, 300, 200, 100]
+    assert evening["jobs"].tolist() == [100, 300, 300, 300]
+    assert "population" not in written("jobs", "jobs")
+
+
+def test_stated_trips_that_will_walk_are_told(command, feed):
+    # All start in a. A quarter of the jobs are in b, 50 m away.
+    rows = [("a", 0, 300, 0), ("b", 50, 0, 100), ("c", 15_000, 0, 300)]
+    text = "".join("{},{},{},{},{}\n".format(n, *lon_lat(x, 0), p, j) for n, x, p, j in rows)
+    zones = save(feed.with_name("z.csv"), f"zone_id,lon,lat,population,jobs\n{text}")
+    reply = command(
+        "gravity", feed, "--zones", zones, "--trips", 900, "--out", feed.with_name("o.csv")
+    )
+    assert "About 25% of the 900 trips are best made on foot" in reply.err
+    assert "state about 1,200 trips" in reply.err

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..files.columns import Column
+from ..files.columns import Column, header_key
 from ..files.tables import NoTableError, Table, with_columns
 from ..notices import Notices
 from ..settings.demand import GravitySettings
@@ -41,6 +41,20 @@ def read_land_use(path: Path, settings: GravitySettings, notices: Notices) -> pd
         remedy = f"{error.remedy} Without such figures, set `from_service`."
         raise zones.table.body.error(error.cause, remedy) from None
     return zones.places.assign(**{role: _by_zone(zones, role) for role in _SYNONYMS})
+
+
+def under_true_names(places: pd.DataFrame, settings: GravitySettings) -> pd.DataFrame:
+    """An evening's trips start by the jobs, which must not be passed on as the population."""
+    fields = {role: getattr(settings, f"{role}_field") for role in _SYNONYMS}
+    other = dict(zip(_SYNONYMS, reversed(_SYNONYMS), strict=True))
+    misnamed = [
+        role
+        for role, field in fields.items()
+        if field and role in places and land_use_column(other[role], None, "").matches([field])
+    ]
+    if misnamed and all(fields.values()) and len(set(map(header_key, fields.values()))) == 2:
+        return places.rename(columns=other)[list(places)]
+    return places.drop(columns=misnamed)
 
 
 def land_use_column(role: str, chosen: str | None, setting: str) -> Column:

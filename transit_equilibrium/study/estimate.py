@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..demand.gravity import Floats, Gravity, distribute
-from ..demand.land_use import read_land_use
+from ..demand.land_use import read_land_use, under_true_names
 from ..demand.positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from ..demand.sketch import grid_zones, place_minutes, service_levels
 from ..demand.spread import spread
@@ -22,7 +22,7 @@ from ..files.limits import require_memory
 from ..model.graph import OdRates
 from ..model.search.assignment import assign_uncongested, cost_matrix
 from ..network.build import build_network
-from ..network.types import Network
+from ..network.types import ArcKind, Network
 from ..notices import Notices, some_of
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings, ZoneSettings
@@ -37,7 +37,8 @@ from .service import load_base
 _BYTES_PER_PAIR = 120  # a dozen matrices while balancing, or the table that is written
 _DEFAULT_FILL = 0.25  # of all places, over both directions: the busiest stretches are far fuller
 _SHORTEST_RIDE_MIN = 1.0  # keeps the assumed trips finite where nearly everyone walks
-_NOTABLE_IMBALANCE = 1e-4
+_NOTABLE_IMBALANCE, _NOTABLE_ON_FOOT = 1e-4, 0.1
+_SAME_MIN = 1e-6
 _MOST_TRIALS, _NEAR_ENOUGH_MIN = 10, 0.05
 
 
@@ -99,6 +100,8 @@ def estimate_demand(
     pairs["trips"] *= settings.trips or _assumed_trips(
         network, pairs, study.model, notices, threads
     )
+    if settings.trips:
+        _warn_of_walkers(network, cost, gravity, settings.trips, notices, threads)
     warn_of_far_zones(zones, pairs, timetable.stops, notices)
     warn_of_uncovered_stops(zones, pairs, timetable.stops, notices)
     aim = f"{settings.mean_clock_min:g} min on the clock" if settings.mean_clock_min else ""
@@ -107,7 +110,8 @@ def estimate_demand(
         f"{pairs['trips'].sum():,.0f} {'stated' if settings.trips else 'assumed'} trips, to a "
         f"mean of {aim or f'{gravity.mean_cost_min:.1f} generalised min'}."
     )
-    return DemandEstimate(Demand(zones, pairs, zoned=True, estimated=mark), gravity, timetable)
+    demand = Demand(under_true_names(zones, settings), pairs, zoned=True, estimated=mark)
+    return DemandEstimate(demand, gravity, timetable)
 
 
 def _pairs(gravity: Gravity) -> pd.DataFrame:
@@ -226,6 +230,31 @@ def _assumed_trips(
         "ridership figures if you can."
     )
     return trips
+
+
+def _warn_of_walkers(
+    network: Network,
+    cost: Floats,
+    gravity: Gravity,
+    trips: float,
+    notices: Notices,
+    threads: int | None,
+) -> None:
+    """A stated total usually comes from ridership, but the model's short trips board nothing."""
+    graph = network.graph
+    frequency = graph.uncrowded_frequency.copy()
+    frequency[network.arcs_of(ArcKind.BOARD)] = 0
+    nodes = network.origin_node, network.destination_node
+    on_foot = cost_matrix(graph, *nodes, frequency=frequency, threads=threads)
+    share = gravity.shares[on_foot <= cost + _SAME_MIN].sum()
+    if share >= _NOTABLE_ON_FOOT:
+        remedy = "a longer mean trip time"
+        if share < 1 - _NOTABLE_ON_FOOT:
+            remedy = f"about {float(f'{trips / (1 - share):.2g}'):,.0f} trips, or {remedy}"
+        notices.warn(
+            f"About {share:.0%} of the {trips:,.0f} trips are best made on foot, and will board "
+            f"nothing. If that figure counts riders, state {remedy}."
+        )
 
 
 def _warn_of_misfit(
