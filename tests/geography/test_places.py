@@ -11,14 +11,17 @@ from support.studies import write_study
 
 from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.bands import bands
+from transit_equilibrium.analyses.coverage import coverage
 from transit_equilibrium.analyses.districts import (
     OUTSIDE,
     by_district,
     read_districts,
     with_districts,
 )
+from transit_equilibrium.analyses.people import with_people
 from transit_equilibrium.analyses.select import select
 from transit_equilibrium.errors import InputError
+from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.outputs import OutputSettings
 from transit_equilibrium.study.file import read_study
 from transit_equilibrium.study.run import run_study
@@ -188,3 +191,69 @@ def test_a_run_writes_them_all(tmp_path, districts, command):
         "access", tmp_path / "r.gpkg", "--access-field", "schools", "--out", tmp_path / "a.gpkg"
     )
     assert wrong.status == 2 and '"poor"' in wrong.err
+
+
+def test_no_analysis_replaces_what_its_study_reads(tmp_path, districts, command):
+    run(tmp_path).save(result := tmp_path / "r.gpkg")
+    zones, demand = tmp_path / "zones.gpkg", read_study(tmp_path / "study.toml").demand.path
+    before = zones.read_bytes(), demand.read_bytes()
+    for words in (
+        ["bands", result, "--lon", lon_lat(0, 0)[0], "--lat", lon_lat(0, 0)[1], "--out", zones],
+        ["districts", result, districts, "--out", zones],
+        ["access", result, "--out", zones],
+        ["transfers", result, "--out", zones],
+        ["compare", result, result, "--out", zones],
+        ["skims", result, "--out", demand],
+        ["export", result, "--tables", "od", "--out", demand],
+        ["gravity", tmp_path / "study.toml", "--out", demand],
+    ):
+        assert "This output is also an input" in command(*words).err, words[0]
+    assert (zones.read_bytes(), demand.read_bytes()) == before
+
+
+def test_a_district_inside_another_keeps_its_zones(tmp_path):
+    shapes = [box(-999, -999, 11_000, 999), box(-9, -9, 9, 9)]
+    path, result = write_layer(tmp_path / "d.gpkg", shapes, name=["City", "Core"]), run(tmp_path)
+    found = by_district(result, read_districts(path, None, result.demand))
+    assert found.layers["districts"].set_index("name")["trips"].to_dict() == {
+        "Core": 60,
+        "City": 10,
+    }
+    assert "districts overlap, over 1 zone." in " ".join(found.warnings)
+
+
+def test_a_wide_polygon_gives_every_small_zone_its_share(tmp_path):
+    zones = {key: box(p.x - 200, -200, p.x + 200, 200) for key, p in ZONES.items()}
+    county = write_layer(tmp_path / "j.gpkg", [box(-10_000, -15_000, 20_000, 15_000)], jobs=[9e4])
+    found = access(run(tmp_path, zones=zones), OutputSettings(land_use=county))
+    assert found.layers["zones"]["own"].tolist() == pytest.approx([16] * 3, rel=0.01)
+
+
+def test_neighbours_far_from_any_stop_walk_to_each_other(tmp_path):
+    zones = {"a": Point(0, 3000), "b": Point(400, 3000), "c": Point(10_000, 0)}
+    found = access(run(tmp_path, zones=zones), OutputSettings(access_min=5))
+    assert found.layers["zones"]["reach"].tolist() == [210, 210, 3000]
+
+
+def test_access_tells_what_else_differs_from_its_base(tmp_path):
+    found = access(run(tmp_path, walking={"speed_kmh": 3}), OutputSettings(), run(tmp_path))
+    assert "differ in [walking] settings: speed_kmh" in " ".join(found.warnings)
+
+
+def test_winners_in_people_come_with_the_size_of_the_change(tmp_path):
+    verdict = with_people(judge(run(tmp_path), run(tmp_path, scenario=TWICE)), ["poor"], None)
+    assert verdict.headlines[-1].endswith("get worse. On average their trips cost 5 min less.")
+
+
+def test_a_closed_stop_covers_nobody(tmp_path):
+    result = run(tmp_path, scenario={"edits": [{"close_stop": "B"}]})
+    found = coverage(result.supply, result.demand, Notices())
+    assert found.metadata["summary"]["far_trips"] == 10
+    assert found.layers["zones"]["walk_min"].tolist() == pytest.approx([0, 50, 0], abs=0.05)
+
+
+def test_bands_from_beyond_the_study_area_say_so(tmp_path):
+    area = write_layer(tmp_path / "area.gpkg", [box(-99, -99, 6000, 99)])
+    result = run(tmp_path, feed={"area": area})
+    assert "5.0 km away at least" in " ".join(bands(result, lon_lat(10_000, 0), [30]).warnings)
+    assert not bands(result, lon_lat(0, 0), [30]).warnings

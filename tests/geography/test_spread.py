@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
-from shapely import Point, box
-from support.feeds import Line
+from shapely import MultiPolygon, Point, box
+from support.feeds import Line, lon_lat
 from support.geography import run_city, write_layer
 
 import transit_equilibrium as te
+from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.benefit import hours_saved
 from transit_equilibrium.analyses.select import select
 from transit_equilibrium.analyses.skims import skim
+from transit_equilibrium.settings.outputs import OutputSettings
 
 LINES = [Line("w", "W C", [10], headway_min=10), Line("e", "E C", [90], headway_min=10)]
 STOPS = {"W": (500, 500), "E": (1500, 500), "C": (9000, 0)}
@@ -89,3 +91,37 @@ def test_planning_spreads_and_the_file_keeps_the_parts(tmp_path):
     result.save(tmp_path / "r.gpkg")
     again = te.read_result(tmp_path / "r.gpkg")
     assert again.od.equals(result.od) and again.demand.parts.equals(result.demand.parts)
+
+
+def test_no_part_lies_outside_its_zone(tmp_path):
+    # Two islands and room for one part: their middle is water.
+    islands = MultiPolygon([box(400, 400, 600, 600), box(1400, 400, 1600, 600)])
+    people = write_layer(tmp_path / "p.gpkg", [Point(500, 500), Point(1500, 500)], pop=[3, 2])
+    result = run_city(
+        *(tmp_path, LINES, STOPS, ZONES | {"home": islands}, {"home work": 120}),
+        model={"zone_part_m": 1000},
+        demand={"population": people},
+    )
+    assert result.demand.parts[["lon", "lat"]].iloc[0].tolist() == pytest.approx(
+        lon_lat(500, 500), abs=1e-7
+    )
+
+
+def test_access_takes_people_and_jobs_where_the_layer_has_them(tmp_path):
+    # Trips start and end evenly. The west reaches C in 20 minutes, and the east in 100.
+    points = [Point(500, 500), Point(1500, 500), Point(9000, 0)]
+    fields = {"population": [90, 10, 0], "east": [0, 5, 0], "jobs": [50, 4000, 700]}
+    land = write_layer(tmp_path / "land.gpkg", points, **fields)
+    asked = OutputSettings(land_use=land, access_min=25, people_fields=("population", "east"))
+    found = access(run(tmp_path), asked)
+    mean = 0.9 * (50 + 700) + 0.1 * 4000
+    assert found.layers["people"]["reach"].tolist() == pytest.approx([mean, 4000])
+    assert found.layers["zones"]["reach"].tolist() == pytest.approx([mean, 700])
+    assert not found.warnings
+
+
+def test_access_tells_of_jobs_that_are_far_from_every_part(tmp_path):
+    points = [Point(500, 500), Point(1900, 500), Point(9000, 0)]
+    land = write_layer(tmp_path / "land.gpkg", points, population=[9, 0, 1], jobs=[1, 3, 0])
+    found = access(run(tmp_path, demand={"population": land}), OutputSettings())
+    assert '75% of the "jobs" lie over 600 m from every part' in " ".join(found.warnings)

@@ -11,7 +11,9 @@ from support.feeds import Line, lon_lat
 from support.geography import run_city, write_layer, write_osm
 
 import transit_equilibrium as te
+from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.explain_trip import explain_trip
+from transit_equilibrium.settings.outputs import OutputSettings
 from transit_equilibrium.streets import routing
 from transit_equilibrium.streets.routing import StreetMap
 
@@ -156,3 +158,48 @@ def test_helsinki_is_walked_as_r5_walks_it(real_data):
     streets = StreetMap(read_streets(folder / "helsinki.osm.pbf", points, Notices()))
     minutes = streets.between(*[points.to_numpy()] * 2, i, j, np.full(len(points), 1e4)) / 60
     assert np.abs(minutes - known["travel_time"]).mean() < 1  # R5 gives whole minutes
+
+
+@pytest.mark.parametrize("field", [{}, {"highway": ["residential"] * 3 + ["footway"]}])
+@pytest.mark.parametrize(("gap_m", "minutes"), [(0.3, 5), (0.8, 5), (5, 10)])
+def test_a_drawn_line_that_stops_just_short_joins(tmp_path, field, gap_m, minutes):
+    lines = [points for points, _ in (*BANKS, FAR_BRIDGE)] + [[(gap_m, 150), (200 - gap_m, 150)]]
+    drawn = write_layer(tmp_path / "a.gpkg", [LineString(it) for it in lines], **field)
+    assert walk_min(tmp_path, drawn)[0] == pytest.approx(minutes, abs=0.03)
+
+
+@pytest.mark.parametrize("field", [{"FCLASS": [1, 2, 7]}, {"HIGHWAY": [None, "SR 99", None]}])
+def test_an_agencys_field_is_not_taken_for_openstreetmaps(tmp_path, field):
+    lines = [*(points for points, _ in BANKS), [(-50, 200), (250, 200)]]
+    drawn = write_layer(tmp_path / "a.gpkg", [LineString(it) for it in lines], **field)
+    assert walk_min(tmp_path, drawn)[0] == pytest.approx(6, abs=0.03)
+
+
+def test_a_line_with_no_tag_among_openstreetmaps_is_told(tmp_path):
+    lines = [points for points, _ in (*BANKS, FAR_BRIDGE)] + [[(0, 100), (200, 100)]] * 2
+    fields = {"highway": ["residential"] * 3 + [None] * 2, "railway": [None] * 4 + ["rail"]}
+    drawn = write_layer(tmp_path / "a.gpkg", [LineString(it) for it in lines], **fields)
+    for _ in ("read", "cached"):
+        minutes, result = walk_min(tmp_path, drawn)
+        assert minutes == pytest.approx(10, abs=0.01)
+        assert "left out 1 line with no kind of way" in " ".join(result.warnings)
+
+
+def test_a_bank_with_no_bridge_is_told(tmp_path):
+    minutes, result = walk_min(tmp_path, write_osm(tmp_path / "a.osm", BANKS))
+    assert minutes == pytest.approx(2, abs=0.01)
+    assert 'the streets lead to no stop, such as "home".' in " ".join(result.warnings)
+    _, result = walk_min(tmp_path, write_osm(tmp_path / "a.osm", [*BANKS, FAR_BRIDGE]))
+    assert "lead to no stop" not in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(("limit_min", "jobs"), [(5.9, 0), (6.1, 9)])
+def test_neighbours_reach_each_other_along_the_streets(tmp_path, limit_min, jobs):
+    # 200 m apart, and 600 m by the bridge. By the nearest stop it is over 4 km.
+    zones = {"west": Point(0, 2200), "east": Point(200, 2200)}
+    banks = [([(x, y) for y in (0, 2400, 5000)], ROAD) for x in (0, 200)]
+    streets = write_osm(tmp_path / "a.osm", [*banks, ([(0, 2400), (200, 2400)], ROAD)])
+    fields, walking = {"jobs": [0, 9]}, {"streets": streets}
+    result = run_city(tmp_path, LINES, STOPS, zones, {"west east": 1}, fields, walking=walking)
+    found = access(result, OutputSettings(access_min=limit_min))
+    assert found.layers["zones"]["reach"].tolist() == [jobs, 9]

@@ -13,15 +13,17 @@ from ..files.limits import require_memory
 from ..model.graph import Floats
 from ..model.search.assignment import cost_matrix
 from ..network.ground import same_ground
+from ..network.walks import direct_walks
 from ..notices import amount
 from ..results.loads import ratio
 from ..results.result import Result
-from ..results.supply import sum_by
 from ..settings.outputs import OutputSettings
 from .analysis import Analysis, backdrop, caveats, zone_areas
+from .mismatches import RunInputs, mismatches
 from .people import LandUse
 
 _ROUNDING_MIN = 1e-6
+_NOTABLE_SHARE = 0.1
 
 
 def on_the_clock(result: Result, crowded: bool) -> dict[str, Any]:
@@ -41,30 +43,33 @@ def access(
 ) -> Analysis:
     """What each zone reaches within `access_min`, and its change from a `base`."""
     land, limit_min = LandUse.read(result, settings.land_use), settings.access_min
-    name, there = land.by_zone(settings.access_field, "jobs", "access_field")
+    name, there = land.by_end(settings.access_field, "jobs", "access_field")
+    groups = _groups(land, settings)
     reach, uncrowded = (_reach(result, there, limit_min, it, threads) for it in (True, False))
-    lost = np.maximum(uncrowded - reach, 0)
-    zones = zone_areas(result.demand).assign(
-        own=there,
-        reach=reach,
-        uncrowded_reach=uncrowded,
-        lost=lost,
-        lost_share=ratio(lost, uncrowded),
-    )
-    warnings = caveats(result)
+    at_ends = {"reach": reach, "uncrowded_reach": uncrowded}
+    at_ends["lost"] = np.maximum(uncrowded - reach, 0)
+    warnings = [*caveats(result), *_far_from_the_parts(land)]
     if base is not None:
         if not base.demand.ends[["lon", "lat"]].equals(result.demand.ends[["lon", "lat"]]):
             raise InputError("The two results have different zones.", "Run both on the same.")
-        zones["base_reach"] = _reach(base, there, limit_min, True, threads)
-        zones["reach_change"] = reach - zones["base_reach"]
-        warnings += caveats(base, "The base")
+        at_ends["base_reach"] = _reach(base, there, limit_min, True, threads)
+        at_ends["reach_change"] = reach - at_ends["base_reach"]
+        warnings += [*caveats(base, "The base"), *mismatches(*map(RunInputs.of, (base, result)))]
         if not same_ground(base.network.timetable, result.network.timetable):
             warnings.append("The results have different stops, so their walks differ as well.")
-    figures = [key for key in ("reach", "uncrowded_reach", "lost", "reach_change") if key in zones]
+    share = _shares_of_zones(land, next(iter(groups.values())))
+    means = {key: land.by_zone(share * values) for key, values in at_ends.items()}
+    zones = zone_areas(result.demand).assign(own=land.by_zone(there), **means)
+    zones.insert(
+        zones.columns.get_loc("lost") + 1,
+        "lost_share",
+        ratio(means["lost"], means["uncrowded_reach"]),
+    )
+    figures = [key for key in at_ends if key != "base_reach"]
     people = pd.DataFrame(
         {"name": group, "people": weight.sum()}
-        | {key: float(zones[key] @ weight / weight.sum()) for key in figures}
-        for group, weight in _groups(land, settings).items()
+        | {key: float(at_ends[key] @ weight / weight.sum()) for key in figures}
+        for group, weight in groups.items()
     )
     people["lost_share"] = ratio(people["lost"], people["uncrowded_reach"])
     summary = {"field": name, "minutes": limit_min, "total": there.sum(), **people[figures].iloc[0]}
@@ -79,19 +84,20 @@ def access(
 def _reach(
     result: Result, there: Floats, limit_min: float, crowded: bool, threads: int | None
 ) -> Floats:
-    network, ends = result.network, result.demand.ends
-    zone = ends["zone"].to_numpy()
-    at_end = there[zone] * ends["end_share"].to_numpy()
-    goals = np.flatnonzero(at_end)
+    """From each of the demand's ends."""
+    network, ends, goals = result.network, result.demand.ends, np.flatnonzero(there)
     require_memory(len(ends) * len(goals) * 17, "These travel times", "Use fewer zones.")
     nodes, terms = (
         (network.origin_node, network.destination_node[goals]),
         on_the_clock(result, crowded),
     )
     minutes = cost_matrix(result.equilibrium.graph, *nodes, **terms, threads=threads)
+    # In the graph every trip passes a stop, which may be far from two neighbours.
+    start, end, walk_min = direct_walks(network.timetable, ends, result.settings.walking)
+    wanted = there[end] > 0
+    np.minimum.at(minutes, (start[wanted], np.searchsorted(goals, end[wanted])), walk_min[wanted])
     minutes[goals, range(len(goals))] = 0
-    reached = (minutes <= limit_min + _ROUNDING_MIN) @ at_end[goals]
-    return sum_by(zone, reached * ends["start_share"], len(there))
+    return (minutes <= limit_min + _ROUNDING_MIN) @ there[goals]
 
 
 def _groups(land: LandUse, settings: OutputSettings) -> dict[str, Floats]:
@@ -99,9 +105,30 @@ def _groups(land: LandUse, settings: OutputSettings) -> dict[str, Floats]:
     if settings.people_fields:
         return land.groups(settings.people_fields)
     with suppress(InputError):
-        return dict([land.by_zone(None, "population", "people_fields")])
-    trips = land.result.zones["trips"].to_numpy()
-    return {"trips": trips} if trips.any() else {"zones": np.ones(len(trips))}
+        return dict([land.by_end(None, "population", "people_fields")])
+    ends = land.result.demand.ends
+    share, trips = ends["start_share"].to_numpy(), land.result.zones["trips"].to_numpy()
+    return {"trips": trips[ends["zone"]] * share} if trips.any() else {"zones": share}
+
+
+def _shares_of_zones(land: LandUse, people: Floats) -> Floats:
+    """Each end's share of its zone's people or, where it has none, of its trips."""
+    ends = land.result.demand.ends
+    in_zone = land.by_zone(people)[ends["zone"]]
+    return np.divide(
+        people, in_zone, out=ends["start_share"].to_numpy(copy=True), where=in_zone > 0
+    )
+
+
+def _far_from_the_parts(land: LandUse) -> list[str]:
+    radius_m = land.result.settings.walking.access_radius_m
+    return [
+        f'{share:.0%} of the "{name}" lie over {radius_m:,g} m from every part of their zone, and '
+        "count as if they were at the nearest. Run with smaller zones, or spread them by a "
+        "`population` layer whose `start_field` or `end_field` has these."
+        for name, share in land.far.items()
+        if share >= _NOTABLE_SHARE
+    ]
 
 
 def _minutes(limit_min: float) -> str:

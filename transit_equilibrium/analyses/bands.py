@@ -21,6 +21,7 @@ from ..network.walks import metres_per_minute, zone_connectors
 from ..notices import amount
 from ..results.result import Result
 from ..streets.routing import StreetMap
+from ..timetable.area import inside
 from ..timetable.projection import distance_m, local_projection, to_degrees, to_metres
 from .access import on_the_clock
 from .analysis import Analysis, backdrop, caveats
@@ -72,7 +73,13 @@ def bands(
     ]
     figures = last[["to_min", "area_km2", "uncrowded_area_km2"]].to_dict()
     title = f"Travel times from {name}"
-    return Analysis("bands", title, result, layers, "bands", headlines, figures, caveats(result))
+    warnings = caveats(result)
+    if not all(inside(area, origin)[0] for area in result.network.timetable.area["geometry"]):
+        warnings.append(
+            "The point lies beyond the study area, where the run has no service. One walks from "
+            f"it to a stop that was kept, {away_m.min() / 1000:,.1f} km away at least."
+        )
+    return Analysis("bands", title, result, layers, "bands", headlines, figures, warnings)
 
 
 def _arrivals(

@@ -13,6 +13,7 @@ import shapely
 
 from ..demand.types import Demand
 from ..files.layers import WGS84, point_layer
+from ..network.ground import open_stops, without_ground
 from ..network.on_streets import lon_lat, tell_of_straight_lines
 from ..network.walks import platform_connectors, stop_walks, zone_connectors
 from ..notices import Notices, amount
@@ -33,11 +34,14 @@ class Coverage:
 
 
 def coverage(supply: Supply, demand: Demand, notices: Notices) -> Coverage:
-    timetable, walking, ends = supply.timetable, supply.settings.walking, demand.ends
+    # A run lets people walk to a stop that its scenario closes, but that covers nobody.
+    timetable, walking = without_ground(supply.timetable), supply.settings.walking
+    ends = demand.ends
     if demand.zoned:
         links = zone_connectors(timetable, ends, walking)
     else:
         links = platform_connectors(timetable, ends)
+        links = links[links["stop"].isin(open_stops(timetable))].reset_index(drop=True)
     if len(timetable.streets):
         walks = stop_walks(timetable, walking)
         tell_of_straight_lines(timetable, ends if demand.zoned else None, walks, links, notices)
@@ -63,7 +67,8 @@ def coverage(supply: Supply, demand: Demand, notices: Notices) -> Coverage:
     centres = centres.assign(walk_min=by_end["walk_min"], is_far=far > 0)
     has_trips = (starting + ending).to_numpy() > 0
     used = links["stop"][has_trips[links["place"]] | demand.pairs.empty]
-    stops = supply.stops.assign(is_linked=supply.stops.index.isin(used))
+    stops = supply.stops
+    stops = stops.assign(is_linked=stops["stop_id"].isin(timetable.stops["stop_id"][used]))
     names = {
         "from_name": ends["name"].to_numpy()[links["place"]],
         "to_name": timetable.stops["stop_name"].to_numpy()[links["stop"]],

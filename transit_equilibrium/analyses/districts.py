@@ -108,6 +108,13 @@ def read_districts(path: Path, field: str | None, demand: Demand) -> Districts:
     if (district < 0).any():
         outside = counted(ends["zone"][district < 0].nunique(), "zone")
         notices.warn(f'{path.name}: {outside}, in whole or part, count as "{OUTSIDE}".')
+    points = shapely.points(ends["lon"], ends["lat"])
+    held = shapely.STRtree(points).query(shapes, "contains")[1]
+    if twice := ends["zone"][np.bincount(held, minlength=len(ends)) > 1].nunique():
+        notices.warn(
+            f"{path.name}: districts overlap, over {counted(twice, 'zone')}. What lies in several "
+            "counts in the smallest alone."
+        )
     if empty := len(names) - len(set(district) - {-1}):
         notices.warn(
             f"{path.name}: {counted(empty, 'district')} of {len(names):,} hold no zone's centre, "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -27,7 +27,8 @@ from .zones import open_zones, repaired
 
 Floats = NDArray[np.float64]
 _MOST_FEATURES = 2_000_000
-_MOST_SAMPLES_ACROSS = 24  # of one polygon
+_MOST_SAMPLES_ACROSS = 24  # of one polygon, beyond a budget
+_APART_M = 1e7  # as a third coordinate, farther than any zone is wide
 _AROUND_ZONES_M = 1000.0  # people walk to stops beyond their zone's edge
 
 
@@ -127,14 +128,17 @@ def with_land_use(places: pd.DataFrame, settings: ZoneSettings) -> pd.DataFrame:
     return places
 
 
-def samples(shapes: Cells, spacing_degrees: float) -> pd.DataFrame:
-    """Points spread evenly over each shape: lon, lat, row, and their share of that shape."""
+def samples(shapes: Cells, spacing_degrees: float, budget: int = 0) -> pd.DataFrame:
+    """Points spread evenly over each shape: lon, lat, row, and their share of that shape.
+
+    Large shapes get a wider spacing, unless all the points are within the `budget`.
+    """
     west, south, east, north = shapely.bounds(shapes).T
     wide, high = (east - west) * np.cos(np.radians(south)), north - south
-    across, up = (
-        np.ceil(side / spacing_degrees).clip(1, _MOST_SAMPLES_ACROSS).astype(int)
-        for side in (wide, high)
-    )
+    wanted, most = np.ceil(np.array([wide, high]) / spacing_degrees), _MOST_SAMPLES_ACROSS
+    while most < wanted.max() and wanted.clip(1, 2 * most).prod(axis=0).sum() <= budget:
+        most *= 2
+    across, up = wanted.clip(1, most).astype(int)
     counts = np.where(across * up > 1, across * up, 0)
     row = np.arange(len(shapes)).repeat(counts)
     step = np.arange(len(row)) - (counts.cumsum() - counts)[row]
@@ -153,39 +157,41 @@ def samples(shapes: Cells, spacing_degrees: float) -> pd.DataFrame:
 
 
 def containing(shapes: Cells, points: pd.DataFrame) -> NDArray[np.intp]:
-    """For each point the first of the shapes that holds it, or -1."""
+    """For each point the smallest of the shapes that hold it, or -1. Of like ones, the first."""
     where = shapely.points(points["lon"].to_numpy(float), points["lat"].to_numpy(float))
-    shape, point = shapely.STRtree(where).query(shapes, "intersects")
+    order = np.argsort([float(f"{area:.2g}") for area in shapely.area(shapes)], kind="stable")
+    rank, point = shapely.STRtree(where).query(shapes[order], "intersects")
     found = np.full(len(points), len(shapes))
-    np.minimum.at(found, point, shape)
-    return np.where(found < len(shapes), found, -1)
+    np.minimum.at(found, point, rank)
+    return np.append(order, -1)[found]
 
 
-def by_place(
-    overlay: Overlay,
-    fields: Sequence[Floats],
-    places: pd.DataFrame,
-    spacing_degrees: float,
-    reach_m: float | None = None,
-) -> tuple[list[Floats], list[float]]:
-    """Each field's sum in each place, and what lies in none. A point has the land nearest to it.
+def places_of(
+    points: pd.DataFrame, places: pd.DataFrame, reach_m: float | None = None
+) -> NDArray[np.intp]:
+    """The place that each point lies in, or -1. One that is a point has the land nearest to it.
 
     Stops have it only as far as `reach_m`.
     """
-    points = samples(overlay.shapes, spacing_degrees)
     shapes = places["geometry"].to_numpy() if "geometry" in places else None
     if shapes is not None and (shapely.get_dimensions(shapes) == 2).all():
-        place = containing(shapes, points)
-    else:
-        known = places[places["lon"].notna()]
-        projection = local_projection(known["lon"], known["lat"])
-        xy = [np.column_stack(projection(it["lon"], it["lat"])) for it in (known, points)]
-        away_m, nearest = KDTree(xy[0]).query(xy[1])
-        centres = known.assign(geometry=shapely.points(known["lon"], known["lat"]))
-        is_near = covered_stops(centres, points) if reach_m is None else away_m <= reach_m
-        place = np.where(is_near, known.index.to_numpy()[nearest], -1)
-    sums = [
-        np.bincount(place + 1, field[points["row"]] * points["share"], len(places) + 1)
-        for field in fields
-    ]
-    return [one[1:].astype(float) for one in sums], [float(one[0]) for one in sums]
+        return containing(shapes, points)
+    known = places[places["lon"].notna()]
+    away_m, nearest = nearest_of(known, points)
+    centres = known.assign(geometry=shapely.points(known["lon"], known["lat"]))
+    is_near = covered_stops(centres, points) if reach_m is None else away_m <= reach_m
+    return np.where(is_near, known.index.to_numpy()[nearest], -1)
+
+
+def nearest_of(
+    places: pd.DataFrame, points: pd.DataFrame, within: str | None = None
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The metres to each point's nearest place, and its position. `within` is a number in both."""
+    projection = local_projection(places["lon"], places["lat"])
+    own, asked = (
+        np.column_stack(
+            [*projection(it["lon"], it["lat"]), it[within] * _APART_M if within else [0] * len(it)]
+        )
+        for it in (places, points)
+    )
+    return KDTree(own).query(asked)

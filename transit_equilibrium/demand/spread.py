@@ -53,6 +53,10 @@ def spread(demand: Demand, part_m: float, settings: SpreadSettings, notices: Not
         part, centres = _clusters(xy, weights.sum(axis=1), counts[zone])
         shares = [np.bincount(part, weight) for weight in weights.T]
         lon, lat = to_degrees(projection, centres).T
+        # The middle of a bent part, or of two islands, may be no part of the zone.
+        for stray in np.flatnonzero(~shapely.intersects_xy(shapes[zone], lon, lat)):
+            away_m = np.where(part == stray, np.hypot(*(xy - centres[stray]).T), np.inf)
+            lon[stray], lat[stray] = own[["lon", "lat"]].iloc[away_m.argmin()]
         if counts[zone] == 1 and not settings.population:
             lon, lat = places["lon"][[zone]], places["lat"][[zone]]
         found.append(np.column_stack([np.full(len(centres), zone), lon, lat, *shares]))

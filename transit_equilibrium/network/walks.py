@@ -100,6 +100,21 @@ def zone_connectors(
     return connectors.sort_values(["place", "stop"], ignore_index=True)
 
 
+def direct_walks(
+    timetable: Timetable, places: pd.DataFrame, walking: WalkingSettings
+) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """From, to and minutes, for the places within the access radius of each other."""
+    rows = np.flatnonzero(places["lon"].notna())
+    xy, radius_m = in_metres(timetable, places.iloc[rows]), walking.access_radius_m
+    start, end = _within(xy, xy, radius_m, "walks within `access_radius_m`")
+    minutes = _walk_min(xy[start], xy[end], walking)
+    if len(timetable.streets):
+        points, limit_m = lon_lat(places)[rows], LONGEST_WALK_RADII * radius_m
+        metres = Footways(timetable, walking).walked_m(points, points, start, end, limit_m)
+        minutes = metres / metres_per_minute(walking)
+    return rows[start], rows[end], minutes
+
+
 def zone_walk_min(
     timetable: Timetable,
     zones: pd.DataFrame,
