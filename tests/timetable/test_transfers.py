@@ -50,6 +50,14 @@ def test_rules(tmp_path, tables, rules, expected):
     assert pairs(tmp_path, tables | {"transfers": rules}) == {"PQ": 0, "QP": 0} | expected
 
 
+def test_a_timed_transfer_is_told_to_be_an_ordinary_one(tmp_path, tables):
+    notices, rules = Notices(), [rule("A B", 0), rule("P Q", 1)]
+    timetable_of(write_tables(tmp_path, tables | {"transfers": rules}), notices=notices)
+    (warning,) = notices.warnings
+    assert "1 rule of type 1 as ordinary changes" in warning
+    assert '"P" (row 3)' in warning
+
+
 def test_pathways_give_the_quickest_walk_each_way(tmp_path, tables):
     tables["stops"] += [
         {"stop_id": "hall", "location_type": 3, "parent_station": "S"},
@@ -83,6 +91,7 @@ def test_rules_for_certain_routes_are_told_with_each_stop_once(tmp_path, tables)
     timetable_of(
         write_tables(tmp_path / "feed.zip", tables | {"transfers": rules}), notices=notices
     )
-    (told,) = (text for text in notices.warnings if "transfers.txt" in text)
+    timed, told = (text for text in notices.warnings if "transfers.txt" in text)
+    assert "3 rules of type 1" in timed
     assert "named in 3 rules" in told
     assert told.endswith('"P" (row 2), "A" (row 4) and 1 more.')

@@ -107,6 +107,14 @@ class FeedSettings:
         minimum=0,
         advanced=True,
     )
+    join_platforms: bool = setting(
+        "flag",
+        False,
+        "Keep each route to its usual platforms",
+        "For feeds in which the platform varies from trip to trip. Passengers then take a "
+        "route's next vehicle, wherever in the station it leaves.",
+        advanced=True,
+    )
 
     def __hash__(self) -> int:
         return hash((self.paths, self.date, self.window))

@@ -92,6 +92,8 @@ def _rules(
     ]
     text = "{} of type 2 without a min_transfer_time: those changes take only the walk"
     schedule.log.tell("transfers", text, "rule", untimed)
+    text = "took {} of type 1 as ordinary changes, with a wait, since the model has no timed ones"
+    schedule.log.tell("transfers", text, "rule", table.from_stop_id[table.transfer_type == _TIMED])
     minutes = table.min_transfer_time.where(table.transfer_type != _TIMED).fillna(0) / 60
     is_zero = (table.transfer_type == _TAKES_TIME) & (table.min_transfer_time == 0)
     minutes = minutes.mask(is_zero, NO_TIME_MIN)
