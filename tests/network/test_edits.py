@@ -90,6 +90,38 @@ def test_a_headway_holds_in_each_direction_where_variants_overlap(tmp_path, vari
     assert found == pytest.approx(dict(zip(variants, per_hour, strict=True)))
 
 
+def warnings_of_headway(folder, lines, headway_min):
+    notices = Notices()
+    edited(city(folder, lines), {"route": "1", "headway_min": headway_min}, notices=notices)
+    return notices.warnings
+
+
+@pytest.mark.parametrize(
+    ("headway_min", "told"),
+    [
+        (33, "one loses vehicles and the other gains vehicles"),
+        (30, "one stays as it is and the other gains vehicles"),
+        (60, "one loses vehicles and the other stays as it is"),
+        (20, None),
+        (90, None),
+    ],
+)
+def test_a_headway_that_changes_the_directions_differently_is_told(tmp_path, headway_min, told):
+    lines = [Line("1", "A B", [5], 30), Line("1", "B A", [5], 60)]
+    found = warnings_of_headway(tmp_path, lines, headway_min)
+    assert len(found) == bool(told)
+    assert all(told in text and "30 min in one direction and every 60" in text for text in found)
+
+
+@pytest.mark.parametrize(("headway_min", "is_told"), [(55, True), (60, False), (40, False)])
+def test_a_headway_within_one_trip_of_the_windows_count_is_told(tmp_path, headway_min, is_told):
+    # Every 50 min, of which the two hours hold two: 55 is a cut that the model takes for a gain.
+    listed = Line("1", "A B", [4], departures=("06:40", "07:30", "08:20", "09:10"))
+    found = warnings_of_headway(tmp_path, [listed], headway_min)
+    assert ["every 60 min, with 2 trips" in text for text in found] == [True] * is_told
+    assert not warnings_of_headway(tmp_path, [Line("1", "A B", [4], 60)], headway_min)
+
+
 def test_removing_a_route_gives_the_timetable_of_a_feed_without_it(base, tmp_path):
     after, without = edited(base, {"route": "1", "remove": True}), city(tmp_path, LINES[1:])
     assert set(after.stops["stop_id"]) == set(base.stops["stop_id"])  # people still walk there

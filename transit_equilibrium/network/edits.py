@@ -22,6 +22,7 @@ from .closing import (
     tell_of_stops_made_at,
 )
 from .ground import on_ground, without_ground
+from .headways import tell_of_headway
 from .lookup import require_route
 from .new_route import add_route
 from .relinking import relinked, tell_of_coupled_speeds
@@ -120,7 +121,9 @@ def _change_route(timetable: Timetable, route_id: str, edit: Edit, notices: Noti
         notices.warn(f'An edit names route "{route_id}" and changes nothing about it.')
     lines, hops = timetable.lines.copy(), timetable.segments.copy()
     if edit.headway_min is not None:
-        share = lines["vehicles_per_hour"][own] / direction_frequency(timetable, route_id)
+        before = direction_frequency(timetable, route_id)
+        tell_of_headway(timetable, route_id, before, edit.headway_min, notices)
+        share = lines["vehicles_per_hour"][own] / before
         lines.loc[own, "vehicles_per_hour"] = share * 60 / edit.headway_min
     if edit.frequency_factor is not None:
         lines.loc[own, "vehicles_per_hour"] *= edit.frequency_factor

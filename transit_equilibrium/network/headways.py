@@ -1,0 +1,48 @@
+"""Warnings where a stated headway may not be the change of service that the planner means."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..notices import Notices, counted
+from ..timetable.types import Timetable
+
+_DIGITS = 6  # of a number of vehicles
+_REMEDY = "To change the service in proportion, give `frequency_factor` instead."
+
+
+def tell_of_headway(
+    timetable: Timetable, route_id: str, before: pd.Series, headway_min: float, notices: Notices
+) -> None:
+    """`before` has the vehicles per hour in the direction of each of the route's lines."""
+    window_min = timetable.duration_min
+    vehicles = np.unique((before.to_numpy() * window_min / 60).round(_DIGITS))[::-1]
+    gained = (window_min / headway_min - vehicles).round(_DIGITS)
+    if len(set(np.sign(gained))) > 1:
+        least, most = window_min / vehicles[[0, -1]]
+        notices.warn(
+            f'In the window, route "{route_id}" comes every {least:.3g} min in one direction and '
+            f"every {most:.3g} in another. A headway of {headway_min:g} holds in both, so one "
+            f"{_verb(gained[0])} and the other {_verb(gained[-1])}. {_REMEDY}"
+        )
+        return
+    close = vehicles[(vehicles % 1 == 0) & (gained != 0) & (np.abs(gained) < 1)]
+    if len(close) and _lists_each_trip(timetable, before.index):
+        notices.warn(
+            f'Route "{route_id}" counts as coming every {window_min / close[0]:.3g} min, with '
+            f"{counted(int(close[0]), 'trip')} one way in the window. A headway of "
+            f"{headway_min:g} is less than one trip from that, so against the timetable it could "
+            f"be a gain or a cut. {_REMEDY}"
+        )
+
+
+def _verb(gained: float) -> str:
+    return "gains vehicles" if gained > 0 else "loses vehicles" if gained < 0 else "stays as it is"
+
+
+def _lists_each_trip(timetable: Timetable, lines: pd.Index) -> bool:
+    """A feed that states headways gives exact rates, wherever the window's edges fall."""
+    trips = timetable.trips
+    vehicles = trips["vehicles"][trips["line_id"].isin(timetable.lines["line_id"][lines])]
+    return len(vehicles) > 0 and bool((vehicles == 1).all())
