@@ -30,3 +30,27 @@ def test_a_network_in_which_crowding_is_much_of_the_cost(tmp_path, preset, trips
     study = write_study(tmp_path, lines, {"A B": trips}, random, preset=preset, wait_weight=1)
     warnings = te.run(study).warnings
     assert [text.split()[3] for text in warnings if text.startswith("Crowding makes up")] == told
+
+
+@pytest.mark.parametrize(
+    ("trips", "told"),
+    [({"B C": 24}, True), ({"B S": 24}, False), ({"A C": 24}, False)],
+    ids=["either call will do", "only the first leads there", "riding through"],
+)
+def test_a_spur_whose_two_calls_count_as_two_vehicles(tmp_path, trips, told):
+    # The spur takes 2 min, less than the wait of 30, so both calls at B are worth taking.
+    study = write_study(tmp_path, [Line("1", "A B S B C", [5, 1, 1, 5], 30)], trips)
+    found = [text for text in te.run(study, threads=1).warnings if "calls twice" in text]
+    assert ['"1"' in text and "12 passengers an hour" in text for text in found] == [True] * told
+
+
+@pytest.mark.parametrize(
+    ("preset", "stops", "told"),
+    [("planning", "ABC", ["100%"]), ("planning", "AC", []), ("paper", "ABC", [])],
+)
+def test_a_new_route_alongside_another_is_the_best_case(tmp_path, preset, stops, told):
+    lines = [Line("1", "A B C", [10, 10], 10), Line("1", "C B A", [10, 10], 10)]
+    edit = f'[[scenario.edits]]\nnew_route = "N"\nheadway_min = 10\nstops = {list(stops)}'
+    study = write_study(tmp_path, lines, {"A C": 24}, edit, preset=preset)
+    warnings = te.run(study, threads=1).warnings
+    assert [text.split()[3] for text in warnings if "evenly between" in text] == told

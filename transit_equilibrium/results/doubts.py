@@ -9,9 +9,10 @@ import numpy as np
 from ..demand.types import place_labels
 from ..network.ground import open_stops
 from ..network.types import ArcKind
-from ..notices import some_of
+from ..notices import amount, some_of
 from ..settings.presets import PLANNING
 from .loads import by_segment
+from .overlaps import boarding_twice_per_hour, share_on_other_routes
 from .result import Result
 from .riders import walkers
 from .trips import end_table
@@ -22,6 +23,8 @@ SUSPECT_UNSERVED_SHARE = 0.3
 # Of trips' cost. Above it, a converged run's total can be some percent from a far longer run's.
 SUSPECT_CROWDING_SHARE = 0.05
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
+SUSPECT_SHARED_HOPS = 0.5  # of a new route's
+SUSPECT_TWICE_PER_HOUR = 1.0  # passengers of one route
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
 
@@ -78,7 +81,7 @@ def _share_boarding_rare(result: Result) -> float:
 def service_doubts(result: Result) -> Iterator[str]:
     routes = result.network.timetable.routes["route_id"].tolist()
     for route_id in dict.fromkeys(edit.new_route for edit in result.settings.scenario.edits):
-        if route_id not in routes:
+        if route_id is None or route_id not in routes:
             continue
         own = result.lines["route_id"] == route_id
         if not _touches_anything(result, own.to_numpy()):
@@ -88,6 +91,9 @@ def service_doubts(result: Result) -> Iterator[str]:
             )
         elif result.lines["boardings_per_hour"][own].sum() < FEWEST_BOARDINGS_PER_HOUR:
             yield f'Nobody boards new route "{route_id}". Check its course, speed and headway.'
+        elif result.settings.model.preset == PLANNING:
+            yield from _alongside_others(result, route_id, own.to_numpy())
+    yield from _calling_twice(result)
     has_other_stops = len(result.network.timetable.ground) > 0
     is_held = result.settings.model.other_stop_penalty_min and not result.demand.zoned
     if is_held and (has_other_stops or result.settings.scenario.edits):
@@ -108,6 +114,27 @@ def service_doubts(result: Result) -> Iterator[str]:
                 "are unreachable. If people would walk farther, raise "
                 "walking.access_radius_m in both runs."
             )
+
+
+def _alongside_others(result: Result, route_id: str, is_own_line: np.ndarray) -> Iterator[str]:
+    share = share_on_other_routes(result.network.timetable, is_own_line)
+    if share >= SUSPECT_SHARED_HOPS:
+        yield (
+            f'Other routes make {share:.0%} of the hops of new route "{route_id}" too. Its '
+            "vehicles are taken to come evenly between theirs, which is the best case for waits. "
+            "For more of the same service, give the route that is there a `frequency_factor`."
+        )
+
+
+def _calling_twice(result: Result) -> Iterator[str]:
+    per_hour = boarding_twice_per_hour(result.network, result.equilibrium)
+    if len(per_hour := per_hour[per_hour >= SUSPECT_TWICE_PER_HOUR]):
+        yield (
+            f"A vehicle of {some_of(per_hour.index)} calls twice at one stop, and "
+            f"{amount(per_hour.sum())} passengers an hour take either call as if two vehicles "
+            "came. Their waits are too short, by up to half, so a spur or loop there can seem to "
+            "save time."
+        )
 
 
 def _touches_anything(result: Result, is_own_line: np.ndarray) -> bool:
