@@ -88,6 +88,27 @@ GAPS = {
         "",
     ),
     "a trip's total beside stops": (f"{TRIP} L0-0,A,2 L0-1,,9", {"A": 8, "1": 36}, ""),
+    "a trip counted on more days than the others": (
+        f"{TRIP},date L0-0,A,50,20250311 L0-0,A,70,20250312 L0-1,A,10,20250311",
+        {"A": 2 * (60 + 10)},
+        "",
+    ),
+    "the same, with a zero omitted and a blank": (
+        f"{TRIP},date L0-0,A,2,20250310 L0-0,A,2,20250311 L0-0,A,2,20250312 L0-0,B,8,20250310 "
+        "L0-0,B,,20250311 L0-1,A,2,20250311 L0-1,B,1,20250311",
+        {"A": 8, "B": 2 * ((8 + 0) / 2 + 1)},
+        "",
+    ),
+    "the same for loads": (
+        "trip_id,stop_id,load,date L0-0,A,50,20250311 L0-0,A,70,20250312 L0-1,A,10,20250311",
+        {"A": 2 * (60 + 10)},
+        "",
+    ),
+    "hours on different days": (
+        f"{HOUR},date A,7,10,20250311 A,8,20,20250312",
+        {"A": 15},
+        "no row for some of the file's times",
+    ),
     "a blank hour": (f"{HOUR} A,7,60 A,8,40 B,7,30 B,8,", {"A": 100}, "left out on that day"),
     "a blank hour on one day of two": (
         f"{HOUR},date A,7,60,20250311 A,8,20,20250311 A,7,99,20250312 A,8,,20250312",
@@ -126,6 +147,16 @@ REPEATS = {
     "a trip pasted twice": (f"{TRIP} L0-0,A,30 L0-1,A,20 L0-0,A,30", {"A": 100}, "from row 4"),
     "two figures for a call": (f"{TRIP} L0-0,A,30 L0-0,A,2 L0-1,A,18", {"A": 100}, "added up"),
     "two loads for a call": ("trip_id,stop_id,load L0-0,A,24 L0-0,A,26", {"A": 100}, "their mean"),
+    "a load on each door's row": (
+        "trip_id,stop_id,load,door L0-0,A,25,1 L0-0,A,25,2",
+        {"A": 100},
+        "their mean",
+    ),
+    "loads by carriage": (
+        "trip_id,stop_id,load,car L0-0,A,20,1 L0-0,A,5,2",
+        {"A": 100},
+        'differ in "car"',
+    ),
     "taps, one for two": (f"{TRIP} {'L0-0,A,1 ' * 8}L0-1,A,2", {"A": 20}, ""),
     "two doors": (f"{TRIP},door L0-0,A,20,1 L0-0,A,5,2", {"A": 100}, 'differ in "door"'),
     "a row for each passenger": (f"{TRIP} L0-0,A,1 L0-0,A,1", {"A": 8}, ""),
@@ -137,6 +168,22 @@ REPEATS = {
     "hours and their total": (
         "stop_id,period,boardings A,7-8,60 A,8-9,40 A,7-9,100",
         {"A": 100},
+        "overlap",
+    ),
+    "a peak hour and its period": (
+        "stop_id,period,boardings A,7:30-8:30,70 A,7:00-9:00,100",
+        {"A": 100},
+        "overlap",
+    ),
+    "a quarter, its hour and their period": (
+        "stop_id,period,boardings A,7:00-7:15,40 A,7:00-8:00,80 A,7:00-9:00,100",
+        {"A": 100},
+        "overlap",
+    ),
+    "an hour above its total": ("stop_id,period,boardings A,7-8,80 A,7-9,70", {"A": 80}, "overlap"),
+    "blank hours and their total": (
+        "stop_id,period,boardings A,7-8, A,8-9, A,7-9,100 B,7-8,1 B,8-9,2",
+        {"A": 100, "B": 3},
         "overlap",
     ),
     "a peak and its day": ("stop_id,period,boardings A,7-9,100 A,0-24,800", {"A": 100}, "overlap"),

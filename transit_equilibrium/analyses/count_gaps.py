@@ -5,6 +5,8 @@ No count is stretched over a time that has no row: no vehicle may have run then.
 
 from __future__ import annotations
 
+import math
+
 import pandas as pd
 
 from ..files.tables import Table
@@ -16,7 +18,10 @@ _AS_ZERO = "They were taken as 0 there. Write a blank where nobody counted."
 
 
 def vehicles_counted(table: Table, cells: pd.DataFrame) -> pd.Series:
-    """For each cell of a trip, the vehicles of its line that were counted there, over all days."""
+    """For each cell of a trip, the vehicles of its line that were counted there.
+
+    That is times the days on which its own trip was, so that each trip weighs as one.
+    """
     cells = cells.assign(
         place=cells.groupby(list(PLACE_ROLES), sort=False).ngroup(),
         at_stop=(cells[list(PLACE_ROLES)] != "").any(axis=1),
@@ -26,20 +31,31 @@ def vehicles_counted(table: Table, cells: pd.DataFrame) -> pd.Series:
         vehicles=("vehicles", "first"), figures=("passengers", "count")
     )
     calls = calls[calls.groupby(["line", "trip", "day"])["figures"].transform("sum") > 0]
-    runs = calls.drop_duplicates(["line", "trip", "day"]).groupby("line")["vehicles"]
-    calls = calls.assign(blank=calls["vehicles"] * (calls["figures"] == 0))
-    calls["counted"] = calls["vehicles"] - calls["blank"]
-    places = calls.groupby(["line", "place"]).agg(
-        counted=("counted", "sum"), blank=("blank", "sum"), listed=("trip", "size")
+    trips = calls.groupby(["line", "trip"]).agg(
+        vehicles=("vehicles", "first"), days=("day", "nunique")
+    )
+    own = (
+        calls.assign(is_blank=calls["figures"] == 0)
+        .groupby(["line", "place", "trip"])
+        .agg(rows=("day", "size"), blanks=("is_blank", "sum"))
+        .join(trips, on=["line", "trip"])
+    )
+    own["counted"] = own["vehicles"] * (own["blanks"] < own["rows"])
+    own["blank"] = own["vehicles"] * (own["blanks"] == own["days"])
+    places = own.groupby(["line", "place"]).agg(
+        counted=("counted", "sum"), blank=("blank", "sum"), listed=("rows", "sum")
     )
     cells = cells[cells["passengers"].notna()].join(places, on=["line", "place"])
+    cells = cells.join(own[["rows", "blanks", "days"]], on=["line", "place", "trip"])
+    lines = trips.groupby("line").sum()
     # A counter omits the stops where nobody got on or off, whatever the load was.
     is_zero = cells["measure"] != "load"
-    gaps = cells[is_zero & (cells["listed"] < cells["line"].map(runs.size()))]
+    gaps = cells[is_zero & (cells["listed"] < cells["line"].map(lines["days"]))]
     if not are_single_passengers(cells):
         what = "stops with no row for some of their line's counted trips"
         _tell(table, what, gaps, list(PLACE_ROLES), _AS_ZERO)
-    return cells["counted"].mask(is_zero, cells["line"].map(runs.sum()) - cells["blank"])
+    seen = cells["counted"].mask(is_zero, cells["line"].map(lines["vehicles"]) - cells["blank"])
+    return seen * (cells["rows"].mask(is_zero, cells["days"]) - cells["blanks"])
 
 
 def sums_of_times(table: Table, cells: pd.DataFrame) -> pd.Series:
@@ -55,10 +71,16 @@ def sums_of_times(table: Table, cells: pd.DataFrame) -> pd.Series:
     _tell(table, "counts with a blank at some time", cells[is_begun & is_blank], LABELS, outcome)
     bands = cells.drop_duplicates(["count", "day", "slot"])
     minutes = bands.groupby(["count", "day"])["minutes"].transform("sum")
-    gaps = bands[minutes < minutes.max() - 1e-6]
+    gaps = bands[minutes < _minutes_covered(bands) - 1e-6]
     _tell(table, "counts with no row for some of the file's times", gaps, LABELS, _AS_ZERO)
     tell_of_absent_days(table, cells)
     return sums.groupby("count").mean()
+
+
+def _minutes_covered(bands: pd.DataFrame) -> float:
+    ordered = bands.sort_values("start")
+    reached = ordered["end"].cummax().shift(fill_value=-math.inf)
+    return float((ordered["end"] - ordered["start"].clip(lower=reached)).clip(lower=0).sum())
 
 
 def tell_of_absent_days(table: Table, cells: pd.DataFrame) -> None:

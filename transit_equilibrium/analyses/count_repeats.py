@@ -43,10 +43,14 @@ def repeats_settled(
         return cells
     stamps = [table.places[role] for role in ("date", "time") if role in table]
     alike = _numbered(table, cells, thing, [*unused_places(table), *stamps])
+    is_load = (cells["measure"] == "load") & ("trip" in cells)
+    # Equal loads are one load on each door's or record's row. Others may be those of carriages.
+    if (cells["figure"].groupby(thing).transform("nunique") <= calls)[is_load].all():
+        alike = alike.mask(is_load, alike.groupby(thing).transform("first"))
     room = np.maximum(calls // alike.groupby(thing).transform("nunique"), 1)
     is_copy = (alike.groupby(alike).cumcount() >= room) & is_whole
     if (cells["figure"].groupby(alike).transform("nunique") > room).any():
-        is_copy &= (cells["measure"] == "load") & ("trip" in cells)
+        is_copy &= is_load
     if is_copy.any():
         table.warn(
             f"{_rows(table, cells[is_copy])} Nothing tells them apart, so their mean was taken. "
@@ -66,9 +70,14 @@ def repeats_settled(
     )
 
 
-def shortest_bands(table: Table, cells: pd.DataFrame) -> pd.Series:
-    """The part of each cell that counts. Where bands overlap, the shortest tell, in equal parts."""
+def shortest_bands(table: Table, cells: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The parts of each cell's time and of its passengers that count.
+
+    Where bands overlap, the shortest with a figure tell, in equal parts. A longer one keeps the
+    rest of its time, and the passengers that it has beyond theirs.
+    """
     cells = cells.assign(part=same_thing(table, cells, ["count", "day"]))
+    cells["total"] = cells.groupby(["part", "slot"])["passengers"].transform("sum", min_count=1)
     bands = cells[cells["length"] > 0].drop_duplicates(["part", "slot"])
     cuts = np.unique(bands[["start", "end"]])
     first, last = np.searchsorted(cuts, bands[["start", "end"]].to_numpy().T)
@@ -77,18 +86,37 @@ def shortest_bands(table: Table, cells: pd.DataFrame) -> pd.Series:
     pieces = pieces.assign(piece=piece).reset_index(drop=True)
     place = pieces.groupby(["part", "piece"]).ngroup()
     if not place.duplicated().any():
-        return pd.Series(1.0, cells.index)
+        return pd.Series(1.0, cells.index), pd.Series(1.0, cells.index)
     again = pieces["row"][place.duplicated()]
     table.warn(
         f"rows whose times overlap another's of the same ids: {again.nunique():,}, from "
         f"{table.body.where(int(again.min()))}. Each time was counted once, by its shortest bands."
     )
-    length = pieces["length"].round(6)
+    length = pieces["length"].round(6).where(pieces["total"].notna(), np.inf)
     is_shortest = length == length.groupby(place).transform("min")
-    share = is_shortest / is_shortest.groupby(place).transform("sum")
-    share *= np.diff(cuts)[piece] / (pieces["end"] - pieces["start"])
-    kept = share.groupby([pieces["part"], pieces["slot"]]).sum().rename("kept")
-    return cells.join(kept, on=["part", "slot"])["kept"].fillna(1.0)
+    pieces = pieces.assign(
+        place=place,
+        length=length,
+        own_time=is_shortest * np.diff(cuts)[piece] / (pieces["end"] - pieces["start"]),
+        ties=is_shortest.groupby(place).transform("sum"),
+    )
+    pieces["kept"] = pieces["own_time"] / pieces["ties"]
+    pieces["factor"] = (_remainders(pieces) / pieces["total"]).fillna(0)
+    parts = pieces.groupby(["part", "slot"])[["kept", "factor"]].sum()
+    found = cells[["part", "slot"]].join(parts, on=["part", "slot"]).fillna(1.0)
+    return found["kept"], found["factor"]
+
+
+def _remainders(pieces: pd.DataFrame) -> pd.Series:
+    """The passengers that each piece of a band adds to those of shorter bands."""
+    added, told = pd.Series(0.0, pieces.index), np.zeros(pieces["place"].max() + 1)
+    for _, own in pieces[pieces["total"].notna()].groupby("length"):
+        band = own.assign(told=told[own["place"]]).groupby(["part", "slot"])
+        rest = (own["total"] - band["told"].transform("sum")).clip(lower=0)
+        passengers = (rest * own["kept"] / band["own_time"].transform("sum")).fillna(0)
+        added[own.index] = passengers
+        np.add.at(told, own["place"], passengers)
+    return added
 
 
 def columns_that_differ(table: Table, cells: pd.DataFrame, thing: pd.Series) -> list[str]:

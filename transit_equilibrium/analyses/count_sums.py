@@ -75,8 +75,8 @@ def _timed(timing: Timing, cells: pd.DataFrame) -> pd.DataFrame:
     # Rows of one moment may be a counter's doors.
     thing = same_thing(table, cells, ["count", "day", "slot"])
     cells = repeats_settled(table, cells, thing, is_whole=cells["length"] > 0)
-    kept = shortest_bands(table, cells)
-    cells = cells.assign(passengers=cells["passengers"] * kept, minutes=(end - start) * kept)
+    kept, factor = shortest_bands(table, cells)
+    cells = cells.assign(passengers=cells["passengers"] * factor, minutes=(end - start) * kept)
     sums = sums_of_times(table, cells[kept > 0])
     firsts = cells[cells["passengers"].notna()].drop_duplicates("count")
     return firsts.assign(passengers=firsts["count"].map(sums)).dropna(subset="passengers")
