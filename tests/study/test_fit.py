@@ -150,6 +150,13 @@ def test_those_who_alight_at_a_shared_stop_are_not_those_who_board_there(built):
     assert trips == pytest.approx({"A B": 20, "D B": 20, "B C": 25, "B E": 25}, rel=0.02)
 
 
+def test_nor_are_they_where_a_later_stop_is_surveyed_too(built):
+    lines = [Line("1", "A B C D", [5] * 3, 5), Line("2", "E B C F", [5] * 3, 5)]
+    trips, _ = built(lines, ",B,100,100 ,C,10,10")
+    onward = {"B C": 10, "B D": 45, "B F": 45, "C D": 5, "C F": 5}
+    assert trips == pytest.approx({"A B": 50, "E B": 50} | onward, rel=0.02)
+
+
 def test_routes_and_directions_without_counts_are_named(built):
     lines = [*ROW, Line("1", "C B A", [5, 5], 5), Line("2", "D E", [5], 5)]
     trips, told = built(lines, "1,A,20, 1,C,,10")

@@ -54,13 +54,14 @@ def on_off_demand(counts: Sequence[Count], supply: Supply, notices: Notices) -> 
     """Calls without a count get only what the others imply. A line with none has no trips."""
     timetable, at_stops = supply.timetable, _averaged(filter(_is_at_a_stop, counts))
     hops, line, hours = timetable.segments, supply.line_of_segment, timetable.duration_min / 60
-    ons, offs = (_by_segment(at_stops, it, supply) for it in ("boardings", "alightings"))
+    ons, on_pools = _by_segment(at_stops, "boardings", supply)
+    offs, off_pools = _by_segment(at_stops, "alightings", supply)
     is_known = (hops["can_board"] & ~np.isnan(ons)) | (hops["can_alight"] & ~np.isnan(offs))
     is_counted = np.bincount(line, is_known) > 0
     open_ons, open_offs = (np.isnan(it) & is_counted[line] for it in (ons, offs))
     group = _sharing(at_stops, supply)
     balance = Balance.of(timetable, np.nan_to_num(ons), np.nan_to_num(offs))
-    balance = balance.filled(open_ons, open_offs, group)
+    balance = balance.filled(open_ons, open_offs, group, (on_pools, off_pools))
     rides = pd.concat(_rides(balance.scaled(), hops["can_alight"].to_numpy(), hours))
     on, off = rides["on"].to_numpy(), rides["off"].to_numpy()
 
@@ -80,18 +81,25 @@ def on_off_demand(counts: Sequence[Count], supply: Supply, notices: Notices) -> 
     return Demand(places.rename(columns={"stop_id": "place_id", "stop_name": "name"}), pairs, False)
 
 
-def _by_segment(counts: Sequence[Count], measure: str, supply: Supply) -> Floats:
-    """Passengers an hour, shared out by frequency. NaN where there may be some, but no count."""
+def _by_segment(
+    counts: Sequence[Count], measure: str, supply: Supply
+) -> tuple[Floats, NDArray[np.integer]]:
+    """Passengers an hour, shared out by frequency. NaN where there may be some, but no count.
+
+    Second comes each segment's pool.
+    """
     allowed = supply.timetable.segments[
         "can_board" if measure == "boardings" else "can_alight"
     ].to_numpy()
     rate, per_hour = supply.segments["vehicles_per_hour"].to_numpy(), np.where(allowed, np.nan, 0)
+    pool = np.arange(len(rate))
     # A route's own count prevails over its share of the stop's.
-    for count in sorted(counts, key=lambda it: -len(it.segments)):
+    for number, count in enumerate(sorted(counts, key=lambda it: -len(it.segments))):
         rows = count.segments[allowed[count.segments]]
         if count.measure == measure and len(rows):
             per_hour[rows] = count.per_hour * rate[rows] / rate[rows].sum()
-    return per_hour
+            pool[rows] = len(rate) + number
+    return per_hour, np.unique(pool, return_inverse=True)[1]
 
 
 def _sharing(counts: Sequence[Count], supply: Supply) -> NDArray[np.integer]:

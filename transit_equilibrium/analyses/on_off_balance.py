@@ -17,7 +17,10 @@ from scipy.sparse.csgraph import connected_components
 from ..model.graph import Floats
 from ..results.supply import sum_by
 from ..timetable.types import Timetable
+from .on_off_matching import Calls, unmatched
 
+# For boardings and for alightings: by segment, a number that all which share its count have.
+Pools = tuple[NDArray[np.integer], NDArray[np.integer]]
 ROUNDING = 1e-6  # passengers an hour
 _PASSING_COST = 1e-3  # of a whole line ridden, against 1 for each passenger accounted for
 
@@ -48,7 +51,11 @@ class Balance:
         return self._sums(self.ons - self.offs) + self.aboard("next_line") - self.aboard("line")
 
     def filled(
-        self, open_ons: NDArray[np.bool_], open_offs: NDArray[np.bool_], group: NDArray[np.integer]
+        self,
+        open_ons: NDArray[np.bool_],
+        open_offs: NDArray[np.bool_],
+        group: NDArray[np.integer],
+        pools: Pools,
     ) -> Balance:
         """With passengers at the open calls. The lines of a `group` share counts."""
         found = self
@@ -59,7 +66,7 @@ class Balance:
                 lack = way * (found.offs[rows] - found.ons[rows]).cumsum() - aboard[line]
                 more[rows] = _most_even(lack, is_open[rows])
             # Counts are shared out by a guess, so what one line lacks another may have too many.
-            net = np.bincount(group, -way * found.surplus + found._beyond(way)).clip(min=0)
+            net = np.bincount(group, found._lacking(way, pools))
             part = net / np.maximum(sum_by(group[self.line], more, len(net)), ROUNDING)
             more *= np.where(np.bincount(group) > 1, part.clip(max=1), 1)[group[self.line]]
             ons, offs = found.ons + more * (way > 0), found.offs + more * (way < 0)
@@ -73,12 +80,28 @@ class Balance:
         factor = np.bincount(group, self.ons) / np.maximum(np.bincount(group, self.offs), 1e-300)
         return Balance(self.line, self.ons, self.offs * factor[group], used)._carried()
 
-    def _beyond(self, way: int) -> Floats:
-        """By line, those who board after its last alighting; or who alight before any board."""
-        own, other = (self.ons, self.offs)[::way]
-        later = pd.Series(other[::-way]).groupby(self.line[::-way]).cumsum().to_numpy()[::-way]
-        stay = self.aboard("line" if way > 0 else "next_line")
-        return (self._sums(own * (later == 0)) - stay).clip(min=0)
+    def _lacking(self, way: int, pools: Pools) -> Floats:
+        """By line, those who alight and cannot have boarded, however counts are shared out.
+
+        With `way` -1, those who board and cannot alight.
+        """
+        rows, lines = np.arange(len(self.line)), np.arange(self._line_count)
+        first, last = (np.searchsorted(self.line, lines, side) for side in ("left", "right"))
+        sides = [
+            Calls(
+                np.r_[rows, ends], np.r_[pool, len(rows) + lines], np.r_[counts, self.aboard(end)]
+            )
+            for ends, pool, counts, end in (
+                (first, pools[0], self.ons, "next_line"),
+                (last - 1, pools[1], self.offs, "line"),
+            )
+        ]
+        starts, ends = sides[::way]
+        # Those who board after their line's last alighting are bound for calls with no count.
+        leaving = pd.Series(np.bincount(ends.segment, ends.passengers)[::-way])
+        later = leaving.groupby(self.line[::-way]).cumsum().to_numpy()[::-way]
+        starts = starts._replace(passengers=starts.passengers * (later[starts.segment] > 0))
+        return sum_by(self.line[ends.segment], unmatched(self.line, starts, ends, way), len(lines))
 
     def _carried(self) -> Balance:
         """Takes those left at a line's end to alightings that nobody else can have made."""
