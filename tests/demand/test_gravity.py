@@ -13,8 +13,10 @@ from support.feeds import DATE, Line, lon_lat, write_feed
 from support.studies import write_study
 
 from transit_equilibrium.demand.gravity import distribute
+from transit_equilibrium.demand.land_use import under_true_names
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.results.result import read_result
+from transit_equilibrium.settings.demand import GravitySettings
 
 CROSS = np.array([[10.0, 30.0], [30.0, 10.0]])
 EVEN = np.ones(2)
@@ -184,10 +186,10 @@ def test_the_estimate_ignores_the_scenario(command, tmp_path):
     assert "without the scenario" in reply.err
 
 
-def test_an_estimate_replaces_the_one_that_its_study_names(command, feed, zones):
+def test_an_estimate_makes_and_replaces_the_one_that_its_study_names(command, feed, zones):
     text = '[feed]\npaths = ["feed.zip"]\n[demand]\npath = "od.csv"\nzones = "od-zones.gpkg"\n'
     study, out = save(feed.with_name("study.toml"), text), feed.with_name("od.csv")
-    assert command("gravity", feed, "--zones", zones, "--trips", 5, "--out", out).status == 0
+    assert command("gravity", study, "--zones", zones, "--trips", 5, "--out", out).status == 0
     assert command("gravity", study, "--zones", zones, "--trips", 7, "--out", out).status == 0
     assert pd.read_csv(out)["trips"].sum() == pytest.approx(7)
 
@@ -205,6 +207,22 @@ def test_the_evening_keeps_people_and_jobs_under_their_own_names(command, feed, 
     assert evening["population"].tolist() == [400, 300, 200, 100]
     assert evening["jobs"].tolist() == [100, 300, 300, 300]
     assert "population" not in written("jobs", "jobs")
+
+
+@pytest.mark.parametrize(
+    ("starts", "ends", "kept"),
+    [
+        ("employees", "jobs", {"jobs": [2]}),
+        ("jobs", "schools", {"jobs": [1]}),
+        ("pupils", "residents", {"population": [2]}),
+        ("jobs", None, {"jobs": [2]}),
+        ("pupils", "schools", {"population": [1], "jobs": [2]}),
+    ],
+)
+def test_no_field_is_passed_on_as_what_its_name_says_it_is_not(starts, ends, kept):
+    places = pd.DataFrame({"population": [1], "jobs": [2]})
+    settings = GravitySettings(population_field=starts, jobs_field=ends)
+    assert under_true_names(places, settings).to_dict("list") == kept
 
 
 def test_stated_trips_that_will_walk_are_told(command, feed):

@@ -44,7 +44,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     from ..study.estimate import estimate_demand
 
     read = flags.files_read(args, study)
-    if is_estimate(zones_path):  # a study may name the estimate that this one replaces
+    # A study may name the estimate that this one makes or replaces.
+    if is_estimate(zones_path) or not (args.out.exists() or zones_path.exists()):
         read = [path for path in read if path not in (study.demand.path, study.demand.zones)]
     check_outputs([args.out, zones_path], [*read, settings.zones])
     tell_of_preset(study, notices)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..files.columns import Column, header_key
+from ..files.columns import Column
 from ..files.tables import NoTableError, Table, with_columns
 from ..notices import Notices
 from ..settings.demand import GravitySettings
@@ -47,14 +47,16 @@ def under_true_names(places: pd.DataFrame, settings: GravitySettings) -> pd.Data
     """An evening's trips start by the jobs, which must not be passed on as the population."""
     fields = {role: getattr(settings, f"{role}_field") for role in _SYNONYMS}
     other = dict(zip(_SYNONYMS, reversed(_SYNONYMS), strict=True))
-    misnamed = [
-        role
-        for role, field in fields.items()
-        if field and role in places and land_use_column(other[role], None, "").matches([field])
-    ]
-    if misnamed and all(fields.values()) and len(set(map(header_key, fields.values()))) == 2:
-        return places.rename(columns=other)[list(places)]
-    return places.drop(columns=misnamed)
+
+    def is_named(role: str, meaning: str) -> bool:
+        column, field = land_use_column(meaning, None, ""), fields[role]
+        return bool(column.matches([field])) if field else role == meaning
+
+    misnamed = [role for role in fields if role in places and is_named(role, other[role])]
+    moved = {
+        other[role]: places[role] for role in misnamed if not is_named(other[role], other[role])
+    }
+    return places.assign(**moved).drop(columns=[role for role in misnamed if role not in moved])
 
 
 def land_use_column(role: str, chosen: str | None, setting: str) -> Column:
