@@ -90,6 +90,8 @@ def two_zones(index, form="shapes", **fields):
         (two_zones([0, 1]), (1, 2)),  # numbered as the features of a file are
         (two_zones([1, 2], ID=[2, 1]), (2, 1)),  # the index is only left over from a selection
         (two_zones([1, 2], "table", ID=[2, 1]), (2, 1)),
+        (two_zones([1, 0], SA2_CODE=[0, 1]), (0, 1)),  # or from sorting, whatever the ids' name
+        (two_zones([1, 0], "table", SA2_CODE=[0, 1]), (0, 1)),
         (two_zones([0, 1], taz=[2, 1]).set_index("taz", drop=False), (2, 1)),
     ],
 )

@@ -159,7 +159,13 @@ def _with_index_as_field(zones: pd.DataFrame | pd.Series) -> pd.DataFrame:
         if table.index.nlevels > 1 or (has_ids and is_default):
             return table.reset_index(drop=True)
         # A field called "index" passes for row numbers, which yield to any other that fits.
-        table = table.rename_axis("index" if has_ids or is_default else "zone_index")
+        labels = set(table.index.map(str))
+        has_rival = pd.api.types.is_integer_dtype(table.index) and any(
+            len(labels & set(field.map(str))) > len(labels) / 2
+            for _, field in pd.DataFrame(table).select_dtypes(exclude="geometry").items()
+        )
+        may_be_rows = has_ids or is_default or has_rival
+        table = table.rename_axis("index" if may_be_rows else "zone_index")
     fields = [name for name in table.index.names if name not in table.columns]
     return (table.reset_index(fields) if fields else table).reset_index(drop=True)
 
