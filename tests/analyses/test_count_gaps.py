@@ -152,6 +152,11 @@ REPEATS = {
         {"A": 100},
         "their mean",
     ),
+    "the same, with one misread": (
+        "trip_id,stop_id,load,door L0-0,A,25,1 L0-0,A,25,2 L0-0,B,30,1 L0-0,B,31,2",
+        {"A": 100, "B": 122},
+        "their mean",
+    ),
     "loads by carriage": (
         "trip_id,stop_id,load,car L0-0,A,20,1 L0-0,A,5,2",
         {"A": 100},
@@ -185,6 +190,11 @@ REPEATS = {
         "stop_id,period,boardings A,7-8, A,8-9, A,7-9,100 B,7-8,1 B,8-9,2",
         {"A": 100, "B": 3},
         "overlap",
+    ),
+    "a day whose other hours lie outside": (
+        "stop_id,period,boardings A,8-9,10 A,16-17,590 A,0-24,600",
+        {"A": 10},
+        "from row 4. Times that only they cover were taken as 0",
     ),
     "a peak and its day": ("stop_id,period,boardings A,7-9,100 A,0-24,800", {"A": 100}, "overlap"),
     "rolling hours": (

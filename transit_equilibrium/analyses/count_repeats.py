@@ -10,6 +10,7 @@ from ..files.tables import Table
 from ..notices import some_of
 
 _MOSTLY_SINGLE = 0.8  # one card may pay for a group; a counter's rows are seldom so many of 1
+_MOSTLY_EQUAL = 0.5
 
 
 def are_single_passengers(cells: pd.DataFrame) -> bool:
@@ -44,8 +45,10 @@ def repeats_settled(
     stamps = [table.places[role] for role in ("date", "time") if role in table]
     alike = _numbered(table, cells, thing, [*unused_places(table), *stamps])
     is_load = (cells["measure"] == "load") & ("trip" in cells)
-    # Equal loads are one load on each door's or record's row. Others may be those of carriages.
-    if (cells["figure"].groupby(thing).transform("nunique") <= calls)[is_load].all():
+    # A load may stand on each door's or record's row. Those of carriages would mostly differ.
+    loads = cells["figure"].groupby(thing)
+    repeated = is_load & (loads.transform("size") > calls) & (cells["figure"] > 0)
+    if (loads.transform("nunique") <= calls)[repeated].mean() >= _MOSTLY_EQUAL:
         alike = alike.mask(is_load, alike.groupby(thing).transform("first"))
     room = np.maximum(calls // alike.groupby(thing).transform("nunique"), 1)
     is_copy = (alike.groupby(alike).cumcount() >= room) & is_whole
@@ -74,7 +77,8 @@ def shortest_bands(table: Table, cells: pd.DataFrame) -> tuple[pd.Series, pd.Ser
     """The parts of each cell's time and of its passengers that count.
 
     Where bands overlap, the shortest with a figure tell, in equal parts. A longer one keeps the
-    rest of its time, and the passengers that it has beyond theirs.
+    rest of its time, and the passengers that it has beyond theirs; unless it reaches beyond the
+    window, where those may be.
     """
     cells = cells.assign(part=same_thing(table, cells, ["count", "day"]))
     cells["total"] = cells.groupby(["part", "slot"])["passengers"].transform("sum", min_count=1)
@@ -93,6 +97,16 @@ def shortest_bands(table: Table, cells: pd.DataFrame) -> tuple[pd.Series, pd.Ser
         f"{table.body.where(int(again.min()))}. Each time was counted once, by its shortest bands."
     )
     length = pieces["length"].round(6).where(pieces["total"].notna(), np.inf)
+    is_beaten = (length > length.groupby(place).transform("min")).groupby(
+        [pieces["part"], pieces["slot"]]
+    )
+    is_cut = pieces["length"] > pieces["end"] - pieces["start"] + 1e-6
+    length = length.mask(is_cut & is_beaten.transform("any"))
+    if len(lost := pieces["row"][length.isna().groupby(place).transform("all")]):
+        table.warn(
+            f"totals left out because they reach beyond the window: {lost.nunique():,}, from "
+            f"{table.body.where(int(lost.min()))}. Times that only they cover were taken as 0."
+        )
     is_shortest = length == length.groupby(place).transform("min")
     pieces = pieces.assign(
         place=place,
