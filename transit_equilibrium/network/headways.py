@@ -32,8 +32,8 @@ def tell_of_headway(
         notices.warn(
             f'Route "{route_id}" counts as coming every {window_min / close[0]:.3g} min, with '
             f"{counted(int(close[0]), 'trip')} one way in the window. A headway of "
-            f"{headway_min:g} is less than one trip from that, so against the timetable it could "
-            f"be a gain or a cut. {_REMEDY}"
+            f"{headway_min:g} is less than one trip from that. If the timetable has another "
+            f"headway, a cut can so read as a gain, or the reverse. {_REMEDY}"
         )
 
 
