@@ -15,6 +15,7 @@ from .closures import closure_links
 from .ground import added_stops
 from .nodes import Nodes, combine, number_nodes
 from .on_streets import tell_of_straight_lines
+from .platforms import waiting_places
 from .rules import change_rules, ruled_walks
 from .runs import Runs, find_runs, narrowing_hops
 from .service import line_costs
@@ -50,11 +51,13 @@ def build_network(
     # A stop that no walk leaves is a dead end as it is.
     guarded = np.intersect1d(ruled["to_stop"][~ruled["free"]], walks["from_stop"])
     own = _own_stops(connectors, zoned, model, notices)
-    guarded = np.union1d(guarded, np.r_[np.flatnonzero(added), own["stop"]])
+    waits_at = waiting_places(timetable, walking.join_platforms, notices)
+    joined = np.bincount(waits_at)[waits_at] > 1
+    guarded = np.union1d(guarded, np.r_[np.flatnonzero(added | joined), own["stop"]])
     runs = find_runs(timetable)
     gated = narrowing_hops(runs) if model.congestion != "none" else np.empty(0, np.intp)
     alighting = np.union1d(ruled["from_stop"], own["stop"])
-    nodes = number_nodes(timetable, runs, places, alighting, guarded, gated)
+    nodes = number_nodes(timetable, runs, places, alighting, guarded, gated, waits_at)
     parts = [
         *_vehicle_arcs(timetable.segments, runs, nodes),
         *_street_arcs(walks, connectors, nodes, added),
@@ -159,6 +162,8 @@ def _ruled_arcs(
     change.loc[(change["from_stop"] == change["to_stop"]) & (change["minutes"] == 0), "kind"] = (
         np.int8(ArcKind.STAY)
     )
+    # Joined platforms have one node for boarding.
+    change = change.sort_values("minutes", kind="stable").drop_duplicates(["tail", "head"])
 
     leaves = np.where(
         added[ruled["to_stop"]], ruled["from_stop"] == ruled["to_stop"], ~ruled["free"]
@@ -168,7 +173,10 @@ def _ruled_arcs(
     exits = exits.groupby(["from_stop", "place"], as_index=False)["minutes"].min()
     stop, place = exits["from_stop"], exits["place"]
     ends = (nodes.alighting[stop], nodes.destination[place])
-    return [change, _arcs(ArcKind.EGRESS, *ends, exits["minutes"], from_stop=stop, place=place)]
+    return [
+        change.sort_index(),
+        _arcs(ArcKind.EGRESS, *ends, exits["minutes"], from_stop=stop, place=place),
+    ]
 
 
 def _own_stops(

@@ -47,10 +47,11 @@ def number_nodes(
     ruled: ArrayLike,
     guarded: ArrayLike,
     gated: ArrayLike,
+    waits_at: Rows,
 ) -> Nodes:
     """Number the nodes. `ruled` stops get one for alighting, `guarded` ones one for boarding.
 
-    The hops that are `gated` get two more.
+    The hops that are `gated` get two more. Each stop has the boarding node of its `waits_at`.
     """
     run, hops = runs.hops["run"].to_numpy(), timetable.segments.iloc[runs.hops["segment"]]
     keys: list[Keys] = []
@@ -71,7 +72,8 @@ def number_nodes(
     before = np.arange(len(hops)) + run
     place_keys = _hashed(places["place_id"])
     origin, destination = add("origin", place_keys), add("destination", place_keys)
-    alighting, boarding = apart("alighting", stop, ruled), apart("boarding", stop, guarded)
+    alighting = apart("alighting", stop, ruled)
+    boarding = apart("boarding", stop, waits_at[np.asarray(guarded, np.intp)])[waits_at]
     # Otherwise one could shake off a rule by boarding at a guarded stop and stepping off again.
     splits = hops["from_stop"].isin(np.asarray(guarded)) | (hops["dwell_min"].shift() > 0)
     splits &= np.diff(run, prepend=-1) == 0

@@ -107,14 +107,6 @@ class FeedSettings:
         minimum=0,
         advanced=True,
     )
-    join_platforms: bool = setting(
-        "flag",
-        False,
-        "Keep each route to its usual platforms",
-        "For feeds in which the platform varies from trip to trip. Passengers then take a "
-        "route's next vehicle, wherever in the station it leaves.",
-        advanced=True,
-    )
 
     def __hash__(self) -> int:
         return hash((self.paths, self.date, self.window))
@@ -204,4 +196,12 @@ class WalkingSettings:
         None,
         "Streets",
         "An OpenStreetMap file (.osm.pbf or .osm), or a layer of lines. Walks then follow them.",
+    )
+    join_platforms: bool = setting(
+        "flag",
+        False,
+        "Join platforms that vary",
+        "For feeds in which a route's platform varies from trip to trip. Passengers then take the "
+        "next vehicle, from whichever of those platforms it leaves.",
+        advanced=True,
     )

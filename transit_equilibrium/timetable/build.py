@@ -22,7 +22,6 @@ from .lines import build_lines
 from .linkage import MARGIN_S, build_linkage
 from .merge import Part, merge_linkages, merge_parts
 from .period import choose_day, no_service, service_days, window_text
-from .platforms import with_usual_platforms
 from .schedule import Schedule, load_schedules
 from .shared_ids import in_full
 from .stops import STOP_COLUMNS, is_stop_or_station
@@ -70,7 +69,9 @@ def build_timetable(
     running = [own.vehicles.any() for own in periods]
     if feed.drop_duplicates:
         periods = without_duplicates(schedules, periods, window_min)
-    parts = [_part(*one, window_min, feed) for one in zip(schedules, periods, strict=True)]
+    parts = [
+        _part(*one, window_min, feed.stay_aboard) for one in zip(schedules, periods, strict=True)
+    ]
     if all(part.lines is None for part in parts):
         raise no_service(schedules, day, window_min, bool(feed.area or feed.area_from_zones))
     for schedule, part, runs in zip(schedules, parts, running, strict=True):
@@ -122,14 +123,13 @@ def credit(schedules: list[Schedule]) -> str:
 
 
 def _part(
-    schedule: Schedule, periods: pd.DataFrame, window_min: tuple[float, float], feed: FeedSettings
+    schedule: Schedule, periods: pd.DataFrame, window_min: tuple[float, float], stay_aboard: bool
 ) -> Part:
-    schedule = with_usual_platforms(schedule, periods, feed.join_platforms)
     part = Part(schedule.log.name, schedule.stops, schedule.routes)
     if built := build_lines(schedule, periods, window_min):
         part.lines, part.segments, periods = built
         window_hours = (window_min[1] - window_min[0]) / 60
-        part.linkage = build_linkage(schedule, periods, window_hours, feed.stay_aboard)
+        part.linkage = build_linkage(schedule, periods, window_hours, stay_aboard)
         part.trips = _trips_in_window(schedule, periods)
         tell_of_restricted(schedule, periods)
         _tell_of_interpolation(schedule, periods)

@@ -1,0 +1,82 @@
+"""A route whose platform varies from trip to trip. Rides take 5 min, and waits a whole headway."""
+
+from dataclasses import replace
+
+import pytest
+from support.feeds import DATE, Line, timetable_of, write_feed
+from support.networks import cost_min, network_of
+
+import transit_equilibrium as te
+from transit_equilibrium.network.platforms import waiting_places
+from transit_equilibrium.notices import Notices
+
+STOPS = {"A": (0, 0), "P": (5000, 0), "Q": (5400, 0), "B": (9000, 0), "C": (5000, 4000)}
+VARYING = {"A P B": 30, "A Q B": 15}
+
+
+def feed(folder, headways, routes="111", **keys):
+    own = zip(routes, headways.items(), strict=False)
+    lines = [Line(it, stops, [5] * stops.count(" "), every, **keys) for it, (stops, every) in own]
+    return write_feed(folder / "feed.zip", lines, STOPS, {"S": ["P", "Q"]})
+
+
+def test_platforms_stay_apart_unless_asked_and_a_warning_says_so(tmp_path):
+    timetable, notices = timetable_of(feed(tmp_path, VARYING)), Notices()
+    assert cost_min(network_of(timetable, "S B")) == pytest.approx(15 + 5)
+    waiting_places(timetable, False, notices)
+    (warning,) = notices.warnings
+    assert 'at 1 station ("Stop S"), on 1 route ("1")' in warning
+    assert "`join_platforms`" in warning
+
+
+@pytest.mark.parametrize(
+    ("pair", "cost"), [("S B", 10 + 5), ("P B", 10 + 5), ("Q B", 10 + 5), ("P Q", 400 / 80)]
+)
+def test_joined_passengers_take_the_next_vehicle_and_get_no_free_walk(tmp_path, pair, cost):
+    network = network_of(timetable_of(feed(tmp_path, VARYING)), pair, join_platforms=True)
+    assert cost_min(network) == pytest.approx(cost)
+
+
+def test_an_express_from_one_of_them_is_waited_for_too(tmp_path):
+    timetable = timetable_of(feed(tmp_path, {"P B C": 30, "Q B C": 30, "P C": 30}, "112"))
+    cost = cost_min(network_of(timetable, "S C", join_platforms=True))
+    assert cost == pytest.approx(10 + (10 + 10 + 5) / 3)
+
+
+def test_each_platform_keeps_its_own_boardings(tmp_path):
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nS,B,120\n")
+    keys = {"walking": {"join_platforms": True}, "model": {"congestion": "none"}}
+    result = te.run(feed(tmp_path, VARYING), tmp_path / "od.csv", date=DATE, settings=keys)
+    boardings = result.stops.set_index("stop_id")["boardings_per_hour"]
+    assert boardings[["P", "Q"]].tolist() == pytest.approx([20, 40])
+    assert not any("platform" in text for text in result.warnings)
+
+
+def test_those_who_change_have_one_way_to_the_joined_platforms(tmp_path):
+    timetable = timetable_of(feed(tmp_path, {"P B": 30, "Q B": 15, "C P": 10}, "112"))
+    transfers = timetable.transfers.assign(minimum_min=8.0)
+    timetable = replace(timetable, transfers=transfers)
+    network = network_of(timetable, "C B", join_platforms=True)
+    assert cost_min(network) == pytest.approx(10 + 5 + 10 + 5)
+    assert len(set(network.graph.arc_key)) == network.graph.arc_count
+
+
+@pytest.mark.parametrize(
+    ("headways", "routes", "no_pickup"),
+    [
+        ({"A P B": 30, "B Q A": 15}, "11", ()),
+        ({"A P B": 30, "A Q C": 15}, "11", ()),
+        (VARYING, "12", ()),
+        ({"A P Q B": 30, "A P B": 15}, "11", ()),
+        ({"A P B C Q B": 30}, "1", ()),
+        ({"A P": 15, "A Q": 30}, "11", ()),
+        (VARYING, "11", ("P",)),
+    ],
+    ids=["directions", "branches", "routes", "both in a row", "a spiral", "arrivals", "no pickup"],
+)
+@pytest.mark.parametrize("join", [False, True])
+def test_other_platforms_are_left_alone(tmp_path, headways, routes, no_pickup, join):
+    timetable = timetable_of(feed(tmp_path, headways, routes, no_pickup=no_pickup))
+    notices = Notices()
+    assert waiting_places(timetable, join, notices).tolist() == timetable.stops.index.tolist()
+    assert not notices.warnings
