@@ -49,7 +49,7 @@ def test_a_spur_whose_two_calls_count_as_two_vehicles(tmp_path, trips, told):
     [("planning", "ABC", ["100%"]), ("planning", "AC", []), ("paper", "ABC", [])],
 )
 def test_a_new_route_alongside_another_is_the_best_case(tmp_path, preset, stops, told):
-    lines = [Line("1", "A B C", [10, 10], 10), Line("1", "C B A", [10, 10], 10)]
+    lines = [Line("1", "A B C", [10, 10], 10)]  # the way back has stops of its own, as in a town
     edit = f'[[scenario.edits]]\nnew_route = "N"\nheadway_min = 10\nstops = {list(stops)}'
     study = write_study(tmp_path, lines, {"A C": 24}, edit, preset=preset)
     warnings = te.run(study, threads=1).warnings

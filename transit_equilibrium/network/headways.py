@@ -17,12 +17,13 @@ def tell_of_headway(
 ) -> None:
     """`before` has the vehicles per hour in the direction of each of the route's lines."""
     window_min = timetable.duration_min
+    name = timetable.routes.set_index("route_id")["route_name"][route_id]
     vehicles = np.unique((before.to_numpy() * window_min / 60).round(_DIGITS))[::-1]
     gained = (window_min / headway_min - vehicles).round(_DIGITS)
     if len(set(np.sign(gained))) > 1:
         least, most = window_min / vehicles[[0, -1]]
         notices.warn(
-            f'In the window, route "{route_id}" comes every {least:.3g} min in one direction and '
+            f'In the window, route "{name}" comes every {least:.3g} min in one direction and '
             f"every {most:.3g} in another. A headway of {headway_min:g} holds in both, so one "
             f"{_verb(gained[0])} and the other {_verb(gained[-1])}. {_REMEDY}"
         )
@@ -30,7 +31,7 @@ def tell_of_headway(
     close = vehicles[(vehicles % 1 == 0) & (gained != 0) & (np.abs(gained) < 1)]
     if len(close) and _lists_each_trip(timetable, before.index):
         notices.warn(
-            f'Route "{route_id}" counts as coming every {window_min / close[0]:.3g} min, with '
+            f'Route "{name}" counts as coming every {window_min / close[0]:.3g} min, with '
             f"{counted(int(close[0]), 'trip')} one way in the window. A headway of "
             f"{headway_min:g} is less than one trip from that. If the timetable has another "
             f"headway, a cut can so read as a gain, or the reverse. {_REMEDY}"

@@ -23,7 +23,7 @@ SUSPECT_UNSERVED_SHARE = 0.3
 # Of trips' cost. Above it, a converged run's total can be some percent from a far longer run's.
 SUSPECT_CROWDING_SHARE = 0.05
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
-SUSPECT_SHARED_HOPS = 0.5  # of a new route's
+SUSPECT_SHARED_HOPS = 0.5  # of one direction of a new route
 SUSPECT_TWICE_PER_HOUR = 1.0  # passengers of one route
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
@@ -120,17 +120,19 @@ def _alongside_others(result: Result, route_id: str, is_own_line: np.ndarray) ->
     share = share_on_other_routes(result.network.timetable, is_own_line)
     if share >= SUSPECT_SHARED_HOPS:
         yield (
-            f'Other routes make {share:.0%} of the hops of new route "{route_id}" too. Its '
-            "vehicles are taken to come evenly between theirs, which is the best case for waits. "
-            "For more of the same service, give the route that is there a `frequency_factor`."
+            f'Other routes make {share:.0%} of the hops of new route "{route_id}" too, one way or '
+            "both. Its vehicles are taken to come evenly between theirs, which is the best case "
+            "for waits. For more of the same service, give the route that is there a "
+            "`frequency_factor`."
         )
 
 
 def _calling_twice(result: Result) -> Iterator[str]:
     per_hour = boarding_twice_per_hour(result.network, result.equilibrium)
     if len(per_hour := per_hour[per_hour >= SUSPECT_TWICE_PER_HOUR]):
+        names = result.network.timetable.routes.set_index("route_id")["route_name"]
         yield (
-            f"A vehicle of {some_of(per_hour.index)} calls twice at one stop, and "
+            f"A vehicle of {some_of(names[per_hour.index])} calls twice at one stop, and "
             f"{amount(per_hour.sum())} passengers an hour take either call as if two vehicles "
             "came. Their waits are too short, by up to half, so a spur or loop there can seem to "
             "save time."

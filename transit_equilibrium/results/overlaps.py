@@ -33,10 +33,11 @@ def boarding_twice_per_hour(network: Network, equilibrium: Equilibrium) -> pd.Se
 
 
 def share_on_other_routes(timetable: Timetable, is_own_line: np.ndarray) -> float:
-    """Of the hops of some lines, the share that other lines make too."""
+    """The largest share, among some lines, of a line's hops that other lines make too."""
     hops = timetable.segments
     ends, is_own = (
         pd.MultiIndex.from_frame(hops[["from_stop", "to_stop"]]),
         is_own_line[hops["line"]],
     )
-    return float(ends[is_own].isin(ends[~is_own]).mean())
+    shared = pd.Series(ends[is_own].isin(ends[~is_own]))
+    return float(shared.groupby(hops["line"].to_numpy()[is_own]).mean().max())
