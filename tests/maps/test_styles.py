@@ -101,6 +101,13 @@ def test_a_name_is_left_out_where_it_would_crowd_a_greater_one():
     assert scales.spread_rows(stops, "n", "name", 10) == (1, 2)
 
 
+def test_a_route_ranks_by_its_sum_and_is_named_where_there_is_room():
+    points = shapely.points([(0, 0), (0.01, 0), (0.02, 0), (1, 1), (0.5, 0.5)])
+    hops = gpd.GeoDataFrame({"n": [9, 6, 5, 1, 2], "name": list("abbac")}, geometry=points)
+    # b has 11 and a 10, whose greatest hop lies beside b's.
+    assert scales.spread_rows(hops, "n", "name", 2, summed=True) == (1, 3)
+
+
 def test_two_neighbouring_stations_of_a_large_city_are_both_named_in_a_close_view():
     points = shapely.points([(0, 0), (1, 0), (0.5, 0), (0.52, 0)])  # 2 km apart, in 111 km
     stops = gpd.GeoDataFrame({"n": [0, 0, 9, 8], "name": list("abcd")}, geometry=points)

@@ -39,10 +39,10 @@ def _load_changes(corridors: pd.DataFrame) -> View:
     size = scales.widths(corridors, "band_change_per_hour", title, least_top=least_top)
     text = f"if({change} > 0, '+', '−') || format_number(abs({change}), 0)"
     real = corridors["band_change_per_hour"].where(~corridors["band_within_noise"].astype(bool))
-    # Apart, since the largest gain often lies beside the largest loss.
+    # Apart, since the largest gain often lies beside the largest loss. None rounds to 0.
     labels = tuple(
         label
-        for colour, own in ((palette.ORANGE, real > 0), (palette.BLUE, real < 0))
+        for colour, own in ((palette.ORANGE, real > 0.5), (palette.BLUE, real < -0.5))
         for label in scales.thinned(
             Label(text, at=LINE_MIDDLE, badge=colour),
             corridors.assign(size=real.where(own)),

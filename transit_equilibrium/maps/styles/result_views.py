@@ -134,7 +134,12 @@ def _saturated(segments: pd.DataFrame, saturation: float) -> View:
         scales.by_density(len(segments), (1.2, 0.6)),
         labels=(
             *scales.thinned(
-                Label(name, at=LINE_MIDDLE, badge=badge), ranked, "lost", "route_id", BADGES
+                Label(name, at=LINE_MIDDLE, badge=badge),
+                ranked,
+                "lost",
+                "route_id",
+                BADGES,
+                summed=True,
             ),
             Label(name, where=full, badge=badge, close_up=True),
         ),

@@ -214,7 +214,7 @@ def leading_rows(layer: pd.DataFrame, column: str, name: str, most: int) -> tupl
 
 
 def thinned(
-    label: Label, layer: gpd.GeoDataFrame, column: str, name: str, most: int
+    label: Label, layer: gpd.GeoDataFrame, column: str, name: str, most: int, summed: bool = False
 ) -> tuple[Label, ...]:
     """The label on about so many leading rows with all in view, and on more as one zooms in."""
     west, south, east, north = np.nan_to_num(layer.total_bounds)
@@ -225,7 +225,7 @@ def thinned(
     return tuple(
         replace(
             label,
-            rows=spread_rows(layer, column, name, round(most * zoom), zoom),
+            rows=spread_rows(layer, column, name, round(most * zoom), zoom, summed),
             scales=(low, high),
         )
         for zoom, (high, low) in zip(ZOOMS, pairwise(limits), strict=True)
@@ -233,20 +233,40 @@ def thinned(
 
 
 def spread_rows(
-    layer: gpd.GeoDataFrame, column: str, name: str, most: int, zoom: float = 1
+    layer: gpd.GeoDataFrame,
+    column: str,
+    name: str,
+    most: int,
+    zoom: float = 1,
+    summed: bool = False,
 ) -> tuple[int, ...]:
-    """The leading rows, leaving out those whose names would crowd a greater one's."""
-    rows = leading_rows(layer, column, name, CANDIDATES_PER_LABEL * most)
+    """The leading rows, leaving out those whose names would crowd a greater one's.
+
+    If `summed`, a name ranks by the sum of its rows, and goes on the greatest that has room.
+    """
+    rows = (_rows_by_sum if summed else leading_rows)(
+        layer, column, name, CANDIDATES_PER_LABEL * most
+    )
     if not rows:
         return ()
     west, south, east, north = layer.total_bounds
     apart = max(east - west, north - south) * np.array(LABEL_ROOM_MM) / PAGE_MM / zoom
     bounds = shapely.bounds(layer.geometry.to_numpy()[list(rows)])
     middles = (bounds[:, :2] + bounds[:, 2:]) / 2
-    kept: list[int] = []
-    for index, middle in enumerate(middles):
-        if not (np.abs(middles[kept] - middle) < apart).all(axis=1).any():
-            kept.append(index)
+    kept: dict[object, int] = {}
+    for index, (text, middle) in enumerate(zip(layer[name].iloc[list(rows)], middles, strict=True)):
+        if text in kept:
+            continue
+        if not (np.abs(middles[list(kept.values())] - middle) < apart).all(axis=1).any():
+            kept[text] = index
         if len(kept) == most:
             break
-    return tuple(rows[index] for index in kept)
+    return tuple(rows[index] for index in kept.values())
+
+
+def _rows_by_sum(layer: pd.DataFrame, column: str, name: str, most: int) -> tuple[int, ...]:
+    rows = pd.DataFrame({"size": layer[column], "name": layer[name]}).reset_index(drop=True)
+    rows = rows[rows["size"] > 0]
+    sums = rows.groupby("name")["size"].sum().nlargest(most)
+    rows = rows.assign(total=rows["name"].map(sums)).dropna()
+    return tuple(rows.sort_values(["total", "size"], ascending=False).index)
