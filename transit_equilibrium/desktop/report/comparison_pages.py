@@ -68,11 +68,7 @@ def _add_differences(document: Document, source: Source) -> Iterator[None]:
         heading, hop_columns(), "load_per_hour", key, largest(_real(source, "corridors"), key)
     )
     source.add_map(document, ["load change"], grey=False, ranking=ranking, named=True)
-    if (
-        document.wants("waits")
-        and ranking.rows
-        and (area := source.busiest_area("load change", key))
-    ):
+    if ranking.rows and (area := source.busiest_area("load change", key, tight=True)):
         document.new_page(tr("Change in loads: a closer look"), note)
         source.add_map(document, ["load change"], grey=False, subject=area, named=True)
 

@@ -26,6 +26,7 @@ HOPS_ACROSS = 60  # a network wider than this many typical hops earns a close-up
 HOPS_THAT_HIDE = 150  # on a map wider than this many, the grey network would cover the zones
 # With this many cells across the network, a close-up reaches so many from its centre.
 GRID_CELLS, CLOSE_UP_CELLS = 40, 5
+LEAST_CELL, HELD_WHEN_CLOSER = 0.002, 0.7  # degrees; and the share that a tighter one must keep
 
 
 class Source:
@@ -119,25 +120,43 @@ class Source:
         whole = self.whole("loads")
         return extent.buffered(SURROUNDINGS * max(whole.width(), whole.height()))
 
-    def busiest_area(self, view: str, column: str) -> QgsRectangle | None:
+    def busiest_area(self, view: str, column: str, tight: bool = False) -> QgsRectangle | None:
         """The square that holds most of a column, unless the network is small."""
         layer = self.layers(view)[0]
         boxes = [(each.geometry().boundingBox(), each[column] or 0) for each in layer.getFeatures()]
         whole = self.whole(view)
         if _hops_across(whole, (box for box, _ in boxes)) <= HOPS_ACROSS:
             return None
-        cell = max(whole.width(), whole.height()) / GRID_CELLS
-        reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
-        cells: dict[tuple[int, int], float] = defaultdict(float)
-        for box, value in boxes:
-            cells[round(box.center().x() / cell), round(box.center().y() / cell)] += abs(value)
-        x, y = max(
-            cells,
-            key=lambda at: sum(
-                cells.get((at[0] + dx, at[1] + dy), 0) for dx in reach for dy in reach
-            ),
-        )
-        return QgsRectangle(x * cell, y * cell, x * cell, y * cell).buffered(CLOSE_UP_CELLS * cell)
+        return close_up(boxes, max(whole.width(), whole.height()), tight)
+
+
+def close_up(boxes: Sequence[tuple[QgsRectangle, float]], span: float, tight: bool) -> QgsRectangle:
+    """If `tight`, the square is halved for as long as it keeps most of what it held."""
+    cell = span / GRID_CELLS
+    square, held = _fullest_square(boxes, cell)
+    while tight and (cell := cell / 2) >= LEAST_CELL:
+        smaller, part = _fullest_square(boxes, cell)
+        if part < HELD_WHEN_CLOSER * held:
+            break
+        square = smaller
+    return square
+
+
+def _fullest_square(
+    boxes: Iterable[tuple[QgsRectangle, float]], cell: float
+) -> tuple[QgsRectangle, float]:
+    """A close-up on a grid of such cells, and the magnitude that it holds."""
+    reach = range(-CLOSE_UP_CELLS, CLOSE_UP_CELLS + 1)
+    cells: dict[tuple[int, int], float] = defaultdict(float)
+    for box, value in boxes:
+        cells[round(box.center().x() / cell), round(box.center().y() / cell)] += abs(value)
+    held = {
+        (x, y): sum(cells.get((x + dx, y + dy), 0) for dx in reach for dy in reach)
+        for x, y in cells
+    }
+    x, y = max(held, key=held.__getitem__)
+    centre = QgsRectangle(x * cell, y * cell, x * cell, y * cell)
+    return centre.buffered(CLOSE_UP_CELLS * cell), held[x, y]
 
 
 def stacked(
