@@ -38,4 +38,5 @@ def test_keys_become_labels_and_the_users_text_stays(qgis_app):
         == '“Demand file”: "`scale`" of demand.csv. Use “Code table”, or raise “Most passes”.'
     )
     assert in_labels("`speed_kmh`, not walking.speed_kmh") == "“Speed”, not “Walking speed”"
+    assert in_labels("`feed.encoding` or `encoding`") == "“Text encoding” or “Encoding”"
     assert in_labels("cell_size_m: Too small.").startswith("“")

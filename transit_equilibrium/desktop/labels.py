@@ -30,5 +30,7 @@ def in_labels(text: str) -> str:
         return f"“{tr(_LABELS[key])}”" if key in _LABELS else found[0]
 
     return re.sub(
-        r'"[^"\n]*"|`(\w+)`|(?<![\w/\\.])([a-z]+\.[a-z_]+)\b|^([a-z]+_[a-z_]+)(?=: )', label, text
+        r'"[^"\n]*"|`([\w.]+)`|(?<![\w/\\.])([a-z]+\.[a-z_]+)\b|^([a-z]+_[a-z_]+)(?=: )',
+        label,
+        text,
     )

@@ -95,7 +95,8 @@ def _decode_values(tables: dict[str, RawTable], log: FeedLog, encoding: str | No
         columns = [column for group in legacy.values() for column in group]
         name = f"{log.name} ({', '.join(legacy)})"
         try:
-            _put_back(columns, decode(_beyond_ascii(columns), name, log.notices, encoding))
+            text = decode(_beyond_ascii(columns), name, log.notices, encoding, "feed.encoding")
+            _put_back(columns, text)
         except InputError as error:  # its line number counts our values, not the file's rows
             raise InputError(error.cause, error.remedy, name, "encoding") from None
 

@@ -90,7 +90,7 @@ def _tell(
         schedule.log.warn(
             "trips",
             f"passengers may stay aboard at the end of {which(continuations.trip)}, which go round "
-            "a ring or run on as another trip. If they may not, set `stay_aboard` to false.",
+            "a ring or run on as another trip. If they may not, turn `stay_aboard` off.",
         )
     if len(couplings):
         schedule.log.warn(
