@@ -292,6 +292,22 @@ def test_saving_a_project_tells_of_a_result_left_in_the_profile(dock, warned, mo
     (elsewhere := home.with_name("elsewhere")).mkdir()
     QgsProject.instance().write(str(elsewhere / "city.qgz"))
     assert "will not move with the project" in warned[0]
+    name = dock.workspace.result.name
+    dock.workspace.set_result(None)  # its layers are still in the project
+    QgsProject.instance().write()
+    assert name in warned[1]
+
+
+def test_the_log_keeps_its_last_line_in_view_as_it_shrinks(dock, qgis_app):
+    log = type(dock.run.log)(dock.workspace)
+    log.resize(300, 400)
+    log.show()
+    for height in (400, 100):
+        log.resize(300, height)
+        for _ in range(40):
+            dock.workspace.told.emit({"event": "stage", "text": "a line"})
+            qgis_app.processEvents()
+    assert log.verticalScrollBar().value() == log.verticalScrollBar().maximum() > 0
 
 
 @pytest.mark.parametrize("words", [3, 12, 30])

@@ -68,6 +68,14 @@ class Log(QPlainTextEdit):
         workspace.started.connect(self.setPlainText)
         workspace.told.connect(self._add_event)
         workspace.failed.connect(self._add_failure)
+        self._end = 0
+        self.verticalScrollBar().rangeChanged.connect(self._follow)
+
+    def _follow(self, _: int, end: int) -> None:
+        """Qt stops following once the log shrinks, as it does when the chart appears."""
+        if self.verticalScrollBar().value() >= self._end:
+            self.verticalScrollBar().setValue(end)
+        self._end = end
 
     def _add_event(self, event: dict[str, Any]) -> None:
         if event["event"] == "pass":

@@ -10,6 +10,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject
 
 from ...errors import InputError
+from ...notices import some_of
 from ...settings.study import Study, from_dict, made_absolute, to_dict
 from ...settings.values import plain_value
 from ..belongings import brought_along
@@ -17,6 +18,7 @@ from ..engine.environment import State
 from ..engine.preferences import engine_python, engine_state, profile_folder
 from ..followed import ZONES
 from ..i18n import tr
+from ..layers import VIEW_PROPERTY, file_of
 from ..study_file import read_study
 from ..workspace import NEW_STUDY, Workspace
 
@@ -129,9 +131,18 @@ class ProjectLink(QObject):
             workspace.failed.emit(text.format(path.name), "")
 
     def _warn_of_strays(self) -> None:
-        result, folder = self.workspace.result, self._folder()
-        if result and profile_folder() in result.parents and folder not in result.parents:
-            text = tr("The result lies in your QGIS profile, and will not move with the project.")
-            if self.workspace.folder.parent == folder:
-                text += " " + tr("Run the study again to have one beside it.")
-            self.workspace.warn(text)
+        workspace, folder = self.workspace, self._folder()
+        ours = (it for it in self.project.mapLayers().values() if it.customProperty(VIEW_PROPERTY))
+        files = filter(None, (workspace.result, *workspace.extras, *map(file_of, ours)))
+        profile = profile_folder().resolve()
+        strays = {
+            path.name
+            for path in map(Path.resolve, files)
+            if profile in path.parents and (folder is None or folder.resolve() not in path.parents)
+        }
+        if strays:
+            text = tr("These lie in your QGIS profile, and will not move with the project: {}.")
+            text = text.format(some_of(sorted(strays)))
+            if workspace.folder.parent == folder:
+                text += " " + tr("Remove their layers, and run again to have them beside it.")
+            workspace.warn(text)
