@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..model.graph import Floats
-from ..network.service import route_headways_min
+from ..network.service import headway_ranges
 from ..results.bands import band_matrix, in_bands
 from ..results.supply import Supply
 from . import noise
@@ -129,6 +129,6 @@ def _with_service(routes: pd.DataFrame, supplies: tuple[Supply, Supply]) -> pd.D
             length_km=("length_km", "max"),
             fleet=("fleet", "sum"),
         )
-        own["headway_min"] = route_headways_min(supply.timetable)
+        own = own.join(headway_ranges(supply.timetable))
         routes = routes.join(own.add_prefix(f"{side}_"), on="route_id")
     return routes

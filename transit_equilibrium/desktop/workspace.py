@@ -223,6 +223,9 @@ class Workspace(QObject):
             if study.demand.path is None:
                 remedy = tr("Choose a file under Demand, or estimate one there.")
                 raise InputError(tr("There is no demand yet."), remedy)
+            scenario = study.scenario
+            if not scenario.name and (scenario.edits or scenario.demand_factor != 1):
+                study = replace(study, scenario=replace(scenario, name=tr("Scenario")))
             out = self.new_output(name or self.name_of(study))
             arguments = ["run", study, *(["--start", start] if start else [])]
             arguments += ["--draft"] if draft else []

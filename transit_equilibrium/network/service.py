@@ -47,7 +47,13 @@ def direction_frequency(timetable: Timetable, route_id: str | None = None) -> pd
 
 def route_headways_min(timetable: Timetable) -> pd.Series:
     """By route id, in each one's most frequent direction."""
-    return 60 / direction_frequency(timetable).groupby(timetable.lines["route_id"]).max()
+    return headway_ranges(timetable)["headway_min"]
+
+
+def headway_ranges(timetable: Timetable) -> pd.DataFrame:
+    """By route id: headway_min as above, and longest_headway_min in its rarest direction."""
+    per_hour = direction_frequency(timetable).groupby(timetable.lines["route_id"])
+    return 60 / per_hour.agg(headway_min="max", longest_headway_min="min")
 
 
 def _courses(timetable: Timetable, calls: dict[int, list[int]]) -> dict[int, Floats]:

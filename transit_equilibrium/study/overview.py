@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..network.service import route_headways_min
+from ..network.service import headway_ranges
 from ..network.walks import stop_walks
 from ..notices import Notices
 from ..settings.study import Study
@@ -112,8 +112,7 @@ def _routes(timetable: Timetable) -> pd.DataFrame:
     hops, ids = timetable.segments, timetable.stops["stop_id"].to_numpy()
     calls = [list(ids[calls_of(own)]) for _, own in hops.groupby("line")]
     by_route = pd.Series(calls).groupby(timetable.lines["route_id"]).agg(list)
-    more = {"headway_min": route_headways_min(timetable), "calls": by_route}
-    return routes.join(pd.DataFrame(more), on="route_id")
+    return routes.join(headway_ranges(timetable).assign(calls=by_route), on="route_id")
 
 
 def cut_off_parts(timetable: Timetable, walking: WalkingSettings) -> list[dict[str, Any]]:

@@ -49,6 +49,39 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
     assert workspace.extras == [tabs.analyse.findings.path]
 
 
+def test_a_route_whose_directions_differ_shows_both_headways(tabs, workspace):
+    route = {"route_id": "1", "route_name": "One", "headway_min": 40, "longest_headway_min": 60}
+    workspace.set_feed({"routes": [route]})
+    edits = Edit(route="1", headway_min=45), Edit(route="1", frequency_factor=2)
+    workspace.update("scenario", edits=edits)
+    scenario = tabs.scenario
+    assert [scenario.list.item(row).text() for row in (0, 1)] == [
+        "Route One: every 40–60 → 45 min",
+        "Route One: every 40–60 → 20–30 min",
+    ]
+    scenario.list.setCurrentRow(0)
+    assert "every 40–60 min, by direction" in scenario.forms["route"].today.text()
+
+
+def test_a_run_with_edits_is_not_named_as_the_base(tabs, workspace):
+    workspace.update("scenario", edits=(Edit(route="1", headway_min=5),))
+    workspace.run_study()
+    tabs.answer()
+    assert read_metadata(workspace.result)["title"] == "Scenario"
+
+
+def test_a_scenario_that_was_stopped_is_not_compared(tabs, workspace, monkeypatch):
+    compared = []
+    monkeypatch.setattr(tabs.scenario, "_compare", compared.append)
+    monkeypatch.setattr(workspace, "run_study", lambda study, start, done: done(None))
+    workspace.was_stopped = True
+    tabs.scenario.run.click()
+    assert compared == []
+    workspace.was_stopped = False
+    tabs.scenario.run.click()
+    assert compared == [workspace.result]
+
+
 @pytest.mark.parametrize("outdated_by", ["a setting", "an older demand file", "the date"])
 def test_an_outdated_base_is_run_again(tabs, workspace, monkeypatch, outdated_by):
     runs, demand = [], workspace.study.demand.path
@@ -147,6 +180,9 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
         rows["Often"][key] for key in ("hours_saved", "more_fleet", "more_cost")
     ] == pytest.approx([15, 2, 200])
     assert rows["Scenario 1"]["hours_saved"] > 0
+    kept = scenario.verdicts._folder / rows["Scenario 1"]["comparison_file"]
+    changes = read_metadata(kept)["summary"]["changes"]
+    assert rows["Scenario 1"]["lost"] == changes["unserved"] + changes["unreachable"]
     (sweep,) = workspace.folder.glob("scenarios*.gpkg")
     export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
     text = pdf_text(workspace.folder / "all.pdf")

@@ -10,7 +10,7 @@ from ...settings.scenario import KEYS_OF_EDIT, Edit
 from ..i18n import tr
 from . import words
 from .document import Document
-from .edit_words import describe
+from .edit_words import describe, headways
 from .source import Source
 from .tables import PrintedColumn, Row, add_table
 
@@ -60,10 +60,11 @@ def _add_routes(document: Document, routes: Sequence[Row]) -> None:
         "boardings_per_hour": tr("Boardings per hour"),
     }
 
+    def text(row: Row, side: str, key: str) -> str:
+        return headways(row, side) if key == "headway_min" else words.number(row[side + key])
+
     def both(row: Row, key: str) -> str:
-        return " → ".join(
-            dict.fromkeys(words.number(row[f"{it}_{key}"]) for it in ("base", "other"))
-        )
+        return " → ".join(dict.fromkeys(text(row, side, key) for side in ("base_", "other_")))
 
     columns = [PrintedColumn(tr("Route"), "route_name", weight=2)]
     columns += [PrintedColumn(title, key) for key, title in titles.items()]

@@ -42,12 +42,18 @@ def describe(
     return title.format(name) + (f": {', '.join(details)}" if details else "")
 
 
+def headways(route: Mapping[str, Any], prefix: str = "", factor: float = 1) -> str:
+    """Such as "10", or "40–60" where the directions differ."""
+    both = (route.get(f"{prefix}{key}") for key in ("headway_min", "longest_headway_min"))
+    return "–".join(dict.fromkeys(words.number(it / factor) for it in both if it)) or words.MISSING
+
+
 def _detail(edit: Edit, key: str, before: Mapping[str, Any], stop_names: Mapping[str, str]) -> str:
     value, setting = getattr(edit, key), declared(Edit)[key]
     headway, places = before.get("headway_min"), before.get("vehicle_capacity")
     if key in ("headway_min", "frequency_factor") and headway:
-        after = value if key == "headway_min" else headway / value
-        return tr("every {} → {} min").format(words.number(headway), words.number(after))
+        after = words.number(value) if key == "headway_min" else headways(before, factor=value)
+        return tr("every {} → {} min").format(headways(before), after)
     if key == "capacity" and places:
         return tr("{} → {} places").format(words.number(places), words.number(value))
     if key == "stops":

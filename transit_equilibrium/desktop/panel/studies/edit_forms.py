@@ -14,6 +14,7 @@ from ...editors import ChoiceEditor
 from ...forms import Form
 from ...i18n import tr
 from ...report import words
+from ...report.edit_words import headways
 from ...widgets import column, label, searchable, show_text
 from ...workspace import Workspace
 from .features import stops_to_pick
@@ -78,9 +79,14 @@ class RouteForm(EditForm):
     def show_edit(self, edit: Edit, force: bool = False) -> None:
         offer_routes(self.routes, self.workspace)
         super().show_edit(edit, force)
-        headway = known_routes(self.workspace).get(edit.route or "", {}).get("headway_min")
-        text = tr("In the timetable it runs every {} min.").format(words.number(headway))
-        show_text(self.today, text if headway else "")
+        route = known_routes(self.workspace).get(edit.route or "", {})
+        text = tr("In the window it runs every {} min.")
+        if headways(route) != words.number(route.get("headway_min")):
+            text = tr(
+                "In the window it runs every {} min, by direction. A headway holds for each; a "
+                "frequency factor changes them in proportion."
+            )
+        show_text(self.today, text.format(headways(route)) if route.get("headway_min") else "")
 
 
 class CloseStopForm(EditForm):

@@ -156,10 +156,14 @@ class ScenarioTab(QWidget):
             )
 
             def run_scenario(start: Path | None) -> None:
-                workspace.run_study(study, start, lambda _: self._compare(start))
+                def compare(_: Reply) -> None:
+                    if not workspace.was_stopped:
+                        self._compare(start)
+
+                workspace.run_study(study, start, compare)
 
             def go_on(reply: Reply) -> None:
-                if not workspace.was_stopped:  # a verdict on half a base would be no verdict
+                if not workspace.was_stopped:  # a verdict on half a run would be no verdict
                     run_scenario(reply.output)
 
             wanted = workspace.dated(base)

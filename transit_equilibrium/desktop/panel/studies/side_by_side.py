@@ -69,7 +69,7 @@ class SideBySide(QWidget):
         ]
         if base["operating_cost"] is not None:
             columns.append(ViewColumn("more_cost", tr("Cost"), 0, tr("More operating cost")))
-        self.table.set_rows([_against(run, base) for run in others], columns)
+        self.table.set_rows([_against(run, base, self._folder) for run in others], columns)
         self.warnings.set_warnings(reply.data["warnings"])
         self._show_staleness()
         self.table.selectRow(0)
@@ -95,10 +95,12 @@ class SideBySide(QWidget):
         show_text(self.stale, "" if same else tr("The study has changed since this comparison."))
 
 
-def _against(run: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
+def _against(run: dict[str, Any], base: dict[str, Any], folder: Path) -> dict[str, Any]:
     def more(key: str) -> float:
         return (run[key] or 0) - (base[key] or 0)
 
     doubt = "≈ " if abs(run["hours_saved"]) <= run["noise_hours"] else ""
-    figures = {"lost": more("unserved") + more("unreachable"), "more_fleet": more("fleet")}
+    # The runs differ by their errors too, which the comparison has removed.
+    changes = read_metadata(folder / run["comparison_file"])["summary"]["changes"]
+    figures = {"lost": changes["unserved"] + changes["unreachable"], "more_fleet": more("fleet")}
     return {**run, **figures, "label": doubt + run["scenario"], "more_cost": more("operating_cost")}
