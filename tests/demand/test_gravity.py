@@ -225,6 +225,28 @@ def test_no_field_is_passed_on_as_what_its_name_says_it_is_not(starts, ends, kep
     assert under_true_names(places, settings).to_dict("list") == kept
 
 
+@pytest.mark.parametrize("field", ["population", "heads"])
+def test_a_run_tells_of_people_who_came_after_the_estimate(command, feed, field):
+    def write(*people):
+        rows = (
+            "{},{},{},{},50\n".format(name, *lon_lat(5000 * place, 0), count)
+            for place, (name, count) in enumerate(zip("abcd", people, strict=True))
+        )
+        return save(feed.with_name("z.csv"), f"zone_id,lon,lat,{field},jobs\n{''.join(rows)}")
+
+    def told():
+        files = ["--demand", out, "--zones", zones, "--out", feed.with_name("r.gpkg")]
+        warnings = command("run", feed, *files, "--json").json["warnings"]
+        return [text for text in warnings if "changed since" in text]
+
+    zones, out = write(10, 20, 30, 40), feed.with_name("od.csv")
+    command("gravity", feed, "--zones", zones, "--population-field", field, "--out", out)
+    assert told() == []
+    write(10, 20, 3000, 40)
+    (warning,) = told()
+    assert 'The population of 1 zone changed since od.csv was estimated: "c".' in warning
+
+
 def test_stated_trips_that_will_walk_are_told(command, feed):
     # All start in a. A quarter of the jobs are in b, 50 m away.
     rows = [("a", 0, 300, 0), ("b", 50, 0, 100), ("c", 15_000, 0, 300)]

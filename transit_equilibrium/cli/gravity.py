@@ -37,13 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     settings = _settings(args, study)
-    zones_path = args.out.with_name(f"{args.out.stem}-zones.gpkg")
 
-    from ..demand.write import is_estimate, write_demand
+    from ..demand.write import is_estimate, write_demand, zones_beside
     from ..study.assumptions import tell_of_preset
     from ..study.estimate import estimate_demand
 
-    read = flags.files_read(args, study)
+    zones_path, read = zones_beside(args.out), flags.files_read(args, study)
     # A study may name the estimate that this one makes or replaces.
     if is_estimate(zones_path) or not (args.out.exists() or zones_path.exists()):
         read = [path for path in read if path not in (study.demand.path, study.demand.zones)]

@@ -18,6 +18,7 @@ from ..timetable.shared_ids import at_one_place, in_full
 from ..timetable.types import Timetable
 from .id_field import fitting_field, id_fields, likeliest_field
 from .ids import UNKNOWN, Ids, read_codes
+from .outdated_estimate import warn_of_changed_land_use
 from .overlays import containing
 from .positions import placed_near_stops, warn_of_far_zones, warn_of_uncovered_stops
 from .read import read_trips
@@ -83,11 +84,13 @@ def _zones_and_trips(
     name = fitting_field(file.table, fields, stated, codes)
     if name is not None and name != tried:
         stated, told = attempt(name)
-    places = zones_in(file, settings, name).places
+    zones = zones_in(file, settings, name)
     for warning in told.warnings:
         notices.warn(warning)
     notices.inputs += told.inputs
-    return places, stated
+    if stated.estimated and not stated.estimated.startswith(FITTED):
+        warn_of_changed_land_use(path, zones, notices)
+    return zones.places, stated
 
 
 def _warn_of_second_use(
