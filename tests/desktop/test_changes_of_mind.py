@@ -282,6 +282,19 @@ def test_another_citys_result_is_not_offered_as_a_base(dock, demo_result, tmp_pa
     assert compare.form.value().compare_with is None
 
 
+def test_a_continued_scenario_is_still_compared_with_its_base(dock):
+    compare, workspace = dock.pages.findChild(AnalyseTab).questions["comparison"], dock.workspace
+    run(dock)
+    base = workspace.result
+    workspace.update("scenario", edits=OFTEN)
+    workspace.update("solver", max_iterations=1, gap=1e-12)
+    run(dock)
+    assert not read_metadata(workspace.result)["summary"]["converged"]
+    workspace.update("solver", max_iterations=2)
+    run(dock)
+    assert compare.form.value().compare_with == base
+
+
 def test_saving_a_project_tells_of_a_result_left_in_the_profile(dock, warned, monkeypatch):
     run(dock)
     home = dock.workspace.study_path.parent

@@ -63,6 +63,19 @@ def is_run_of(result: Path, study: Study, converged: bool = False) -> bool:
         return False
 
 
+def is_carried_on(earlier: Path | None, later: Path | None) -> bool:
+    """Whether the earlier result is a draft or a stopped run of the later one's study."""
+    try:
+        return bool(
+            earlier
+            and later
+            and not read_metadata(earlier)["summary"]["converged"]
+            and is_run_of(earlier, from_saved(read_metadata(later), later))
+        )
+    except (InputError, OSError):
+        return False
+
+
 def _changed(metadata: dict[str, Any], solved: Study, study: Study, result: Path) -> list[str]:
     if study.feed.date is None:  # a result states its date, and the study's is not known yet
         solved = replace(solved, feed=replace(solved.feed, date=None))

@@ -20,7 +20,7 @@ from ....settings.study import Study
 from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
-from ...outdated import is_run_of
+from ...outdated import is_carried_on, is_run_of
 from ...results_file import ranked_lines, read_table
 from ...widgets import button, column, fill_combo, fold, label, narrow, row, searchable
 from ...workspace import Workspace
@@ -141,10 +141,11 @@ class CompareQuestion(Question):
         return ["compare", settings.compare_with, result, *sums]
 
     def _offer_the_last(self) -> None:
-        """Unless it is of another city."""
+        """Unless it is of another city, or only an earlier stage of the same run."""
         if self._current != self.workspace.result:
             stops = {(it["stop_id"], it["stop_name"]) for it in self.result_rows("stops")}
-            self.set_base(self._current if stops & self._stops else None)
+            if not is_carried_on(self._current, self.workspace.result):
+                self.set_base(self._current if stops & self._stops else None)
             self._current, self._stops = self.workspace.result, stops
 
 
