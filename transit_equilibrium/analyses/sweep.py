@@ -64,8 +64,13 @@ class SweepRun:
 
     def changes(self) -> dict[str, Any]:
         """For a report, if it was compared: its edits, and the routes and stops that they name."""
-        edits = self.metadata["settings"].get("scenario", {}).get("edits")
-        if not edits or self.comparison is None:
+        if self.comparison is None:
+            return {}
+        both = self.metadata["settings"], self.comparison[1]["base_settings"]
+        own, base = (settings.get("scenario", {}) for settings in both)
+        # Each holds the sweep's factor and the period's share too.
+        growth = round(own.get("demand_factor", 1) / (base.get("demand_factor", 1) or 1), 9)
+        if not (edits := own.get("edits", [])) and growth == 1:
             return {}
         subjects = [edit[kind] for edit in edits for kind in KEYS_OF_EDIT if kind in edit]
         calls = [stop_id for edit in edits for stop_id in edit.get("stops", ())]
@@ -74,6 +79,7 @@ class SweepRun:
             stops = file.layer("stops", columns=["stop_id", "stop_name"], read_geometry=False)
         return {
             "edits": edits,
+            "demand_factor": growth,
             "routes": routes[routes["route_id"].isin(subjects)].to_dict("records"),
             "stops": stops[stops["stop_id"].isin([*subjects, *calls])].to_dict("records"),
         }

@@ -198,6 +198,16 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
     assert not scenario.verdicts.stale.isHidden()
 
 
+def test_a_scenario_of_growth_alone_says_so_side_by_side(tabs, workspace):
+    workspace.update("scenario", name="Growth", demand_factor=1.3)
+    tabs.scenario.run_all.click()
+    tabs.answer()
+    (sweep,) = workspace.folder.glob("scenarios*.gpkg")
+    export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
+    text = pdf_text(workspace.folder / "all.pdf")
+    assert "The demand is multiplied by 1.3" in text and "Demand factor" not in text
+
+
 def test_only_the_bases_stops_are_offered(tabs, workspace):
     drawn = Edit(new_route="N", headway_min=5, path=(lon_lat(0, 0), lon_lat(0, -2000)))
     workspace.update("scenario", edits=(drawn,))

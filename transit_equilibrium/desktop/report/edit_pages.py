@@ -17,10 +17,13 @@ from .tables import PrintedColumn, Row, add_table
 
 def add_edits(document: Document, source: Source) -> None:
     """The scenario's changes to the service, if it has any."""
-    if edits := source.metadata["settings"].get("scenario", {}).get("edits"):
+    scenario = source.metadata["settings"].get("scenario", {})
+    if edits := scenario.get("edits"):
         routes = source.rows("routes" if source.metadata["kind"] == "comparison" else "lines")
         heading = tr("Changes to the service")
-        add_changes(document, heading, edits, routes, source.rows("stops"))
+        add_changes(
+            document, heading, edits, routes, source.rows("stops"), scenario.get("demand_factor", 1)
+        )
 
 
 def add_changes(
@@ -29,6 +32,7 @@ def add_changes(
     edits: Sequence[Mapping[str, Any]],
     routes: Sequence[Row],
     stops: Sequence[Row],
+    demand_factor: float = 1,
 ) -> None:
     """The `routes` of a comparison also tell what they were before."""
     document.heading(heading, keep=6)
@@ -46,6 +50,9 @@ def add_changes(
         later = [f"{key}: {edit[key]}" for key in edit.keys() - known]  # from a later version
         text = ", ".join([describe(Edit(**known), before, stop_names), *later])
         document.paragraph(f"• {words.text(text)}", gap=1)
+    if demand_factor != 1:
+        text = tr("The demand is multiplied by {}").format(words.exact(demand_factor))
+        document.paragraph(f"• {text}", gap=1)
     document.y += 3
     named = {edit.get(kind) for edit in edits for kind in KEYS_OF_EDIT if kind != "close_stop"}
     if edited := [row for row in routes if row["route_id"] in named and "base_fleet" in row]:

@@ -67,9 +67,11 @@ def sweep_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Period"), "period", weight=1.2),
     ]
     document.heading(tr("The runs"), keep=40)
+    # A scenario's own factor comes on top, and is told with its edits.
+    is_swept = any(run["demand_factor"] != 1 for run in runs)
     columns = [
         *case,
-        PrintedColumn(tr("Demand factor"), "demand_factor", words.exact),
+        *[PrintedColumn(tr("Demand factor"), "demand_factor", words.exact)] * is_swept,
         PrintedColumn(tr("Trips"), "trips", words.whole),
         *charted,
         PrintedColumn(tr("Converged"), "converged", _yes_or_no, 1.1),

@@ -37,6 +37,7 @@ class SideBySide(QWidget):
         self.table.chosen.connect(self._choose)
         self.map_button = button(tr("Show its changes on the map"), self._show_map)
         exports = Exports(workspace, lambda: self._path)
+        exports.web.hide()
         column(
             self.stale,
             self.table,
