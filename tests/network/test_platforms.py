@@ -7,6 +7,7 @@ from support.feeds import DATE, Line, timetable_of, write_feed
 from support.networks import cost_min, network_of
 
 import transit_equilibrium as te
+from transit_equilibrium.analyses.explain_stop import explain_stop
 from transit_equilibrium.network.platforms import waiting_places
 from transit_equilibrium.notices import Notices
 
@@ -50,6 +51,14 @@ def test_each_platform_keeps_its_own_boardings(tmp_path):
     boardings = result.stops.set_index("stop_id")["boardings_per_hour"]
     assert boardings[["P", "Q"]].tolist() == pytest.approx([20, 40])
     assert not any("platform" in text for text in result.warnings)
+    explained = explain_stop(result, "P")
+    assert explained.layers["calls"]["headway_min"].tolist() == pytest.approx([15, 30])
+    assert 'joined with it: "Q"' in explained.headlines[-1]
+
+
+def test_the_look_at_a_feed_tells_of_them_before_any_run(tmp_path, command):
+    warnings = command("inspect", feed(tmp_path, VARYING), "--json").json["warnings"]
+    assert any("`join_platforms`" in text for text in warnings)
 
 
 def test_those_who_change_have_one_way_to_the_joined_platforms(tmp_path):

@@ -9,7 +9,8 @@ import shapely
 
 from ..files.layers import WGS84, point_layer
 from ..network.ground import without_ground
-from ..notices import amount, line_label
+from ..network.types import ArcKind
+from ..notices import amount, line_label, some_of
 from ..results.loads import ratio
 from ..results.result import Result
 from .analysis import Analysis, backdrop, caveats
@@ -24,7 +25,8 @@ _HOPELESS_STRETCH = 20
 def explain_stop(result: Result, stop_id: str) -> Analysis:
     """The lines that call at a stop, or at a station's platforms, and who waits for them."""
     timetable = result.network.timetable
-    rows = stop_rows(without_ground(timetable), stop_id)
+    asked = stop_rows(without_ground(timetable), stop_id)
+    rows = _with_joined(result, asked)
     calls = pd.concat([_departures(result, rows), _terminations(result, rows)], ignore_index=True)
     calls = calls.sort_values("boardings_per_hour", ascending=False, kind="stable")
     calls = gpd.GeoDataFrame(calls.reset_index(drop=True), crs=WGS84)
@@ -43,7 +45,16 @@ def explain_stop(result: Result, stop_id: str) -> Analysis:
         "corridors": backdrop(result),
     }
     title, headlines, warnings = f"At {name}", _headlines(figures, calls), caveats(result)
+    if len(others := timetable.stops["stop_id"][rows.difference(asked)]):
+        headlines.append(f"That includes the platforms joined with it: {some_of(others)}.")
     return Analysis("stop", title, result, layers, "calls", headlines, figures.to_dict(), warnings)
+
+
+def _with_joined(result: Result, rows: pd.Index) -> pd.Index:
+    """Those who wait at one of them wait for the lines of all."""
+    boards = result.network.arcs_of(ArcKind.BOARD)
+    node, stop = result.network.graph.tail[boards], result.network.arcs["from_stop"].iloc[boards]
+    return rows.union(stop[np.isin(node, node[stop.isin(rows)])].unique())
 
 
 def _departures(result: Result, rows: pd.Index) -> pd.DataFrame:

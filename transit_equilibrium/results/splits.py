@@ -43,11 +43,12 @@ def split_rates(network: Network, equilibrium: Equilibrium) -> Floats:
         graph.node_count,
     )
     boards = network.arcs_of(ArcKind.BOARD)
-    nodes, first = np.unique(graph.tail[boards], return_index=True)
-    stops = network.arcs["from_stop"].to_numpy()[boards[first]]
-    rates = sum_by(stops, by_node[nodes], len(network.timetable.stops))
     least = max(LEAST_RATE, STEADY_RATE * noise_scale(equilibrium))
-    return np.where(rates >= least, rates, 0.0)
+    node, flow = graph.tail[boards], equilibrium.flow[boards]
+    # Joined platforms have one node, and share its passengers as they share its boardings.
+    share = flow / np.maximum(np.bincount(node, flow)[node], 1e-300)
+    rates = np.where(by_node >= least, by_node, 0.0)[node] * share
+    return sum_by(network.arcs["from_stop"].to_numpy()[boards], rates, len(network.timetable.stops))
 
 
 @kernel

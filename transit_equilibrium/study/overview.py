@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ..network.platforms import waiting_places
 from ..network.service import headway_ranges
 from ..network.walks import stop_walks
 from ..notices import Notices
@@ -44,6 +45,7 @@ def feed_overview(study: Study, notices: Notices) -> dict[str, Any]:
         return overview | counts | {"modes": [], "routes": [], "stops": [], "cut_off": []}
     if area is not None:
         timetable = cut_to(timetable, area, study.feed, notices)
+    waiting_places(timetable, study.walking.join_platforms, notices)  # for its warning
     routes = _routes(timetable)
     modes = routes.groupby("mode", as_index=False).agg(
         route_count=("route_id", "size"),
