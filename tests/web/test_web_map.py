@@ -123,6 +123,20 @@ def test_a_comparison_on_a_phone(opened):
     assert "better" in page.inner_text("#legend")
 
 
+def test_a_comparison_names_its_scenario_and_keeps_its_warnings(opened, folder):
+    other, change = folder / "other.gpkg", folder / "mixed.gpkg"
+    for words in (
+        ["run", folder / "study.toml", "--demand-factor", 0.5, "--wait-factor", 2, "--out", other],
+        ["compare", folder / "base.gpkg", other, "--out", change],
+        ["web", change, "--out", folder / "mixed.html"],
+    ):
+        assert main(list(map(str, words))) == 0
+    page = opened("mixed")
+    assert "The scenario multiplies the demand by 0.5." in page.inner_text("#details")
+    page.click("#details summary")
+    assert "wait_factor" in page.inner_text("#details")
+
+
 def test_it_opens_on_the_town_and_not_on_its_coach(opened, folder, tmp_path):
     study, result = write_coach_town(tmp_path), tmp_path / "town.gpkg"
     assert main(["run", str(study), "--out", str(result)]) == 0

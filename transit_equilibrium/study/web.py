@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..analyses.explain_line import diversions
 from ..errors import InputError
 from ..maps.web.content import web_content
 from ..maps.web.page import write_page
-from ..notices import Notices
+from ..notices import Notices, some_of
 from ..results.findings import worst_first
 from ..results.geopackage import opened
 from ..results.result import Result, read_result
 from ..settings import palette
 from ..settings.results import ResultSettings, title_of
+from ..settings.scenario import KEYS_OF_EDIT
 
 GENERALISED = (
     "Generalised hours are time as people feel it: waiting, walking and changing count extra."
@@ -40,7 +41,8 @@ def write_web_map(
         layers = {name: getattr(result, name) for name in names} | result.supply.surroundings
         findings, sentences = result.metadata["findings"], _explained(result)
     else:
-        findings, sentences = [*metadata["headlines"], GENERALISED], _most_changed(layers)
+        findings = [*_scenario(metadata, layers), *metadata["headlines"], GENERALISED]
+        sentences = _most_changed(layers)
     notices.stage("Writing the web map")
     settings, summary = (
         ResultSettings(**metadata["settings"].get("results", {})),
@@ -63,6 +65,7 @@ def write_web_map(
         "period": " · ".join(filter(None, (metadata["title"], period))),
         "caveats": [text.partition(". ")[0].rstrip(".") + "." for text in caveats],
         "findings": findings,
+        "warnings": metadata["warnings"] if kind == "comparison" else [],
         "linesTitle": ranking if sentences else "Lines",
         "credit": " ".join([*credit, "Modelled with Transit Equilibrium. Drawn with Leaflet."]),
         "side": -1 if settings.left_hand_traffic else 1,
@@ -78,6 +81,29 @@ def _explained(result: Result) -> dict[str, str]:
     for diversion in diversions(result, lines.index[lines["saturated"]][:FOLLOWED_LINES].tolist()):
         texts[diversion.line] += f" {diversion.sentence(result)}"
     return {lines["line_id"][row]: text for row, text in texts.items()}
+
+
+def _scenario(metadata: Mapping[str, Any], layers: Mapping[str, Any]) -> list[str]:
+    """What it touches, in one sentence, if anything."""
+    scenario = metadata["settings"].get("scenario", {})
+    edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
+
+    def named(thing: str, ids: Iterable[str | None]) -> str:
+        table = layers[f"{thing}s"]
+        names = dict(zip(table[f"{thing}_id"], table[f"{thing}_name"], strict=True))
+        return some_of(dict.fromkeys(names.get(it, it) for it in ids if it))
+
+    changes = [kind for kind in KEYS_OF_EDIT if kind not in ("close_stop", "new_route")]
+    kept = (it.get(kind) for it in edits for kind in changes if not it.get("remove"))
+    parts = {
+        "adds route": named("route", (it.get("new_route") for it in edits)),
+        "changes route": named("route", kept),
+        "removes route": named("route", (it.get("route") for it in edits if it.get("remove"))),
+        "closes stop": named("stop", (it.get("close_stop") for it in edits)),
+        "multiplies the demand by": f"{factor:g}" * (factor != 1),
+    }
+    told = "; ".join(f"{verb} {what}" for verb, what in parts.items() if what)
+    return [f"The scenario {told}."] * bool(told)
 
 
 def _most_changed(layers: Mapping[str, Any]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -185,14 +186,25 @@ def _lines(
         calls, first = stop_ids.get_indexer([*own[ends[0]], own[ends[1]].iloc[-1]]), own.iloc[0]
         end = first["headsign"] or stops["stop_name"].iloc[calls[-1]]
         found[line_id] = {
-            "name": f"{first['route_name']} → {end}",
+            "name": (first["route_name"], end),
             "stops": calls.tolist(),
             "hops": own["corridor"].tolist(),
             "capacity": round(float(first["capacity_per_hour"]), 1),
+            "fullest": _percent(own["load_per_hour"].max(), first["capacity_per_hour"]),
             "text": sentences.get(line_id, ""),
             **{name: _numbers(own[key]) for name, key in columns.items() if key in own},
         }
-    return [found[line_id] for line_id in dict.fromkeys([*sentences, *found])]
+    lines = [found[line_id] for line_id in dict.fromkeys([*sentences, *found])]
+    seen: Counter[tuple[str, str]] = Counter()
+    for line in lines:
+        route, end = name = line["name"]
+        seen[name] += 1
+        line["name"] = f"{route}{f' ({seen[name]})' * (seen[name] > 1)} → {end}"
+    return lines
+
+
+def _percent(load: float, capacity: float) -> int:
+    return round(100 * load / capacity) if capacity > 0 else 0
 
 
 def _numbers(values: pd.Series) -> list[float | None]:

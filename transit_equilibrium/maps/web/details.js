@@ -15,6 +15,10 @@ function figure(value) {
   return value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 100 ? 1 : 0 });
 }
 
+function whole(value) {
+  return value == null ? null : Math.round(value);
+}
+
 function choices(entries) {
   const item = ([name, note, onclick]) =>
     element("li", {}, element("button", { onclick }, name, element("span", { className: "muted" }, note)));
@@ -22,7 +26,7 @@ function choices(entries) {
 }
 
 function lineChoice(line, note) {
-  const full = line.capacity ? `${Math.round((100 * Math.max(...line.loads)) / line.capacity)}% full` : "removed";
+  const full = line.capacity ? `${line.fullest}% full` : "removed";
   return [line.name, note ?? full, () => showLine(line)];
 }
 
@@ -43,6 +47,10 @@ function showList() {
   const words = plain(search.value).split(" ").filter(Boolean);
   if (!words.length) {
     const findings = data.findings.map((text) => element("p", {}, text));
+    if (data.warnings.length) {
+      const title = element("summary", {}, `Warnings (${data.warnings.length})`);
+      findings.push(element("details", {}, title, ...data.warnings.map((text) => element("p", {}, text))));
+    }
     const lines = choices(data.lines.slice(0, 8).map((line) => lineChoice(line)));
     const heading = data.lines.length ? [element("h2", {}, data.linesTitle)] : [];
     return details.replaceChildren(element("h2", {}, "Findings"), ...findings, ...heading, lines);
@@ -91,14 +99,14 @@ function showLine(line) {
       const colour = data.loadColours[data.loadBreaks.filter((limit) => load >= limit * line.capacity).length];
       const bars = [bar("", load, colour), bar("places", line.capacity)];
       if (line.before?.[hop] != null) bars.push(bar("before", line.before[hop]));
-      cells.push(element("td", { className: "load" }, ...bars, figure(Math.round(load))));
-      cells.push(element("td", {}, figure((line.waits ?? line.before)[hop])));
+      cells.push(element("td", { className: "load" }, ...bars, figure(whole(load))));
+      cells.push(element("td", {}, figure(line.waits ? line.waits[hop] : whole(line.before[hop]))));
     }
     return element("tr", {}, element("th", { scope: "row" }, data.stops.names[stop]), ...cells);
   });
   const titles = ["Leaving", "On board an hour", line.waits ? "Wait (min)" : "Before"];
   const head = element("thead", {}, element("tr", {}, ...titles.map((it) => element("th", { scope: "col" }, it))));
-  const key = `The dashes mark its ${figure(line.capacity)} places an hour.${line.before ? " Orange marks the load before." : ""}`;
+  const key = `The dashes mark its ${figure(line.capacity)} places an hour.${line.before ? " A blue stroke marks the load before." : ""}`;
   const table = element("table", { id: "profile" }, head, element("tbody", {}, ...rows));
   open(line.name, element("p", {}, line.text), element("p", { className: "muted" }, key), table);
   highlight(line.hops.flatMap((row) => shapes.corridors[row] ?? []), true);
