@@ -95,7 +95,9 @@ def _cut_off(differences: Differences) -> str:
         {verb: lost.groupby(end)["other_unreachable"].sum() for verb, end in ends.items()}
     )
     verb, place_id = trips.idxmax()
-    name = differences.runs.other.demand.places.set_index("place_id")["name"][place_id]
+    demand = differences.runs.other.demand
+    name = demand.places.set_index("place_id")["name"][place_id]
+    name = f"zone {name}" if demand.zoned and name == place_id else name
     return f" Of those that lose their path, {amount(trips.max())} {verb} at {name}."
 
 

@@ -141,8 +141,7 @@ class ProjectLink(QObject):
             if profile in path.parents and (folder is None or folder.resolve() not in path.parents)
         }
         if strays:
-            text = tr("These lie in your QGIS profile, and will not move with the project: {}.")
-            text = text.format(some_of(sorted(strays)))
+            text = tr("Results in your QGIS profile will not move with the project.")
             if workspace.folder.parent == folder:
-                text += " " + tr("Remove their layers, and run again to have them beside it.")
-            workspace.warn(text)
+                text += " " + tr("Remove their layers, and run again.")
+            workspace.warn(f"{text} {some_of(sorted(strays))}")

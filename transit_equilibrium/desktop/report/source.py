@@ -133,6 +133,8 @@ class Source:
 def close_up(boxes: Sequence[tuple[QgsRectangle, float]], span: float, tight: bool) -> QgsRectangle:
     """If `tight`, the square is halved for as long as it keeps most of what it held."""
     cell = span / GRID_CELLS
+    if tight:  # or many small changes far away would hold it open
+        boxes = [(box, value**2) for box, value in boxes]
     square, held = _fullest_square(boxes, cell)
     while tight and (cell := cell / 2) >= LEAST_CELL:
         smaller, part = _fullest_square(boxes, cell)
