@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from ..model.solution import Equilibrium
 from ..network.types import ArcKind, Network
@@ -14,14 +13,16 @@ from ..timetable.types import Timetable
 def boarding_twice_per_hour(network: Network, equilibrium: Equilibrium) -> pd.Series:
     """By route id, those who wait for either of one line's two calls at a stop, as if for two."""
     hops, lines = network.timetable.segments, network.timetable.lines
-    boards = network.arcs.iloc[network.arcs_of(ArcKind.BOARD)]
-    again = hops.index[hops.duplicated(["line", "from_stop"], keep=False)]
-    boards = boards[boards["segment"].isin(again)]
-    flows = equilibrium.by_destination
-    shape = len(flows.destination), len(network.arcs)
-    own = csr_array((flows.flow, flows.arc, flows.start), shape)[:, boards.index].tocoo()
+    segment, flows = network.arcs["segment"].to_numpy(), equilibrium.by_destination
+    is_again = hops.duplicated(["line", "from_stop"], keep=False).to_numpy()
+    wanted = is_again[segment] & (network.arcs["kind"].to_numpy() == ArcKind.BOARD)
+    entries = np.flatnonzero(wanted[flows.arc])  # a mask, as the flows may fill the memory
     used = pd.DataFrame(
-        {"to": own.row, "segment": boards["segment"].to_numpy()[own.col], "rate": own.data}
+        {
+            "to": np.searchsorted(flows.start, entries, side="right"),
+            "segment": segment[flows.arc[entries]],
+            "rate": flows.flow[entries],
+        }
     ).join(hops[["line", "from_stop"]], on="segment")
     calls = used.groupby(["to", "line", "from_stop", "segment"])["rate"].sum()
     queues = calls.groupby(["to", "line", "from_stop"])
