@@ -13,6 +13,7 @@ import pyogrio
 
 from ..errors import InputError
 from ..files.plain_paths import plain_source
+from ..files.tables import Table
 from ..notices import Notices, counted, some_of
 from .land_use import field_values, land_use_column
 from .write import is_estimate, zones_beside
@@ -30,8 +31,10 @@ def warn_of_changed_land_use(path: Path, zones: Zones, notices: Notices) -> None
         then = pyogrio.read_dataframe(source, layer="zones", read_geometry=False)
     then = then.set_index("zone_id")
     then = then[then.index.isin(zones.places["place_id"])]
+    now = _sums_by_field(zones).loc[then.index]
     for role in then.columns.intersection(["population", "jobs"]):
-        changed = min(_differences(zones, then[role]), key=len, default=pd.Index([]))
+        named = land_use_column(role, None, "").matches(zones.table.header)
+        changed = min(_differences(now, then[role], named), key=len, default=pd.Index([]))
         if len(changed):
             notices.warn(
                 f"The {role} of {counted(len(changed), 'zone')} changed since {path.name} was "
@@ -40,16 +43,22 @@ def warn_of_changed_land_use(path: Path, zones: Zones, notices: Notices) -> None
             )
 
 
-def _differences(zones: Zones, then: pd.Series) -> Iterator[pd.Index]:
-    """For each field that may be the one, the ids of the zones in which it differs."""
-    table, located = replace(zones.table, notices=Notices()), zones.zone_of_row >= 0
-    role = str(then.name)
-    named = land_use_column(role, None, "").matches(table.header)
-    for place in range(len(table.header)):
+def _sums_by_field(zones: Zones) -> pd.DataFrame:
+    """By zone id, a column for each field of numbers, under its place in the table."""
+    table, located, sums = zones.table, zones.zone_of_row >= 0, {}
+    for place, name in enumerate(table.header):
+        # Alone, since reading a field copies its table.
+        body = replace(table.body, cells=table.body.cells[:, [place]])
         with suppress(InputError):  # no numbers
-            field = replace(table, places={role: place}, numeric_roles=())
-            values = np.nan_to_num(field_values(field, role, role))[located]
-            sums = np.bincount(zones.zone_of_row[located], values, len(zones.places))
-            same = np.isclose(pd.Series(sums, zones.places["place_id"])[then.index], then)
-            if place in named or same[then > 0].sum() > _SAME_FIELD * (then > 0).sum():
-                yield then.index[~same]
+            values = field_values(Table(body, [name], {name: 0}, Notices()), name, name)
+            own = np.nan_to_num(values[located])
+            sums[place] = np.bincount(zones.zone_of_row[located], own, len(zones.places))
+    return pd.DataFrame(sums, zones.places["place_id"])
+
+
+def _differences(now: pd.DataFrame, then: pd.Series, named: list[int]) -> Iterator[pd.Index]:
+    """For each field that may be the one, the ids of the zones in which it differs."""
+    for place, sums in now.items():
+        same = np.isclose(sums, then)
+        if place in named or same[then > 0].sum() > _SAME_FIELD * (then > 0).sum():
+            yield then.index[~same]
