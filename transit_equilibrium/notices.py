@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any, Callable
 
 
@@ -54,6 +55,14 @@ def counted(count: int, noun: str) -> str:
 def line_label(line: Any) -> str:
     """Such as "12 to Harbour", from a row with route_name and headsign."""
     return f"{line.route_name} to {line.headsign}" if line.headsign else line.route_name
+
+
+def line_names(ends: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """Such as "12 → Harbour" and then "12 (2) → Harbour", from each line's route and end."""
+    seen: Counter[tuple[str, str]] = Counter()
+    for route, end in ends:
+        seen[route, end] += 1
+        yield f"{route}{f' ({seen[route, end]})' if seen[route, end] > 1 else ''} → {end}"
 
 
 def rough_duration(seconds: float) -> str:

@@ -83,8 +83,7 @@ def _names(base: Result, other: Result, stand_ins: Sequence[str]) -> Sequence[st
 def _of_the_scenario(base: Result, other: Result) -> Iterator[str]:
     """What its run was told of the edits. Another feed's repairs stay with its own result."""
     scenario = other.settings.scenario
-    changes_anything = scenario.edits or scenario.demand_factor != 1
-    if changes_anything and base.settings.feed.paths == other.settings.feed.paths:
+    if scenario.changes_anything and base.settings.feed.paths == other.settings.feed.paths:
         yield from (text for text in other.warnings if not text.startswith(NOT_CONVERGED))
     yield from service_doubts(other)
 

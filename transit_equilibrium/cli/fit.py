@@ -10,7 +10,7 @@ from pathlib import Path
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
 from ..settings.declare import declared
-from ..settings.demand import DemandSettings, MatrixSettings, RowSettings
+from ..settings.demand import DemandSettings, MatrixSettings, RowSettings, zones_beside
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags
 from .analysing import deliver
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
-    scores, zones = (args.out.with_name(f"{args.out.stem}-{it}.gpkg") for it in ("fit", "zones"))
+    scores, zones = args.out.with_name(f"{args.out.stem}-fit.gpkg"), zones_beside(args.out)
     check_outputs([args.out, scores, zones], flags.files_read(args, study))
 
     from ..demand.overlays import with_land_use

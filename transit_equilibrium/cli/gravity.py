@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..files.atomic import check_outputs
 from ..notices import Notices
 from ..settings.declare import declared
-from ..settings.demand import GravitySettings, ZoneSettings
+from ..settings.demand import GravitySettings, ZoneSettings, zones_beside
 from ..settings.presets import is_stated
 from ..settings.study import Study
 from ..settings.values import check_value
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     settings = _settings(args, study)
 
-    from ..demand.write import is_estimate, write_demand, zones_beside
+    from ..demand.write import is_estimate, write_demand
     from ..study.assumptions import tell_of_preset
     from ..study.estimate import estimate_demand
 

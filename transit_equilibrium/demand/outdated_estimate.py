@@ -15,8 +15,9 @@ from ..errors import InputError
 from ..files.plain_paths import plain_source
 from ..files.tables import Table
 from ..notices import Notices, counted, some_of
+from ..settings.demand import zones_beside
 from .land_use import field_values, land_use_column
-from .write import is_estimate, zones_beside
+from .write import is_estimate
 from .zones import Zones
 
 _SAME_FIELD = 0.5  # of the zones: a field that agrees in so many is the one, whatever its name

@@ -34,11 +34,6 @@ def write_demand(demand: Demand, path: Path, zones_path: Path) -> None:
         write_trips(demand, path)
 
 
-def zones_beside(path: Path) -> Path:
-    """Where an estimated demand has its zones."""
-    return path.with_name(f"{path.stem}-zones.gpkg")
-
-
 def is_estimate(zones_path: Path) -> bool:
     """Whether `write_demand` wrote these zones."""
     if zones_path.is_file():

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..notices import line_names
 from ..settings.study import with_absolute_paths
 from ..settings.values import window_minutes
 from .i18n import tr
@@ -43,12 +43,8 @@ def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
         lost = {row["line_id"]: row["n"] * (closes - opens) / 3600 for row in _query(path, sql)}
         lines = [{**line, "lost_hours": lost[line["line_id"]], "finding": ""} for line in lines]
     lines.sort(key=lambda line: (-round(line["lost_hours"], 1), -line["max_load_factor"]))
-    seen: Counter[tuple[str, str]] = Counter()
-    for line in lines:
-        route, end = line["route_name"], line["headsign"] or line["to_stop_name"]
-        seen[route, end] += 1
-        line["name"] = f"{route}{f' ({seen[route, end]})' if seen[route, end] > 1 else ''} → {end}"
-    return lines
+    names = line_names((it["route_name"], it["headsign"] or it["to_stop_name"]) for it in lines)
+    return [{**line, "name": next(names)} for line in lines]
 
 
 def table_names(path: str | os.PathLike[str]) -> list[str]:

@@ -224,7 +224,7 @@ class Workspace(QObject):
                 remedy = tr("Choose a file under Demand, or estimate one there.")
                 raise InputError(tr("There is no demand yet."), remedy)
             scenario = study.scenario
-            if not scenario.name and (scenario.edits or scenario.demand_factor != 1):
+            if scenario.changes_anything and not scenario.name:
                 study = replace(study, scenario=replace(scenario, name=tr("Scenario")))
             out = self.new_output(name or self.name_of(study))
             arguments = ["run", study, *(["--start", start] if start else [])]

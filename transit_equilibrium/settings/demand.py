@@ -9,6 +9,11 @@ from typing import Any
 from .declare import setting
 
 
+def zones_beside(path: Path) -> Path:
+    """Where an estimated or fitted demand has its zones."""
+    return path.with_name(f"{path.stem}-zones.gpkg")
+
+
 def _name(label: str, help: str, advanced: bool = True) -> Any:
     """The name of a part of a file, which is found by itself in most files."""
     return setting("text", None, label, help, advanced=advanced)

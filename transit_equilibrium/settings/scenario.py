@@ -188,6 +188,10 @@ class NamedScenario:
     )
     edits: tuple[Edit, ...] = ()
 
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.edits) or self.demand_factor != 1
+
 
 @dataclass(frozen=True)
 class ScenarioSettings(NamedScenario):

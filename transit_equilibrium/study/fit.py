@@ -43,7 +43,7 @@ def counted_study(study: Study, notices: Notices) -> Study:
     """The study as it was counted: without its scenario."""
     if study.outputs.counts is None:
         raise InputError("There are no counts.", "Give --counts.", where="outputs.counts")
-    if study.scenario.edits or study.scenario.demand_factor != 1:
+    if study.scenario.changes_anything:
         notices.warn("The counts are of the service as it is, so the scenario was left out.")
     tell_of_preset(study, notices)
     return replace(study, scenario=ScenarioSettings())

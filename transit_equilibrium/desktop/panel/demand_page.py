@@ -17,6 +17,7 @@ from ...settings.demand import (
     RowSettings,
     SpreadSettings,
     ZoneSettings,
+    zones_beside,
 )
 from ..editors import ChoiceEditor
 from ..engine.command import Reply
@@ -211,5 +212,5 @@ class DemandPage(QWidget):
 
 def _has_own_zones(demand: DemandSettings) -> bool:
     """The grid that came with an earlier sketch is made anew with the next."""
-    grid = demand.path and demand.path.with_name(f"{demand.path.stem}-zones.gpkg")
+    grid = demand.path and zones_beside(demand.path)
     return demand.zones not in (None, grid)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...notices import line_names
 from ...settings.framing import NOTABLE, Box, box_round
 from ..styles import analysis_views, result_views, scales
 from ..styles.result_views import Layers
@@ -181,12 +181,12 @@ def _lines(
         corridor=corridors.get_indexer(pd.MultiIndex.from_frame(hops[ends]))
     )
     columns = {"loads": "load_per_hour", "before": "base_load_per_hour", "waits": "wait_min"}
-    found = {}
+    found, route_and_end = {}, {}
     for line_id, own in hops.groupby("line_id", sort=False):
         calls, first = stop_ids.get_indexer([*own[ends[0]], own[ends[1]].iloc[-1]]), own.iloc[0]
         end = first["headsign"] or stops["stop_name"].iloc[calls[-1]]
+        route_and_end[line_id] = first["route_name"], end
         found[line_id] = {
-            "name": (first["route_name"], end),
             "stops": calls.tolist(),
             "hops": own["corridor"].tolist(),
             "capacity": round(float(first["capacity_per_hour"]), 1),
@@ -194,13 +194,9 @@ def _lines(
             "text": sentences.get(line_id, ""),
             **{name: _numbers(own[key]) for name, key in columns.items() if key in own},
         }
-    lines = [found[line_id] for line_id in dict.fromkeys([*sentences, *found])]
-    seen: Counter[tuple[str, str]] = Counter()
-    for line in lines:
-        route, end = name = line["name"]
-        seen[name] += 1
-        line["name"] = f"{route}{f' ({seen[name]})' * (seen[name] > 1)} → {end}"
-    return lines
+    order = dict.fromkeys([*sentences, *found])
+    names = line_names(route_and_end[line_id] for line_id in order)
+    return [{"name": next(names), **found[line_id]} for line_id in order]
 
 
 def _percent(load: float, capacity: float) -> int:
