@@ -129,12 +129,15 @@ def test_an_estimate_from_before_the_first_save_moves_in_with_the_study(workspac
     stray = workspace.new_output("estimated demand", ".csv")
     stray.parent.mkdir(parents=True, exist_ok=True)
     stray.write_text("origin,destination,trips\n")
+    stray.with_name(f"{stray.stem}-zones.gpkg").write_text("its people and jobs")
     workspace.update("demand", path=stray)
     workspace.update("estimate", trips=900.0)
     assert StudyActions(workspace, None).save_to(tmp_path / "city" / "study.toml")
     text = (tmp_path / "city" / "study.toml").read_text()
     assert f'path = "inputs/{stray.name}"' in text and "trips = 900" in text
     assert workspace.study.demand.path.read_text() == stray.read_text()
+    made_from = tmp_path / "city" / "inputs" / f"{stray.stem}-zones.gpkg"
+    assert made_from.read_text() == "its people and jobs"
 
 
 def test_another_city_gets_its_own_projection_unless_the_user_chose_one(workspace, wait_until):
