@@ -180,9 +180,7 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
         rows["Often"][key] for key in ("hours_saved", "more_fleet", "more_cost")
     ] == pytest.approx([15, 2, 200])
     assert rows["Scenario 1"]["hours_saved"] > 0
-    kept = scenario.verdicts._folder / rows["Scenario 1"]["comparison_file"]
-    changes = read_metadata(kept)["summary"]["changes"]
-    assert rows["Scenario 1"]["lost"] == changes["unserved"] + changes["unreachable"]
+    assert rows["Scenario 1"]["lost"] == 0
     (sweep,) = workspace.folder.glob("scenarios*.gpkg")
     export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
     text = pdf_text(workspace.folder / "all.pdf")
@@ -206,6 +204,17 @@ def test_a_scenario_of_growth_alone_says_so_side_by_side(tabs, workspace):
     export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
     text = pdf_text(workspace.folder / "all.pdf")
     assert "The demand is multiplied by 1.3" in text and "Demand factor" not in text
+    verdicts = tabs.scenario.verdicts
+    comparison = verdicts._folder / verdicts.table.rows[0]["comparison_file"]
+    export_report(comparison, workspace.folder / "one.pdf", project=workspace.project)
+    assert "The demand is multiplied by 1.3" in pdf_text(workspace.folder / "one.pdf")
+
+
+def test_side_by_side_counts_the_trips_that_a_scenario_cuts_off(tabs, workspace):
+    workspace.update("scenario", name="Cut", edits=(Edit(route="-2 {0}", remove=True),))
+    tabs.scenario.run_all.click()
+    tabs.answer()
+    assert tabs.scenario.verdicts.table.rows[0]["lost"] == pytest.approx(40)  # from A to C
 
 
 def test_only_the_bases_stops_are_offered(tabs, workspace):

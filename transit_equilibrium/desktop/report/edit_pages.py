@@ -16,14 +16,15 @@ from .tables import PrintedColumn, Row, add_table
 
 
 def add_edits(document: Document, source: Source) -> None:
-    """The scenario's changes to the service, if it has any."""
-    scenario = source.metadata["settings"].get("scenario", {})
-    if edits := scenario.get("edits"):
-        routes = source.rows("routes" if source.metadata["kind"] == "comparison" else "lines")
-        heading = tr("Changes to the service")
-        add_changes(
-            document, heading, edits, routes, source.rows("stops"), scenario.get("demand_factor", 1)
-        )
+    """The scenario's changes to the service and the demand, if it has any."""
+    scenario, kind = source.metadata["settings"].get("scenario", {}), source.metadata["kind"]
+    edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
+    if kind == "network":
+        factor = 1  # it has no demand
+    if edits or factor != 1:
+        routes = source.rows("routes" if kind == "comparison" else "lines")
+        heading = tr("Changes to the service") if edits else tr("Changes to the demand")
+        add_changes(document, heading, edits, routes, source.rows("stops"), factor)
 
 
 def add_changes(
