@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from typing import Any, Callable
 
 
@@ -57,12 +57,19 @@ def line_label(line: Any) -> str:
     return f"{line.route_name} to {line.headsign}" if line.headsign else line.route_name
 
 
-def line_names(ends: Iterable[tuple[str, str]]) -> Iterator[str]:
-    """Such as "12 → Harbour" and then "12 (2) → Harbour", from each line's route and end."""
+def line_names(ends: Mapping[str, tuple[str, str]]) -> dict[str, str]:
+    """By id, such as "12 → Harbour" and "12 (2) → Harbour", from each line's route and end.
+
+    They are numbered by their ids, so that a line has one name in a base and in its scenario.
+    """
     seen: Counter[tuple[str, str]] = Counter()
-    for route, end in ends:
+    names = {}
+    for line_id, (route, end) in sorted(ends.items()):
         seen[route, end] += 1
-        yield f"{route}{f' ({seen[route, end]})' if seen[route, end] > 1 else ''} → {end}"
+        names[line_id] = (
+            f"{route}{f' ({seen[route, end]})' if seen[route, end] > 1 else ''} → {end}"
+        )
+    return names
 
 
 def rough_duration(seconds: float) -> str:

@@ -84,3 +84,14 @@ def test_a_file_without_the_peaks_before_states_none(tmp_path):
     profiles = comparison.layers["profiles"].drop(columns="base_max_load_per_hour")
     text = page(replace(comparison, layers={**comparison.layers, "profiles": profiles}), tmp_path)
     assert "heaviest load" not in text and "change most" not in text
+
+
+def test_lines_of_one_name_keep_their_numbers_whichever_changes_most(tmp_path):
+    lines, found = [OUT, Line("1", "C D E", [5] * 2, 10)], []
+    base = run(tmp_path, lines, {"A B": 2, "C D": 2})
+    for trips in ({"A B": 40, "C D": 2}, {"A B": 2, "C D": 40}):
+        comparison = judge(base, run(tmp_path, lines, trips), ("result", "result"))
+        assert comparison.title == "Scenario against base"
+        named = re.findall(r'"name":"(1[^"]*)","stops":(\[[^]]*])', page(comparison, tmp_path))
+        found.append(dict(named))
+    assert len(found[0]) == 2 and found[0] == found[1]

@@ -61,7 +61,7 @@ def compare(judged: Judged, names: Sequence[str], notes: Sequence[str] = ()) -> 
     unlike = [*mismatches(*inputs), other_demand(tables.pairs, base.settings, other.settings)]
     told = [judged.unchecked, *notes, *unlike, *other_settings(*inputs, "solver"), *doubts]
     warnings = list(dict.fromkeys(filter(None, told)))
-    title = f"{names[1]} against {names[0]}"
+    title = f"{names[1]} against {names[0]}" if names[0] != names[1] else "Scenario against base"
     verdict = headlines(figures, layers, tables)
     if any(unlike) and has_other_scenario(base.settings, other.settings):
         verdict = [verdict[0], MIXED, *verdict[1:]]

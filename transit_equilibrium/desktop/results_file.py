@@ -43,8 +43,10 @@ def ranked_lines(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
         lost = {row["line_id"]: row["n"] * (closes - opens) / 3600 for row in _query(path, sql)}
         lines = [{**line, "lost_hours": lost[line["line_id"]], "finding": ""} for line in lines]
     lines.sort(key=lambda line: (-round(line["lost_hours"], 1), -line["max_load_factor"]))
-    names = line_names((it["route_name"], it["headsign"] or it["to_stop_name"]) for it in lines)
-    return [{**line, "name": next(names)} for line in lines]
+    names = line_names(
+        {it["line_id"]: (it["route_name"], it["headsign"] or it["to_stop_name"]) for it in lines}
+    )
+    return [{**line, "name": names[line["line_id"]]} for line in lines]
 
 
 def table_names(path: str | os.PathLike[str]) -> list[str]:

@@ -194,9 +194,8 @@ def _lines(
             "text": sentences.get(line_id, ""),
             **{name: _numbers(own[key]) for name, key in columns.items() if key in own},
         }
-    order = dict.fromkeys([*sentences, *found])
-    names = line_names(route_and_end[line_id] for line_id in order)
-    return [{"name": next(names), **found[line_id]} for line_id in order]
+    order, names = dict.fromkeys([*sentences, *found]), line_names(route_and_end)
+    return [{"name": names[line_id], **found[line_id]} for line_id in order]
 
 
 def _percent(load: float, capacity: float) -> int:
