@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..notices import counted, some_of
 from . import moments
 from .columns import Column, header_key
+from .days import days_of, is_day
 from .filters import FILTERED
 from .sheets import as_text
 from .spans import HOUR, Floats, spans
@@ -96,22 +97,23 @@ def with_time_columns(table: Table, chosen: str | None, setting: str, clock: boo
 def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -> Timing:
     """The rows in the window, on days like the modelled one. `summed` rows hold totals."""
     rows, name = len(table), table.body.path.name
-    like, day = _days(table, period, filter_setting)
+    (opens, closes), kind = period.window_min, moments.kind_of_day(period.date)
     share, minutes = np.ones(rows), np.full(rows, period.minutes)
-    bands = np.tile(period.window_min, (rows, 1))
+    bands, later = np.tile(period.window_min, (rows, 1)), np.zeros(rows, bool)
     if "time" in table:
         start, end = spans(table, summed)
-        opens, closes = period.window_min
-        later = 1440 * ((start < opens) & (end <= opens) & (start + 1440 < closes))  # past midnight
-        start, end = start + later, end + later
+        later = (start < opens) & (end <= opens) & (start + 1440 < closes)  # past midnight
+        start, end = start + 1440 * later, end + 1440 * later
         inside = np.clip(np.minimum(end, closes) - np.maximum(start, opens), 0, None)
         minutes = np.where(end > start, inside, np.nan)
         share = np.where(
             end > start, inside / np.maximum(end - start, 1e-9), (opens <= start) & (start < closes)
         )
-        _tell_of_cut(table, period, start[like], end[like], share[like])
         bands = np.clip([start, end], opens, closes).T
-    kept = like & (share > 0)
+    like, whole, day = days_of(table, kind, later, opens < 1440, filter_setting)
+    if "time" in table:
+        _tell_of_cut(table, period, *(it[like & whole] for it in (start, end, share)))
+    kept = like & whole & (share > 0)
     timing = Timing(
         replace(table, body=table.body.rows(kept)),
         share[kept],
@@ -120,13 +122,16 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
         bands[kept],
     )
     if not like.all():
-        kind = moments.kind_of_day(period.date)
         table.warn(
             f"rows left out because their day is no {kind}, as the modelled one is: "
             f"{(~like).sum():,}."
         )
+    if halves := (like & ~whole & (share > 0)).sum():
+        table.warn(
+            f"rows left out because it has their night on one side of midnight only: {halves:,}."
+        )
     if timing.days > 1:
-        columns = [table.header[place] for role, place in table.places.items() if _is_day(role)]
+        columns = [table.header[place] for role, place in table.places.items() if is_day(role)]
         table.notices.warn(
             f"{name} covers {counted(timing.days, 'day')} by {some_of(dict.fromkeys(columns))}, "
             f"and their mean was taken. Set `{filter_setting}` to take one."
@@ -167,48 +172,6 @@ def _role(table: Table, place: int) -> str | None:
     if re.search(_DAY, key) and all(map(moments.kinds_named, texts)):
         return "day_kind"
     return "unread" if re.fullmatch(_PLAINLY_WHEN, key) and len(texts) > 1 and not is_end else None
-
-
-def _is_day(role: str) -> bool:
-    return role in ("date", "day_kind") or role.startswith("season:")
-
-
-def _days(table: Table, period: Period, setting: str) -> tuple[NDArray[np.bool_], np.ndarray]:
-    """Whether each row's day is of the modelled kind, and a number for that day."""
-    kind, like = moments.kind_of_day(period.date), np.ones(len(table), bool)
-    keys = {role: table.texts(role) for role in table.places if _is_day(role)}
-    if "date" in table:
-        codes, texts = pd.factorize(keys["date"])
-        written = [(moments.stamp(text) or moments.Stamp((), None, False)).date for text in texts]
-        distinct = list(dict.fromkeys(written))
-        readings = moments.dates(distinct) if () not in distinct else []
-        if not readings:
-            row = int(np.argmax(codes == written.index(()))) if () in distinct else 0
-            raise table.error(row, "date", "This is no date.", "Write it as 2025-03-12.")
-        fits = [[moments.kind_of_day(date) == kind for date in dates] for dates in readings]
-        if len(distinct) > 1 and fits[0] != fits[-1]:
-            place = written.index(distinct[np.argmax(np.not_equal(fits[0], fits[-1]))])
-            cause = (
-                f'"{texts[place]}" could have the day or the month first, which decides the '
-                "weekdays."
-            )
-            remedy = f"Write dates as 2025-03-12, or take one with `{setting}`."
-            raise table.error(int(np.argmax(codes == place)), "date", cause, remedy)
-        number = {date: place for place, date in enumerate(distinct)}
-        keys["date"] = np.array([number[date] for date in written], np.intp)[codes]
-        like = np.any(fits, axis=0)[keys["date"]]
-    elif "day_kind" in table:
-        codes, texts = pd.factorize(keys["day_kind"])
-        like = np.array([kind in moments.kinds_named(text) for text in texts], bool)[codes]
-    if len(table) and not like.any():
-        table.warn(
-            f"none of its days is a {kind}, as the modelled one is. They were used all the same."
-        )
-        like[:] = True
-    day = (
-        pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy() if keys else np.zeros(len(table))
-    )
-    return like, day
 
 
 def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share: Floats) -> None:
