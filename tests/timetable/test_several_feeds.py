@@ -122,6 +122,18 @@ def test_a_joined_station_links_all_its_platforms_by_the_stricter_rule(tmp_path)
     assert found == [("BB", 3), *((pair, 0) for pair in ("BD", "BE", "DB", "DE", "EB", "ED"))]
 
 
+@pytest.mark.parametrize("far", [False, True])
+def test_a_rule_holds_at_a_platform_that_only_the_other_feed_serves(tmp_path, far):
+    stops = STOPS | {"D": (5000, 400), "E": (5000, -400)}
+    rule = {"from_stop_id": "D", "to_stop_id": "E", "transfer_type": 2, "min_transfer_time": 480}
+    first = write_feed(tmp_path / "p", [Line("1", "A D", [10], 10)], stops, transfers=[rule])
+    stops |= {"E": (9000, 9000)} if far else {}  # then it is another stop of the same id
+    timetable, _ = load(first, write_feed(tmp_path / "q", [Line("2", "E C", [10], 10)], stops))
+    rules, ids = timetable.transfers, timetable.stops.stop_id.to_numpy()
+    found = list(zip(ids[rules.from_stop] + ids[rules.to_stop], rules.minimum_min, strict=True))
+    assert found == ([] if far else [("DE", 8)])
+
+
 def test_a_platform_of_another_station_is_not_joined(tmp_path):
     line = [Line("1", "A B", [10], 10)]
     first = write_feed(tmp_path / "a.zip", line, STOPS, {"S": ["A"]})

@@ -74,6 +74,7 @@ def build_timetable(
     ]
     if all(part.lines is None for part in parts):
         raise no_service(schedules, day, window_min, bool(feed.area or feed.area_from_zones))
+    _add_transfers(schedules, parts, feed.join_shared_ids)
     for schedule, part, runs in zip(schedules, parts, running, strict=True):
         if part.lines is not None:
             trips = counted(round(part.lines.vehicles.sum()), "vehicle trip")
@@ -133,8 +134,16 @@ def _part(
         part.trips = _trips_in_window(schedule, periods)
         tell_of_restricted(schedule, periods)
         _tell_of_interpolation(schedule, periods)
-        part.transfers = build_transfers(schedule, _served(part.segments))
     return part
+
+
+def _add_transfers(schedules: list[Schedule], parts: list[Part], join: bool) -> None:
+    """Where feeds `join`, the rules of each also hold at its stops that only another serves."""
+    running = [it for it in zip(schedules, parts, strict=True) if it[1].lines is not None]
+    ids = pd.concat(part.stops.stop_id.iloc[_served(part.segments)] for _, part in running)
+    for schedule, part in running:
+        served = np.flatnonzero(part.stops.stop_id.isin(ids)) if join else _served(part.segments)
+        part.transfers = build_transfers(schedule, served)
 
 
 def _trips_in_window(schedule: Schedule, periods: pd.DataFrame) -> pd.DataFrame:

@@ -67,6 +67,7 @@ def _joined(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     in_station = platforms.merge(platforms, on="station_id").query("index_x != index_y")
     walks = pd.DataFrame(in_station[["index_x", "index_y"]].to_numpy(), columns=_ENDS)
     rules = pd.concat([tables["transfers"], walks.assign(minimum_min=0.0, forbidden=False)])
+    rules = rules[rules[_ENDS].isin(served).all(axis=1)]
     strictest = {"minimum_min": "max", "walk_min": "max", "forbidden": "any"}
     return tables | {
         "stops": stops,
