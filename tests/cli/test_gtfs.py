@@ -88,3 +88,18 @@ def test_vehicles_that_set_out_before_midnight_are_in_the_feed(command, tmp_path
     assert command("gtfs", study, "--window", window, "--out", tmp_path / "plan.zip").status == 0
     read = te.read_network(tmp_path / "plan.zip", date=DATE, window=window)
     assert read.lines["vehicles_per_hour"].tolist() == pytest.approx([6 * 1.37], rel=1e-5)
+
+
+@pytest.mark.parametrize(("headway", "goes_round"), [(15, True), (60, False)])
+def test_passengers_stay_aboard_only_on_a_ring_that_goes_round_again(
+    command, tmp_path, headway, goes_round
+):
+    leaves = tuple(f"{at // 60:02}:{at % 60:02}" for at in range(300, 660, headway))
+    ring = [Line("1", "A B C A", [5, 5, 5], departures=leaves)]
+    study = write_study(tmp_path, ring, {"C B": 10}, congestion="none")
+    assert command("gtfs", study, "--out", tmp_path / "out.zip").status == 0
+    for feed in ("feed.zip", "out.zip"):
+        result = te.run(study, settings={"feed": {"paths": [str(tmp_path / feed)]}}, threads=1)
+        assert result.summary["waiting_hours"] == pytest.approx(
+            10 * headway * (2 - goes_round) / 60
+        )

@@ -14,6 +14,7 @@ import shapely
 
 from ..files.atomic import replacing
 from ..timetable.routes import TYPE_OF_MODE
+from ..timetable.through import MUST_ALIGHT
 from ..timetable.types import Timetable, calls_of
 from ..timetable.values import DAY_S
 from .ground import without_ground
@@ -76,7 +77,7 @@ def write_gtfs(timetable: Timetable, agency: dict[str, str], path: str | os.Path
         calendar_dates=periods[["service_id", "date"]].drop_duplicates().assign(exception_type=1),
         frequencies=periods[_FREQUENCY_COLUMNS].assign(exact_times=0),
         shapes=pd.concat(_shape(line_id, hops) for line_id, hops in hops_of.items()),
-        transfers=_transfers(timetable),
+        transfers=_transfers(timetable, trips),
     )
     with replacing(path) as temporary:
         feed.to_file(temporary)
@@ -160,11 +161,31 @@ def _stops(timetable: Timetable) -> pd.DataFrame:
     )
 
 
-def _transfers(timetable: Timetable) -> pd.DataFrame | None:
+def _transfers(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame | None:
+    ending = trips["trip_id"][trips["shape_id"].isin(_rings_that_empty(timetable))]
+    alight = {"from_trip_id": ending, "to_trip_id": ending, "transfer_type": MUST_ALIGHT}
+    rules = _changes(timetable)
+    rules = pd.concat([rules, pd.DataFrame(alight)]) if len(ending) else rules
+    return rules if len(rules) else None
+
+
+def _rings_that_empty(timetable: Timetable) -> pd.Series:
+    """The ids of those of which most vehicles do not go round again. By headway, all would."""
+    stops, lines, linkage = timetable.stops, timetable.lines, timetable.linkage
+    place = stops["station_id"].where(stops["station_id"] != "", stops["stop_id"]).to_numpy()
+    hops = timetable.segments.groupby("line")
+    is_ring = place[hops["from_stop"].first()] == place[hops["to_stop"].last()]
+    links, line = linkage.continuations, linkage.linked_trips["line"].to_numpy()
+    again = linkage.linked_trips.iloc[
+        links["trip"][line[links["trip"]] == line[links["next_trip"]]]
+    ]
+    per_hour = np.bincount(again["line"], again["vehicles_per_hour"], len(lines))
+    return lines["line_id"][is_ring & (per_hour < lines["vehicles_per_hour"] / 2)]
+
+
+def _changes(timetable: Timetable) -> pd.DataFrame:
     """A pathway becomes a least time to change, which more tools read."""
     rules, ids = timetable.transfers, timetable.stops["stop_id"].to_numpy()
-    if rules.empty:
-        return None
     least_s = 60 * np.fmax(rules["minimum_min"].astype(float), rules["walk_min"].astype(float))
     kind = np.select([rules["forbidden"].astype(bool), least_s > 0], [3, 2], 0)
     ends = {f"{end}_id": ids[rules[end].to_numpy(np.intp)] for end in ("from_stop", "to_stop")}
