@@ -8,7 +8,12 @@ import shapely
 from shapely.ops import substring
 
 from ..errors import InputError
-from .route_plan import OPPOSITE_M, Change, RoutePlan, passes
+from ..model.graph import Floats
+from ..timetable.types import calls_of
+from .route_plan import Change, RoutePlan, passes
+from .sides import OPPOSITE_M
+
+_HEADING_M = 300  # a line's heading at a place is taken from so far before it to so far after
 
 
 def add_stops(plan: RoutePlan) -> Change:
@@ -23,15 +28,20 @@ def add_stops(plan: RoutePlan) -> Change:
 
     def change(hops: pd.DataFrame) -> pd.DataFrame:
         for stop in dict.fromkeys(plan.calls):
-            away_m, called = plan.hops_m(hops, stop), plan.calls_m(hops, stop) == 0
+            away_m = plan.hops_m(hops, stop)
             ends = shapely.get_point(hops["geometry"].to_numpy()[[0, -1]], [0, -1])
             ends_m = shapely.distance(ends, shapely.Point(plan.xy[stop]))
             for run in passes(away_m)[::-1]:
                 row = int(run[away_m[run].argmin()])
                 # A ring begins and ends near a stop that it passes only once.
                 stops_short = away_m[row] > away_m.min() and np.isclose(away_m[row], ends_m).any()
-                if not stops_short and not called[run[0] : run[-1] + 2].any():
-                    hops = _with_call(plan, hops, row, stop)
+                own = plan.sides.serving(stop, _heading(hops["geometry"][row], plan.xy[stop]))
+                called = (plan.calls_m(hops, stop) == 0) | (plan.calls_m(hops, own) == 0)
+                if len(calls := run[0] + np.flatnonzero(called[run[0] : run[-1] + 2])):
+                    hops = _opened(plan, hops, int(calls[0]))
+                elif not stops_short:
+                    plan.sides.take(stop, own)
+                    hops = _with_call(plan, hops, row, own)
         return hops
 
     return change
@@ -48,6 +58,25 @@ def skip_stops(plan: RoutePlan) -> Change:
         return hops
 
     return change
+
+
+def _heading(way: shapely.LineString, point: Floats) -> Floats:
+    at_m = way.project(shapely.Point(point))
+    around_m = np.clip([at_m - _HEADING_M, at_m + _HEADING_M], 0, way.length)
+    before, after = shapely.get_coordinates(shapely.line_interpolate_point(way, around_m))
+    return after - before
+
+
+def _opened(plan: RoutePlan, hops: pd.DataFrame, call: int) -> pd.DataFrame:
+    """A feed may list a stop that the line runs through."""
+    if call in (0, len(hops)) or calls_of(hops)[call] in plan.closed:
+        return hops
+    if hops["can_alight"][call - 1] or hops["can_board"][call]:
+        return hops
+    hops = hops.copy()
+    hops.loc[call - 1, "can_alight"] = hops.loc[call, "can_board"] = True
+    hops.loc[call - 1, ["ride_min", "dwell_min"]] += plan.loss_min
+    return hops
 
 
 def _with_call(plan: RoutePlan, hops: pd.DataFrame, row: int, stop: int) -> pd.DataFrame:

@@ -14,7 +14,8 @@ from ..timetable.projection import distance_m
 from ..timetable.types import Timetable
 from .ground import open_stops
 from .lookup import platforms, unknown_stop
-from .route_plan import OPPOSITE_M, listed
+from .route_plan import listed
+from .sides import OPPOSITE_M
 
 
 def close_stop(timetable: Timetable, stop_id: str) -> Timetable:

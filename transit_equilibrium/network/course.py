@@ -172,5 +172,10 @@ def hops_along(
     return pd.DataFrame(hops)
 
 
+def reversed_hops(hops: pd.DataFrame) -> pd.DataFrame:
+    back = hops[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
+    return back.assign(geometry=shapely.reverse(back["geometry"].to_numpy())).reset_index(drop=True)
+
+
 def joined(table: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, more], ignore_index=True)

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..settings.scenario import TERMINUS_M
 from ..timetable.types import calls_of
 from .course import is_drawn
-from .route_plan import OPPOSITE_M, Change, RoutePlan, timed
+from .route_plan import Change, RoutePlan, timed
+from .sides import OPPOSITE_M
 
 # Enough to even out times that are rounded to the minute. They tell a place's pace better than
 # the whole route does, which may cross both a motorway and a centre.
@@ -32,17 +33,19 @@ def extend(plan: RoutePlan) -> Change:
     if len(set(plan.calls)) < 2:
         raise InputError("The route ends there already.", "Add the stops that it runs on to.")
 
-    def onward(end: int, backward: bool, beside: pd.DataFrame) -> pd.DataFrame:
-        return timed(plan.new_hops([end, *plan.calls[1:]], backward), plan.pace_beside(beside))
+    def change(hops: pd.DataFrame, turns: bool) -> pd.DataFrame:
+        def onward(end: int, backward: bool, beside: pd.DataFrame) -> pd.DataFrame:
+            new = timed(plan.new_hops([end, *plan.calls[1:]], backward), plan.pace_beside(beside))
+            # A trip that turns at the new end has one call there.
+            return plan.sides.placed(new, backward and not turns, not (backward or turns))
 
-    def change(hops: pd.DataFrame) -> pd.DataFrame:
         first, last = calls_of(hops)[[0, -1]]
         starts, ends = plan.away_m(np.array([first, last]), terminus) <= TERMINUS_M
         parts = [onward(first, True, hops[:_NEAR_HOPS])] if starts else []
         parts += [hops, onward(last, False, hops[-_NEAR_HOPS:])] if ends else [hops]
         return pd.concat(parts, ignore_index=True) if starts or ends else hops
 
-    return lambda hops: plan.by_legs(hops, change)
+    return lambda hops: plan.by_legs(hops, partial(change, turns=len(plan.legs_of(hops)) > 1))
 
 
 def reroute(plan: RoutePlan) -> Change:
@@ -64,7 +67,8 @@ def reroute(plan: RoutePlan) -> Change:
             if all(plan.calls_at(hops[part], stop) for stop in passed):
                 inner = [own_side(hops[part], stop) for stop in plan.calls[1:-1]]
                 calls = [calls_of(hops)[leaves], *inner, calls_of(hops)[rejoins]]
-                return _replaced(plan, hops, part, plan.new_hops(calls, rejoins < leaves))
+                new = plan.sides.placed(plan.new_hops(calls, rejoins < leaves), False, False)
+                return _replaced(plan, hops, part, new)
         return hops
 
     def rerouted(hops: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,8 @@ from ..settings.scenario import Edit
 from ..settings.supply import MODES, VehicleSettings
 from ..timetable.projection import local_projection
 from ..timetable.types import Timetable
-from .course import hops_along, is_drawn, joined, plan_calls, projected, stop_xy
+from .course import hops_along, is_drawn, joined, plan_calls, projected, reversed_hops, stop_xy
+from .sides import Sides
 from .usual_speed import local_pace, mean_pace
 
 
@@ -34,7 +35,8 @@ def add_route(
     timetable, calls, course, along_m = plan_calls(timetable, route_id, edit, projection)
 
     mode = edit.mode or "bus"
-    hops = hops_along(stop_xy(timetable, projection), calls, course, along_m)
+    xy = stop_xy(timetable, projection)
+    hops = hops_along(xy, calls, course, along_m)
     metres = shapely.length(hops["geometry"])
     if edit.speed_kmh:
         hops["ride_min"] = metres / 1000 / edit.speed_kmh * 60
@@ -51,8 +53,14 @@ def add_route(
             f'New route "{route_id}" has no `speed_kmh`, so it runs at {rule}: '
             f"{0.06 * metres.sum() / minutes:.1f} km/h, or {amount(minutes)} min from end to end."
         )
-    hops["geometry"] = projected(hops["geometry"], projection, inverse=True)
-    return _with_lines(timetable, route_id, mode, hops, edit, vehicles)
+    ways = {"out": hops} if edit.one_way else {"out": hops, "back": reversed_hops(hops)}
+    if preset != PAPER and not (edit.one_way and edit.stops):
+        sides = Sides(timetable, xy)
+        ways = {way: sides.placed(hops) for way, hops in ways.items()}
+        sides.tell(route_id, notices)
+    for hops in ways.values():
+        hops["geometry"] = projected(hops["geometry"], projection, inverse=True)
+    return _with_lines(timetable, route_id, mode, ways, edit, vehicles)
 
 
 def _check(timetable: Timetable, route_id: str, edit: Edit) -> None:
@@ -73,15 +81,12 @@ def _with_lines(
     timetable: Timetable,
     route_id: str,
     mode: str,
-    out: pd.DataFrame,
+    ways: dict[str, pd.DataFrame],
     edit: Edit,
     vehicles: VehicleSettings,
 ) -> Timetable:
-    back = out[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
-    back["geometry"] = shapely.reverse(back["geometry"].to_numpy())
     capacity = float(edit.capacity or vehicles.capacity_of(route_id, mode))
     lines, segments = timetable.lines, timetable.segments
-    ways = {"out": out} if edit.one_way else {"out": out, "back": back}
     for way, hops in ways.items():
         hops = hops.assign(line=len(lines), sequence=np.arange(1, len(hops) + 1))
         segments = joined(

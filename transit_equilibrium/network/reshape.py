@@ -22,6 +22,7 @@ from .lookup import in_area, platforms, require_route
 from .new_course import extend, reroute
 from .route_plan import RoutePlan
 from .shortening import shorten
+from .sides import Sides
 
 _CHANGES = {
     "extend": extend,
@@ -60,10 +61,12 @@ def reshape_route(
     pace = rate @ own["ride_min"] / max(rate @ shapely.length(own["geometry"]), 1e-9)
     lines = [hops.reset_index(drop=True) for _, hops in own.groupby("line")]
     xy, pace = stop_xy(timetable, projection), 0.06 / edit.speed_kmh if edit.speed_kmh else pace
-    stops, where = timetable.stops, in_area(timetable)
-    change = _CHANGES[kind](
-        RoutePlan(route_id, edit, stops, xy, lines, calls, course, along_m, pace, notices, where)
+    stops, where, sides = timetable.stops, in_area(timetable), Sides(timetable, xy)
+    shut = [row for it in passed for row in platforms(timetable, it)]
+    plan = RoutePlan(
+        route_id, edit, stops, xy, lines, calls, course, along_m, pace, notices, where, sides, shut
     )
+    change = _CHANGES[kind](plan)
 
     changed = {}
     for row, hops in zip(rows, lines, strict=True):
@@ -76,6 +79,7 @@ def reshape_route(
         raise InputError(
             f'This edit changes no line of route "{route_id}"{where}.', "Check its stops."
         )
+    sides.tell(route_id, notices)
     untouched = [row for row in rows if row not in changed]
     gone = [row for row, hops in changed.items() if hops.empty]
     for some, words in ((untouched, "leaves {} as before"), (gone, "removes {}")):

@@ -15,10 +15,9 @@ from ..model.graph import Floats
 from ..notices import Notices
 from ..settings.scenario import DEFAULT_STOP_LOSS_S, TERMINUS_M, Edit, turning_call
 from ..timetable.types import calls_of
-from .course import hops_along, is_drawn
+from .course import hops_along, is_drawn, reversed_hops
+from .sides import OPPOSITE_M, Sides, stops_apart_m
 
-# An edit names a stop on one side of the street, and holds for the call opposite too.
-OPPOSITE_M = 150.0
 _PLAIN = {"dwell_min": 0.0, "departure_share": 1.0, "can_board": True, "can_alight": True}
 
 Change = Callable[[pd.DataFrame], pd.DataFrame]  # of a line's hops; the same object if it is none
@@ -37,6 +36,8 @@ class RoutePlan:
     min_per_m: float  # the edit's own, or the mean of the route
     notices: Notices
     in_area: str  # the words of `lookup.in_area`
+    sides: Sides
+    closed: list[int]  # by an earlier edit
 
     @property
     def loss_min(self) -> float:
@@ -54,10 +55,9 @@ class RoutePlan:
         return [hops[:turn], hops[turn:]] if turn else [hops]
 
     def away_m(self, stops: np.ndarray | list[int], stop: int) -> Floats:
-        """The platforms of a station are no distance apart."""
-        station = self.stops["station_id"].to_numpy()
-        together = (station[stops] == station[stop]) & (station[stop] != "")
-        return np.where(together, 0.0, np.hypot(*(self.xy[stops] - self.xy[stop]).T))
+        return stops_apart_m(
+            self.stops["station_id"].to_numpy(), self.xy, np.asarray(stops, np.intp), stop
+        )
 
     def calls_m(self, hops: pd.DataFrame, stop: int) -> Floats:
         return self.away_m(calls_of(hops), stop)
@@ -117,10 +117,7 @@ class RoutePlan:
     def new_hops(self, calls: list[int], backward: bool) -> pd.DataFrame:
         """Along the edit's course, with these in place of its own calls. They have no times yet."""
         hops = hops_along(self.xy, calls, self.course, self.along_m)
-        if backward:
-            hops = hops[::-1].rename(columns={"from_stop": "to_stop", "to_stop": "from_stop"})
-            hops["geometry"] = shapely.reverse(hops["geometry"].to_numpy())
-        return hops.reset_index(drop=True)
+        return reversed_hops(hops) if backward else hops
 
     def straight_hop(self, start: int, end: int) -> pd.DataFrame:
         way = shapely.LineString(self.xy[[start, end]])

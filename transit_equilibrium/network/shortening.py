@@ -8,7 +8,8 @@ import pandas as pd
 from ..errors import InputError
 from ..settings.scenario import TERMINUS_M
 from ..timetable.types import calls_of
-from .route_plan import OPPOSITE_M, Change, RoutePlan, listed
+from .route_plan import Change, RoutePlan, listed
+from .sides import OPPOSITE_M
 
 
 def shorten(plan: RoutePlan) -> Change:
