@@ -7,6 +7,7 @@ from support.demand import LAT, LON, Town, read, save
 from transit_equilibrium.demand import zones as zones_module
 from transit_equilibrium.demand.land_use import read_land_use
 from transit_equilibrium.demand.load import load_demand
+from transit_equilibrium.demand.overlays import area_of_zones, read_area
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.demand import DemandSettings, GravitySettings
@@ -182,3 +183,15 @@ def test_census_tracts(real_data):
     zones = read_land_use(path, GravitySettings(from_service=True), Notices())
     assert zones["place_id"].nunique() == 2068
     assert shapely.intersects_xy(zones["geometry"].to_numpy(), zones["lon"], zones["lat"]).all()
+
+
+def test_outlines_across_the_180th_meridian_are_refused_until_split(tmp_path):
+    path, across = tmp_path / "zones.gpkg", shapely.box(819_000, 8_140_000, 821_000, 8_142_000)
+    gpd.GeoSeries([across], crs="EPSG:32760").to_file(path)  # 180 degrees is at about 819,800
+    with pytest.raises(InputError, match="crosses the 180th meridian"):
+        read_area(path, Notices())
+    halves = [shapely.box(179.99, -16.8, 180, -16.79), shapely.box(-180, -16.8, -179.99, -16.79)]
+    gpd.GeoSeries([shapely.MultiPolygon(halves)], crs="EPSG:4326").to_file(path)
+    assert read_area(path, Notices()).area == pytest.approx(2 * 0.01**2)
+    with pytest.raises(InputError, match="reach across the 180th meridian"):
+        area_of_zones(DemandSettings(zones=path), Notices())

@@ -103,7 +103,11 @@ def area_of_zones(settings: ZoneSettings, notices: Notices) -> shapely.Geometry:
     if (shapely.get_dimensions(shapes) < 2).any():
         land = land.convex_hull
     around = land.buffer(_AROUND_ZONES_M).simplify(10)
-    return shapely.transform(around, lambda xy: to_degrees(projection, xy))
+    area = shapely.transform(around, lambda xy: to_degrees(projection, xy))
+    if np.ptp(shapely.get_coordinates(area)[:, 0]) > 180:
+        remedy = "Give an `area` whose polygons are split at that meridian."
+        raise InputError("The zones reach across the 180th meridian.", remedy, settings.zones)
+    return area
 
 
 def with_land_use(places: pd.DataFrame, settings: ZoneSettings) -> pd.DataFrame:

@@ -48,7 +48,18 @@ def to_wgs84(shapes: Cells, crs: Any, path: Path) -> Cells:
         raise InputError(
             f"Coordinates such as {x:.10g}, {y:.10g} are not {expected}.", _SET_CRS, path
         )
+    _refuse_wrapped(moved, path)
     return moved.copy()
+
+
+def _refuse_wrapped(shapes: Cells, path: Path) -> None:
+    """In degrees, an outline across the 180th meridian would go round the world instead."""
+    for shape in shapes[np.ptp(shapely.bounds(shapes)[:, ::2], axis=1) > 180]:
+        for ring in shapely.get_rings(shapely.get_parts(shape)):
+            steps = abs(np.diff(shapely.get_coordinates(ring)[:, 0]))
+            if ((steps > 180) & (steps < 360)).any():  # one from -180 to 180 is meant so
+                remedy = "Split its polygons at that meridian, or do without them."
+                raise InputError("An outline crosses the 180th meridian.", remedy, path)
 
 
 def placed_near_stops(
