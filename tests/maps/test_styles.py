@@ -130,6 +130,8 @@ def test_ramps_darken_so_that_they_need_no_colour_vision(ramp):
 def test_aliases_carry_units():
     assert alias("boardings_per_hour") == "Boardings (per hour)"
     assert alias("other_wait_min") == "Scenario wait (min)"
+    assert alias("lost_hours", ["name"]).startswith("Generalised hours")
+    assert alias("lost_hours", ["line_id"]).startswith("Hours of waiting")
 
 
 @pytest.mark.parametrize(("left_hand", "side"), [(False, -1), (True, 1)])

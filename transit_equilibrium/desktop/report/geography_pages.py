@@ -48,7 +48,7 @@ def district_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Trips to"), "trips_to", words.whole),
         PrintedColumn(tr("Cost (min)"), "cost_min", words.tenths),
         PrintedColumn(tr("Of it crowding"), "extra_cost_min", words.tenths),
-        PrintedColumn(tr("Hours lost"), "lost_hours", words.whole),
+        PrintedColumn(tr("Generalised hours lost"), "lost_hours", words.whole),
         PrintedColumn(tr("Unserved"), "unserved", words.whole),
         PrintedColumn(tr("No path"), "unreachable", words.whole),
     ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from xml.etree.ElementTree import Element  # only writes XML  # nosec B405
 
 import pandas as pd
@@ -55,7 +56,9 @@ PLACE_NAMES = (
 )
 
 
-def alias(column: str) -> str:
+def alias(column: str, beside: Container[str] = ()) -> str:
+    if column == "lost_hours" and "line_id" in beside:  # plain hours, unlike a district's
+        return "Hours of waiting that its crowding adds"
     if column in ALIASES:
         return ALIASES[column]
     ending = next((ending for ending in UNITS if column.endswith(ending)), "")
@@ -68,7 +71,7 @@ def add_fields(root: Element, layer: pd.DataFrame) -> None:
     columns = [str(column) for column in layer.columns if column != "geometry"]
     aliases, formats = child(root, "aliases"), child(root, "fieldConfiguration")
     for column in columns:
-        child(aliases, "alias", field=column, name=alias(column))
+        child(aliases, "alias", field=column, name=alias(column, layer))
         if pd.api.types.is_float_dtype(layer[column]):
             widget = child(child(formats, "field", name=column), "editWidget", type="Range")
             options(child(widget, "config"), {"Precision": 3 if column.endswith(SHARES) else 2})
@@ -104,7 +107,7 @@ def _value_expression(column: str, values: pd.Series) -> str:
 
 def _tip(layer: pd.DataFrame, name: str, columns: list[str]) -> str:
     rows = "".join(
-        f'<tr><td style="color:{palette.MUTED};padding-right:8px">{alias(column)}</td>'
+        f'<tr><td style="color:{palette.MUTED};padding-right:8px">{alias(column, layer)}</td>'
         f"<td>[% coalesce({_value_expression(column, layer[column])}, '–') %]</td></tr>"
         for column in columns
     )
