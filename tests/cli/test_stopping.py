@@ -146,3 +146,25 @@ def test_a_stopped_comparison_gives_the_verdict_of_its_first_check(command, tmp_
     assert "was stopped" in " ".join(stopped["warnings"])
     assert stopped["noise_hours"] == once["noise_hours"] > whole.json["noise_hours"]
     assert stopped["changes"] == once["changes"]
+
+
+INTERRUPTED_OFTEN = """
+import signal, sys
+import transit_equilibrium as te
+from transit_equilibrium.model.equilibrium import solve_equilibrium
+found = te.run(sys.argv[1], threads=1).equilibrium
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for turn in range(100):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.002 + turn / 5000)
+        while signal.getitimer(signal.ITIMER_REAL)[0]:
+            solve_equilibrium(found.graph, found.demand, threads=1)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    except KeyboardInterrupt:
+        pass
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no timer that sends a signal")
+def test_ctrl_c_in_a_kernel_is_no_crash(study):
+    subprocess.run([sys.executable, "-c", INTERRUPTED_OFTEN, study], check=True)

@@ -56,16 +56,20 @@ class CountModel:
         )
         self._per_trip = part * served[order] * 60 / network.timetable.duration_min
         first_pair = np.searchsorted(row[order], np.arange(len(flows.destination) + 1))
-        shares = _shares(flows.start, flows.arc, flows.flow, graph.tail, graph.node_count)
+        shares = np.empty(len(flows.arc))
+        _find_shares(flows.start, flows.arc, flows.flow, graph.tail, graph.node_count, shares)
         self._choices = flows.start, flows.arc, shares, graph.tail, graph.head
         self._origins = first_pair, rates.origin[order], graph.node_count
 
     def counted(self, trips: Floats) -> Floats:
-        return self._arcs @ _load(self._choices, *self._origins, trips[self._pair] * self._per_trip)
+        flow = np.zeros(self._arcs.shape[1])
+        _load(self._choices, *self._origins, trips[self._pair] * self._per_trip, flow)
+        return self._arcs @ flow
 
     def seen(self, pulls: Floats) -> Floats:
         """A' pulls, by pair."""
-        sums = _sum_ahead(self._choices, *self._origins, pulls @ self._arcs)
+        sums = np.zeros(len(self._pair))
+        _sum_ahead(self._choices, *self._origins, pulls @ self._arcs, sums)
         return sum_by(self._pair, sums * self._per_trip, self._pair_count)
 
 
@@ -110,17 +114,21 @@ def adjusted(
 
 
 @kernel
-def _shares(
-    start: NDArray[np.int64], arcs: Indices, flow: Floats, tail: Indices, node_count: int
-) -> Floats:
-    shares, leaving = np.empty(len(arcs)), np.zeros(node_count)
+def _find_shares(
+    start: NDArray[np.int64],
+    arcs: Indices,
+    flow: Floats,
+    tail: Indices,
+    node_count: int,
+    shares: Floats,
+) -> None:
+    leaving = np.zeros(node_count)
     for row in range(len(start) - 1):
         leaving[:] = 0
         for entry in range(start[row], start[row + 1]):
             leaving[tail[arcs[entry]]] += flow[entry]
         for entry in range(start[row], start[row + 1]):
             shares[entry] = flow[entry] / leaving[tail[arcs[entry]]]
-    return shares
 
 
 @kernel
@@ -130,9 +138,10 @@ def _load(
     origin: Indices,
     node_count: int,
     rate: Floats,
-) -> Floats:
+    flow: Floats,
+) -> None:
     start, arcs, shares, tail, head = choices
-    flow, present = np.zeros(len(tail)), np.zeros(node_count)
+    present = np.zeros(node_count)
     for row in range(len(start) - 1):
         present[:] = 0
         for pair in range(first[row], first[row + 1]):
@@ -142,7 +151,6 @@ def _load(
             taking = present[tail[arc]] * shares[entry]
             flow[arc] += taking
             present[head[arc]] += taking
-    return flow
 
 
 @kernel
@@ -152,9 +160,10 @@ def _sum_ahead(
     origin: Indices,
     node_count: int,
     value: Floats,
-) -> Floats:
+    sums: Floats,
+) -> None:
     start, arcs, shares, tail, head = choices
-    sums, ahead = np.zeros(len(origin)), np.zeros(node_count)
+    ahead = np.zeros(node_count)
     for row in range(len(start) - 1):
         ahead[:] = 0
         for entry in range(start[row + 1] - 1, start[row] - 1, -1):
@@ -162,4 +171,3 @@ def _sum_ahead(
             ahead[tail[arc]] += shares[entry] * (value[arc] + ahead[head[arc]])
         for pair in range(first[row], first[row + 1]):
             sums[pair] = ahead[origin[pair]]
-    return sums

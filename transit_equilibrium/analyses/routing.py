@@ -107,7 +107,9 @@ class Routing:
     def _scan(self, weight: Floats, value: np.ndarray, keep: np.ndarray, forward: bool) -> Floats:
         ends = (self.tail, self.head) if forward else (self.head, self.tail)
         value, keep = np.ascontiguousarray(value, float), np.ascontiguousarray(keep, float)
-        return _carry(*ends, weight, value, keep, len(self.leaving), forward)
+        total = np.zeros((len(self.leaving), value.shape[1]))
+        _carry(*ends, weight, value, keep, forward, total)
+        return total
 
 
 @kernel
@@ -117,17 +119,15 @@ def _carry(
     weight: Floats,
     value: Floats,
     keep: Floats,
-    node_count: int,
     forward: bool,
-) -> Floats:
+    total: Floats,
+) -> None:
     """Solve total[target] = sum of weight (value + keep total[source]), for each column."""
-    total = np.zeros((node_count, value.shape[1]))
     for step in range(len(source)):
         arc = step if forward else len(source) - 1 - step
         for column in range(value.shape[1]):
             carried = value[arc, column] + keep[arc] * total[source[arc], column]
             total[target[arc], column] += weight[arc] * carried
-    return total
 
 
 def assigned_routings(result: Result) -> Iterator[tuple[int, Routing]]:

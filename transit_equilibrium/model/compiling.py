@@ -29,7 +29,11 @@ lowest_bit: Any = numbers.trailing_zeros
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use, and keep the machine code on disk."""
+    """Compile `function` on first use, and keep the machine code on disk.
+
+    One that Python calls fills arrays, and returns only numbers. To hand over an array numba runs
+    Python code, and the process crashes if a Ctrl+C is raised there.
+    """
     return _cached(function)
 
 

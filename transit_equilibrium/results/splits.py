@@ -32,7 +32,8 @@ STEADY_RATE = 15 / 60
 def split_rates(network: Network, equilibrium: Equilibrium) -> Floats:
     """For each stop, the passengers per minute who belong to a split; mostly zero."""
     graph, flows = equilibrium.graph, equilibrium.by_destination
-    by_node = _split_by_node(
+    by_node = np.zeros(graph.node_count)
+    _split_by_node(
         flows.start,
         flows.arc,
         flows.flow,
@@ -40,7 +41,7 @@ def split_rates(network: Network, equilibrium: Equilibrium) -> Floats:
         graph.uncrowded_frequency,
         equilibrium.effective_frequency,
         new_nest(graph.arc_count),
-        graph.node_count,
+        by_node,
     )
     boards = network.arcs_of(ArcKind.BOARD)
     least = max(LEAST_RATE, STEADY_RATE * noise_scale(equilibrium))
@@ -60,9 +61,8 @@ def _split_by_node(
     uncrowded: Floats,
     effective: Floats,
     nest: Nest,
-    node_count: int,
-) -> Floats:
-    rates = np.zeros(node_count)
+    rates: Floats,
+) -> None:
     for row in range(len(start) - 1):
         end = start[row]
         while end < start[row + 1]:
@@ -71,7 +71,6 @@ def _split_by_node(
             present = flow[first:end].sum()
             if _is_split(nest, count, present, uncrowded):
                 rates[tail[arc[first]]] += present
-    return rates
 
 
 @kernel

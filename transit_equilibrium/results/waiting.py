@@ -35,7 +35,8 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
     Its lines share the blame for its extra wait by the frequency that each has lost.
     """
     graph, flows = equilibrium.graph, equilibrium.by_destination
-    queue, extra, caused, wanting, delayed = _sum_over_destinations(
+    sums = np.zeros((5, graph.arc_count))
+    _sum_over_destinations(
         flows.start,
         flows.arc,
         flows.flow,
@@ -43,7 +44,9 @@ def waiting_by_arc(equilibrium: Equilibrium, wait_factor: float) -> Waiting:
         graph.uncrowded_frequency,
         equilibrium.effective_frequency,
         new_nest(graph.arc_count),
+        sums,
     )
+    queue, extra, caused, wanting, delayed = sums
     queue, extra, caused, delayed = wait_factor * np.array([queue, extra, caused, delayed])
     return Waiting(queue, extra, caused, wanting, delayed)
 
@@ -57,8 +60,9 @@ def _sum_over_destinations(
     uncrowded: Floats,
     effective: Floats,
     nest: Nest,
-) -> tuple[Floats, ...]:
-    queue, extra, caused, wanting, delayed = np.zeros((5, len(tail)))
+    sums: Floats,
+) -> None:
+    queue, extra, caused, wanting, delayed = sums
     for row in range(len(start) - 1):
         end = start[row]
         while end < start[row + 1]:
@@ -75,4 +79,3 @@ def _sum_over_destinations(
                     caused[line] += nest.waiting[k] * lost / combined_uncrowded
                     wanting[line] += nest.waiting[k] * nest.frequency[k]
                     delayed[line] += nest.waiting[k] * crowded_share
-    return queue, extra, caused, wanting, delayed

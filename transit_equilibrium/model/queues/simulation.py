@@ -106,7 +106,8 @@ def simulate_stop(
     accepts = np.array([[i in chosen for i in range(len(lines))] for chosen in flows], bool)
     places = _free_places(lines, line, rng)
     luck = rng.random(len(arrival)) if boarding == "random" else np.zeros(len(arrival))
-    vehicle = _board(arrival, strategy, departure, line, places, accepts, luck)
+    vehicle = np.full(len(arrival), -1, np.int64)
+    _board(arrival, strategy, departure, line, places, accepts, luck, vehicle)
 
     served = vehicle >= 0
     left = departure[vehicle[served]]
@@ -180,9 +181,9 @@ def _board(
     places: Integers,
     accepts: NDArray[np.bool_],
     luck: Floats,
-) -> Integers:
-    """Each passenger's vehicle, or -1. `luck` draws each boarder; zero draws the earliest."""
-    vehicle_of = np.full(len(arrival), -1, np.int64)
+    vehicle_of: Integers,
+) -> None:
+    """Give passengers a vehicle for their -1. `luck` draws each boarder; zero, the earliest."""
     waiting = [0][:0]  # empty, with a type that the compiler can tell
     arrived = boarded = 0
     for vehicle in range(len(departure)):
@@ -196,7 +197,6 @@ def _board(
             willing[drawn] = willing[taken]
             boarded += 1
         waiting = [who for who in waiting if vehicle_of[who] < 0]
-    return vehicle_of
 
 
 def _summarise(

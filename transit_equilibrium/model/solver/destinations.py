@@ -78,10 +78,10 @@ class ThreadMemory:
         self, costs: Costs, step: Step, trips: Travellers, old: SparseFlows
     ) -> tuple[SparseFlows, Bill]:
         """The flows after one step, and the bill before it."""
-        new, bill = _improve(
-            self.graph, costs, step, trips, old, self.best, self.outlook, self.scratch, self.plan
-        )
-        return new, Bill(*bill)
+        space = self.best, self.outlook, self.scratch, self.plan
+        unserved = np.empty_like(old.unserved)
+        count, bill = _improve(self.graph, costs, step, trips, old, *space, unserved)
+        return self._flows(count, unserved), Bill(*bill)
 
     def price(self, costs: Costs, trips: Travellers, flows: SparseFlows) -> tuple[Floats, Bill]:
         """The best strategy's cost from each origin, and the bill."""
@@ -93,8 +93,13 @@ class ThreadMemory:
 
     def load_best(self, costs: Costs, trips: Travellers) -> tuple[SparseFlows, Floats, Bill]:
         """The flows of the best strategies, their cost from each origin, and the bill."""
-        flows, cost, bill = _load_best(self.graph, costs, trips, self.best, self.plan)
-        return flows, cost, Bill(*bill)
+        count, bill = _load_best(self.graph, costs, trips, self.best, self.plan)
+        flows = self._flows(count, np.zeros(len(trips.rate)))
+        return flows, self.best.time[trips.origin], Bill(*bill)
+
+    def _flows(self, count: int | np.int64, unserved: Floats) -> SparseFlows:
+        """Those that a kernel has left in the plan."""
+        return SparseFlows(self.plan.arc[:count].copy(), self.plan.share[:count].copy(), unserved)
 
 
 @hot_kernel
@@ -119,7 +124,7 @@ def _bill(
 @kernel
 def _load_best(
     graph: Adjacency, costs: Costs, trips: Travellers, best: Strategies, plan: Plan
-) -> tuple[SparseFlows, Floats, tuple[float, float]]:
+) -> tuple[np.int64, tuple[float, float]]:
     solved = find_strategies(
         graph, costs.time, costs.frequency, costs.wait_scale, trips.destination, best
     )
@@ -130,11 +135,11 @@ def _load_best(
     count = load_strategies(
         graph, costs.frequency, best, solved, plan.present, plan.arc, plan.share
     )
-    flows = SparseFlows(plan.arc[:count].copy(), plan.share[:count].copy(), np.zeros(len(cost)))
+    flows = SparseFlows(plan.arc[:count], plan.share[:count], np.zeros(len(cost)))
     billed = Travellers(
         trips.destination, trips.origin, trips.rate, np.where(cost < np.inf, cost, 0)
     )
-    return flows, cost, _bill(graph, costs, billed, flows, best.time)
+    return count, _bill(graph, costs, billed, flows, best.time)
 
 
 @kernel
@@ -148,7 +153,8 @@ def _improve(
     outlook: Outlook,
     scratch: Scratch,
     plan: Plan,
-) -> tuple[SparseFlows, tuple[float, float]]:
+    unserved: Floats,
+) -> tuple[int, tuple[float, float]]:
     """Try a step, forecast what it would do to costs, then take it, cut back where it overshot."""
     solved = find_strategies(
         graph, costs.time, costs.frequency, costs.wait_scale, trips.destination, best
@@ -160,7 +166,6 @@ def _improve(
     tried = old.arc[:0]
     for trial in (True, False):
         shift_shares(graph, costs, best, outlook, step, old.arc, old.flow, scratch, plan)
-        unserved = np.empty_like(old.unserved)
         _set_out(step, trips, old.unserved, best.time, outlook, plan, unserved)
         if not follow_plan(graph, costs.frequency, best, solved, plan, least):
             # Two stops tie, and one has lost its old way on. Best strategies alone cannot circle.
@@ -173,7 +178,9 @@ def _improve(
         forecast(graph, costs, best.time, old.arc, old.flow, arcs, flows, outlook)
         tried = arcs
     forget_forecast(old.arc, tried, outlook)
-    return SparseFlows(arcs, flows, unserved), _bill(graph, costs, trips, old, best.time)
+    for entry in range(len(arcs)):
+        plan.arc[entry], plan.share[entry] = arcs[entry], flows[entry]
+    return len(arcs), _bill(graph, costs, trips, old, best.time)
 
 
 @hot_kernel
