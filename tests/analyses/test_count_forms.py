@@ -112,3 +112,18 @@ def test_nobody_alighting_at_a_first_stop_is_no_stray(result, tmp_path):
     text = "route,direction_id,stop_id,ons,offs\n7,0,A,140,0\n7,0,C,0,100\n"
     assert check(result, tmp_path, text).warnings == []
     assert "1 of 3" in check(result, tmp_path, text + "7,0,Z,0,\n").warnings[-1]
+
+
+@pytest.mark.parametrize("nights", [[12], [14], [10, 11, 12, 13, 14]])
+def test_a_trip_across_midnight_is_counted_on_one_day(tmp_path, nights):
+    line = Line("1", "A B C", [20, 5], departures=("23:10", "23:50", "24:30"))
+    study = write_study(tmp_path, [line], {"A C": 1}, congestion="none")
+    rows = [
+        f"L0-{trip},{stop},{datetime.datetime(2025, 3, day, 23) + datetime.timedelta(minutes=at)},8"
+        for day in nights
+        for trip in range(3)
+        for stop, at in (("A", 10 + 40 * trip), ("B", 30 + 40 * trip))
+    ]
+    text = "\n".join(["trip_id,stop_id,timestamp,boardings", *rows])
+    counts = check(te.run(study, window="23:00-25:00"), tmp_path, text).layers["counts"]
+    assert counts["counted_per_hour"].tolist() == pytest.approx([3 * 8 / 2] * 2)

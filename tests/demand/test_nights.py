@@ -58,3 +58,19 @@ def test_a_service_date_stays_past_midnight(tmp_path):
     table = taps("14 12:00", "16 12:00")
     table = table.assign(service_date=table.pop("day"), time=table.pop("stamp").dt.time)
     assert trips(tmp_path, table[["origin", "destination", "service_date", "time"]])[0] == 100
+
+
+@pytest.mark.parametrize(("date", "expected"), [(12, 70 + 30), (15, 5 + 3), (16, 5 + 3)])
+def test_so_do_the_small_hours_of_a_day_of_the_week(tmp_path, date, expected):
+    stamp, town = taps("10 00:00", "17 00:00")["stamp"].dt, Town()
+    town.date, town.window_min = town.date.replace(day=date), (23 * 60, 25 * 60)
+    table = pd.DataFrame({"origin": "A", "destination": "B", "day": stamp.day_name()})
+    path = save(tmp_path / "od.csv", table.assign(hour=stamp.hour).to_csv(index=False))
+    assert read(path, town)[0] == pytest.approx({"A>B": expected})
+
+
+def test_stamps_part_the_weeks_beside_an_hour_and_a_day_of_the_week(tmp_path):
+    table = taps("03 12:00", "29 12:00").drop(columns="day")
+    table = table.assign(day_of_week=table["stamp"].dt.day_name(), hour=table["stamp"].dt.hour)
+    found, warnings = trips(tmp_path, table, (22, 24))
+    assert found == pytest.approx(70) and "covers 20 days" in warnings

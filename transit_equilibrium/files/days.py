@@ -18,13 +18,14 @@ Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 # Such a date stays the same past midnight.
 _SERVICE_DAY = "(service|svc|business|operat|betrieb|schedule|transit)[a-z]*(date|day|tag|datum)"
+_A_MONDAY = 8  # as an ordinal, with a day before it
 
 
 class Days(NamedTuple):
     """By row."""
 
     like: Mask  # its day is of the modelled kind
-    whole: Mask  # the table has the dates on both sides of its window's midnight
+    whole: Mask  # it needs no day that the table lacks
     number: Rows
 
 
@@ -32,26 +33,35 @@ def is_day(role: str) -> bool:
     return role in ("date", "day_kind") or role.startswith("season:")
 
 
-def days_of(table: Table, kind: str, later: Mask, spans_midnight: bool, setting: str) -> Days:
-    """The `later` rows lie in the window past midnight, and so belong to the day before."""
+def days_of(table: Table, kind: str, later: Mask, halved: Mask, setting: str) -> Days:
+    """The `later` rows lie past midnight, and so belong to the day before.
+
+    Midnight cuts through what the `halved` rows count: the window, or their trip.
+    """
     like, whole = np.ones((2, len(table)), bool)
     keys: dict[str, np.ndarray] = {it: table.texts(it) for it in table.places if is_day(it)}
+    role, own = "date" if "date" in table else "day_kind", None  # as ordinals, if known
     if "date" in table:
-        keys["date"], readings = _dates(table, kind, setting)
-        like = np.any([_are_of(kind, dates) for dates in readings], axis=0)[keys["date"]]
-        if later.any() and not _has_service_days(table):
-            nearest = min(readings, key=lambda dates: max(dates) - min(dates))
-            own = np.array([date.toordinal() for date in nearest])[keys["date"]]
-            night = own - later
-            has_both = (np.isin(night, own) & np.isin(night + 1, own)) | (not spans_midnight)
-            # Otherwise the two ends of each calendar day stand for one night.
-            if has_both.any():
-                codes, nights = pd.factorize(night)
-                like = _are_of(kind, list(map(datetime.date.fromordinal, nights)))[codes]
-                keys, whole = {"date": codes}, has_both
+        keys[role], readings = _dates(table, kind, setting)
+        like = np.any([_are_of(kind, dates) for dates in readings], axis=0)[keys[role]]
+        nearest = min(readings, key=lambda dates: max(dates) - min(dates)) if len(table) else []
+        own = np.array([date.toordinal() for date in nearest], np.intp)[keys[role]]
     elif "day_kind" in table:
-        codes, texts = pd.factorize(keys["day_kind"])
+        codes, texts = pd.factorize(keys[role])
         like = np.array([kind in moments.kinds_named(text) for text in texts], bool)[codes]
+        if None not in (weekdays := list(map(moments.weekday_named, texts))):
+            own = _A_MONDAY + np.array(weekdays, np.intp)[codes]
+    if own is not None and later.any() and not _has_service_days(table, role):
+        night, known = own - later, own
+        if role == "day_kind":  # the week goes round
+            night, known = _A_MONDAY + (night - _A_MONDAY) % 7, np.r_[own, own + 7]
+        has_both = np.isin(night, known) & np.isin(night + 1, known)
+        # Otherwise the two ends of each calendar day stand for one night.
+        if has_both[halved].any() or not halved.any():
+            codes, nights = pd.factorize(night)
+            like = _are_of(kind, list(map(datetime.date.fromordinal, nights)))[codes]
+            keys = {role: codes} if role == "date" else keys | {role: codes}
+            whole = has_both | ~halved
     if len(table) and not (like & whole).any():
         table.warn(
             f"none of its days is a {kind}, as the modelled one is. They were used all the same."
@@ -62,10 +72,10 @@ def days_of(table: Table, kind: str, later: Mask, spans_midnight: bool, setting:
     return Days(like, whole, pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy())
 
 
-def _has_service_days(table: Table) -> bool:
-    place = table.places["date"]
+def _has_service_days(table: Table, role: str) -> bool:
+    place = table.places[role]
     is_named_so = re.search(_SERVICE_DAY, header_key(table.header[place]))
-    return bool(is_named_so) and place != table.places["time"]
+    return bool(is_named_so) and place != table.places.get("time")
 
 
 def _are_of(kind: str, dates: list[datetime.date]) -> Mask:

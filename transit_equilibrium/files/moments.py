@@ -26,8 +26,12 @@ _SERIALS, _SERIAL_ZERO = (32874, 54789), datetime.datetime(1899, 12, 30)
 _SECONDS, _UNIX_ZERO = (631e6, 2525e6), datetime.datetime(1970, 1, 1)
 _END = r"(\d\d?)(?:[:h.]?(\d\d))?(?::00)?h? ?([ap]m)?"
 _RANGE = re.compile(rf"{_END} ?(?:[-–]|to) ?{_END}")
+_WEEK = (
+    *("mon(day)?", "tues?(day)?", "wed(nesday)?", "thu(rs?)?(day)?", "fri(day)?"),
+    *("sat(urday)?", "sun(day)?"),
+)
 _KINDS = {
-    "mon(day)?|tues?(day)?|wed(nesday)?|thu(rs?)?(day)?|fri(day)?": {WORKDAY},
+    "|".join(_WEEK[:5]): {WORKDAY},
     "(week|work(ing)?)days?|mon(day)?(to)?fri(day)?|wkdy?|mf|werktag|(dia)?util|laborable": {
         WORKDAY
     },
@@ -118,6 +122,12 @@ def kinds_named(text: str) -> set[str]:
     """The kinds of day that a word such as "Tue" or "Weekends/Holiday" stands for."""
     key = header_key(text)
     return next((kinds for words, kinds in _KINDS.items() if re.fullmatch(words, key)), set())
+
+
+def weekday_named(text: str) -> int | None:
+    """From 0 for Monday, if the word stands for one day."""
+    key = header_key(text)
+    return next((day for day, words in enumerate(_WEEK) if re.fullmatch(words, key)), None)
 
 
 def _on_24(hour: str, half: str | None) -> int:

@@ -27,6 +27,7 @@ _DAY = "date|day|dow|data|fecha|datum|dia|tag|jour"
 _PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario)(utc|local)?|day|data|dia"
 _SEASON = "year|month|yearmonth|week|quarter|ano|mes|jahr|monat"
 _SAMPLE = 200
+_OVERRUN_MIN = 180  # by which a trip of the window may outlast it
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,10 @@ def with_time_columns(table: Table, chosen: str | None, setting: str, clock: boo
         )
     places = {f"season:{place}": place for place in found.get("season", ())}
     stamped = [place for place in (*times, *found.get("time", ())) if _has_dates(table, place)]
-    # New York's stamps only stand for a day of the week, which has a column of its own.
-    dated = found.get("date") or ([] if "day_kind" in found and "hour" in found else stamped)
+    if stamped and "day_kind" in found and "hour" in found:
+        named = [found["day_kind"][0], *found.get("season", ())]
+        stamped = stamped if _tells_more(table, stamped[0], named) else []
+    dated = found.get("date") or stamped
     roles = {"date": dated, "day_kind": found.get("day_kind")}
     if clock and times:
         roles |= {"time": times, "time_end": found.get("time_end")}
@@ -110,7 +113,13 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
             end > start, inside / np.maximum(end - start, 1e-9), (opens <= start) & (start < closes)
         )
         bands = np.clip([start, end], opens, closes).T
-    like, whole, day = days_of(table, kind, later, opens < 1440, filter_setting)
+    halved = np.full(rows, opens < 1440)
+    if "time" not in table and "trip_id" in table:
+        later = _calls_past_midnight(table, closes)
+        halved = (
+            pd.Series(later).groupby(table.texts("trip_id")).transform("nunique").to_numpy() > 1
+        )
+    like, whole, day = days_of(table, kind, later, halved, filter_setting)
     if "time" in table:
         _tell_of_cut(table, period, *(it[like & whole] for it in (start, end, share)))
     kept = like & whole & (share > 0)
@@ -146,6 +155,24 @@ def _sample(table: Table, place: int) -> list[str]:
 
 def _has_dates(table: Table, place: int) -> bool:
     return any(it and it.date for it in map(moments.stamp, _sample(table, place)))
+
+
+def _tells_more(table: Table, stamped: int, named: list[int]) -> bool:
+    """Whether the stamps part days that these columns do not. New York's only stand for those."""
+    rows = pd.DataFrame(table.body.cells[:, [stamped, *named]]).drop_duplicates()
+    dates = rows.pop(0).map(lambda cell: getattr(moments.stamp(as_text(cell)), "date", None))
+    return len(rows.assign(date=dates).drop_duplicates()) > len(rows.drop_duplicates())
+
+
+def _calls_past_midnight(table: Table, closes: float) -> NDArray[np.bool_]:
+    """Of a table by trip, whose times serve for nothing else."""
+    places = range(len(table.header)) if closes + _OVERRUN_MIN > 1440 else ()
+    for place in (it for it in places if _role(table, it) == "time"):
+        codes, cells = pd.factorize(table.body.cells[:, place])
+        stamps = (moments.stamp(as_text(cell)) for cell in cells)
+        minutes = np.array([it and it.minute for it in stamps], float)[codes]
+        return minutes + 1440 < closes + _OVERRUN_MIN
+    return np.zeros(len(table), bool)
 
 
 def _role(table: Table, place: int) -> str | None:
