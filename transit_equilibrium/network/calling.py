@@ -54,7 +54,8 @@ def skip_stops(plan: RoutePlan) -> Change:
     def change(hops: pd.DataFrame) -> pd.DataFrame:
         places = {call for stop in plan.calls for call in plan.calls_at(hops, stop)}
         for call in sorted(places - {0, len(hops)}, reverse=True):  # ends stay
-            hops = _without_call(plan, hops, call)
+            if not _runs_through(plan, hops, call):
+                hops = _without_call(plan, hops, call)
         return hops
 
     return change
@@ -67,11 +68,15 @@ def _heading(way: shapely.LineString, point: Floats) -> Floats:
     return after - before
 
 
-def _opened(plan: RoutePlan, hops: pd.DataFrame, call: int) -> pd.DataFrame:
-    """A feed may list a stop that the line runs through."""
+def _runs_through(plan: RoutePlan, hops: pd.DataFrame, call: int) -> bool:
+    """Whether the feed lists this call with no pickup and no drop-off."""
     if call in (0, len(hops)) or calls_of(hops)[call] in plan.closed:
-        return hops
-    if hops["can_alight"][call - 1] or hops["can_board"][call]:
+        return False
+    return not (hops["can_alight"][call - 1] or hops["can_board"][call])
+
+
+def _opened(plan: RoutePlan, hops: pd.DataFrame, call: int) -> pd.DataFrame:
+    if not _runs_through(plan, hops, call):
         return hops
     hops = hops.copy()
     hops.loc[call - 1, "can_alight"] = hops.loc[call, "can_board"] = True

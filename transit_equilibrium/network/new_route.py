@@ -54,8 +54,8 @@ def add_route(
             f"{0.06 * metres.sum() / minutes:.1f} km/h, or {amount(minutes)} min from end to end."
         )
     ways = {"out": hops} if edit.one_way else {"out": hops, "back": reversed_hops(hops)}
-    if preset != PAPER and not (edit.one_way and edit.stops):
-        sides = Sides(timetable, xy)
+    if preset != PAPER:
+        sides = Sides(timetable, xy, edit, mode)
         ways = {way: sides.placed(hops) for way, hops in ways.items()}
         sides.tell(route_id, notices)
     for hops in ways.values():

@@ -61,7 +61,8 @@ def reshape_route(
     pace = rate @ own["ride_min"] / max(rate @ shapely.length(own["geometry"]), 1e-9)
     lines = [hops.reset_index(drop=True) for _, hops in own.groupby("line")]
     xy, pace = stop_xy(timetable, projection), 0.06 / edit.speed_kmh if edit.speed_kmh else pace
-    stops, where, sides = timetable.stops, in_area(timetable), Sides(timetable, xy)
+    stops, where = timetable.stops, in_area(timetable)
+    sides = Sides(timetable, xy, edit, timetable.routes.set_index("route_id")["mode"][route_id])
     shut = [row for it in passed for row in platforms(timetable, it)]
     plan = RoutePlan(
         route_id, edit, stops, xy, lines, calls, course, along_m, pace, notices, where, sides, shut

@@ -11,11 +11,14 @@ import shapely
 
 from ..model.graph import Floats
 from ..notices import Notices, counted, some_of
+from ..settings.scenario import Edit
 from ..timetable.types import Timetable, calls_of
+from .lookup import platforms
 
 # An edit names a stop on one side of the street, and holds for the call opposite too.
 OPPOSITE_M = 150.0
 _ALIKE = 0.5  # the cosine of headings that are within 60 degrees
+_RARE = 0.25  # of the other way's vehicles: fewer do not make a stop one of both ways
 
 
 def stops_apart_m(station: np.ndarray, xy: Floats, stops: np.ndarray, stop: int) -> Floats:
@@ -25,9 +28,9 @@ def stops_apart_m(station: np.ndarray, xy: Floats, stops: np.ndarray, stop: int)
 
 
 class Sides:
-    """The headings in which the timetable's routes serve each stop. `xy` is in metres."""
+    """The headings in which the timetable serves each stop, for an edit of a route of `mode`."""
 
-    def __init__(self, timetable: Timetable, xy: Floats) -> None:
+    def __init__(self, timetable: Timetable, xy: Floats, edit: Edit, mode: str) -> None:
         hops, self._xy, self._stops = timetable.segments, xy, timetable.stops
         start, end, line = (hops[key].to_numpy() for key in ("from_stop", "to_stop", "line"))
         own = _unit(xy[end] - xy[start])
@@ -36,18 +39,31 @@ class Sides:
         leaving[1:] += own[:-1] * goes_on
         arriving[:-1] += own[1:] * goes_on
         served = np.r_[hops["can_board"], hops["can_alight"]].astype(bool)
-        route = pd.factorize(timetable.lines["route_id"])[0][line]
-        self._stop, self._route = np.r_[start, end][served], np.r_[route, route][served]
+        lines, line = timetable.lines, np.r_[line, line][served]
+        self._stop, self._route = (
+            np.r_[start, end][served],
+            pd.factorize(lines["route_id"])[0][line],
+        )
+        self._rate = lines["vehicles_per_hour"].to_numpy()[line]
+        modes = lines["route_id"].map(timetable.routes.set_index("route_id")["mode"])
+        self._of_mode = (modes == mode).to_numpy()[line]
         self._heading = _unit(np.vstack([leaving, arriving])[served])
+        # By the first platform, which stands for a station until its heading is known.
+        listed = (platforms(timetable, stop_id) for stop_id in edit.stops)
+        self._stations = {int(rows[0]): rows for rows in listed if len(rows) > 1}
+        self._as_listed = bool(edit.one_way and edit.stops)
         self._taken: set[int] = set()
 
     def serving(self, stop: int, heading: Floats) -> int:
-        """The stop itself, unless only the other way is served there, by routes that come back."""
+        """The stop itself, unless it serves the other way, by routes that come back nearby."""
         cosine, here = self._heading @ _unit(heading), self._stop == stop
-        if (cosine[here] > _ALIKE).any():
+        along, against = cosine > _ALIKE, here & (cosine < -_ALIKE)
+        if stop in self._stations:
+            fit = np.isin(self._stop, self._stations[stop]) * (cosine + 1 + 3 * self._of_mode)
+            return int(self._stop[fit.argmax()]) if fit.any() else stop
+        if self._as_listed or self._rate @ (here & along) >= _RARE * (self._rate @ against):
             return stop
-        against = self._route[here & (cosine < -_ALIKE)]
-        back = np.unique(self._stop[np.isin(self._route, against) & (cosine > _ALIKE)])
+        back = np.unique(self._stop[np.isin(self._route, self._route[against]) & along])
         away_m = stops_apart_m(self._stops["station_id"].to_numpy(), self._xy, back, stop)
         return int(back[away_m.argmin()]) if (away_m <= OPPOSITE_M).any() else stop
 
@@ -80,8 +96,8 @@ class Sides:
         if self._taken:
             ids = self._stops["stop_id"].to_numpy()[sorted(self._taken)]
             notices.took(
-                f'Route "{route_id}" calls at {counted(len(ids), "stop")} opposite those of its '
-                f"edit, where other lines of its direction do: {some_of(ids)}."
+                f'Route "{route_id}" calls at {counted(len(ids), "stop")} that its edit does not '
+                f"list, where other lines of its direction do: {some_of(ids)}."
             )
 
 
