@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..files.atomic import check_outputs, final_folder, replacing
+from ..files.atomic import check_outputs, final_folder, refuse_to_replace_others, replacing
 from ..notices import Notices
 from ..settings.study import made_absolute
 from ..settings.toml_text import to_toml
@@ -32,6 +32,7 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     scores = args.out.with_name(f"{args.out.stem}-calibration.gpkg")
     check_outputs([args.out, scores], flags.files_read(args, study))
+    refuse_to_replace_others(scores)
 
     from ..study.calibrate import calibrate
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from ..files.atomic import check_outputs, replacing
+from ..files.atomic import check_outputs, refuse_to_replace_others, replacing
 from ..notices import Notices
 from ..settings.declare import declared
 from ..settings.demand import DemandSettings, MatrixSettings, RowSettings, zones_beside
@@ -41,11 +41,13 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     scores, zones = args.out.with_name(f"{args.out.stem}-fit.gpkg"), zones_beside(args.out)
     check_outputs([args.out, scores, zones], flags.files_read(args, study))
+    refuse_to_replace_others(scores)
 
     from ..demand.overlays import with_land_use
-    from ..demand.write import write_demand, write_trips
+    from ..demand.write import check_zones_output, write_demand, write_trips
     from ..study.fit import fit_demand
 
+    check_zones_output(zones)
     with flags.blaming_study(args):
         analysis = fit_demand(study, notices, args.threads)
     notices.stage("Writing the demand")

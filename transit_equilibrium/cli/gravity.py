@@ -6,7 +6,7 @@ import argparse
 from dataclasses import replace
 
 from ..errors import InputError
-from ..files.atomic import check_outputs
+from ..files.atomic import check_outputs, final_path
 from ..notices import Notices
 from ..settings.declare import declared
 from ..settings.demand import GravitySettings, ZoneSettings, zones_beside
@@ -38,15 +38,17 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
     settings = _settings(args, study)
 
-    from ..demand.write import is_estimate, write_demand
+    from ..demand.write import check_zones_output, is_estimate, write_demand
     from ..study.assumptions import tell_of_preset
     from ..study.estimate import estimate_demand
 
     zones_path, read = zones_beside(args.out), flags.files_read(args, study)
     # A study may name the estimate that this one makes or replaces.
-    if is_estimate(zones_path) or not (args.out.exists() or zones_path.exists()):
+    old_trips, old_zones = final_path(args.out), final_path(zones_path)
+    if is_estimate(old_zones) or not (old_trips.exists() or old_zones.exists()):
         read = [path for path in read if path not in (study.demand.path, study.demand.zones)]
     check_outputs([args.out, zones_path], [*read, settings.zones])
+    check_zones_output(zones_path)
     tell_of_preset(study, notices)
     estimate = estimate_demand(study, settings, notices, args.threads)
     demand, gravity = estimate.demand, estimate.gravity

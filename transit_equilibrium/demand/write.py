@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from ..files.atomic import replacing
+from ..files.atomic import final_path, refuse_to_replace_others, replacing
 from ..files.layers import WGS84, writing_layers
 from ..files.plain_paths import plain_source
 from .omx import write_omx
@@ -40,6 +40,11 @@ def is_estimate(zones_path: Path) -> bool:
         with suppress(RuntimeError), plain_source(zones_path) as source:
             return ESTIMATED_BY in pyogrio.read_info(source, layer="zones")["fields"]
     return False
+
+
+def check_zones_output(zones_path: Path) -> None:
+    """Refuse to replace anything but the zones of an earlier estimate."""
+    refuse_to_replace_others(zones_path, ["zones"] if is_estimate(final_path(zones_path)) else [])
 
 
 def _write_matrix(demand: Demand, path: Path) -> None:

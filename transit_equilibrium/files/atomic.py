@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -51,13 +51,13 @@ def check_outputs(
     read = [Path(path) for path in inputs if path is not None]
     written: list[Path] = []
     for path in (Path(path) for path in outputs if path is not None):
-        if any(_same_file(path, other) for other in read):
+        if any(_same_file(it, other) for other in read for it in (path, final_path(path))):
             raise InputError("This output is also an input.", "Choose another name.", path)
         if any(_same_file(path, other) for other in written):
             raise InputError("Two outputs have this name.", "Give each its own.", path)
         written.append(path)
         _refuse_special(path)
-        refuse_to_lose_layers(path)
+        refuse_to_lose_layers(final_path(path))
         try:
             _try_writing(path.resolve())
         except OSError as error:
@@ -77,6 +77,21 @@ def refuse_to_lose_layers(path: Path) -> None:
         if names := [name for (name,) in database.execute(query)]:
             cause = f"Replacing this file would lose the layers added to it: {some_of(names)}."
             raise InputError(cause, "Choose another name, or move them out.", path)
+
+
+def refuse_to_replace_others(path: Path, own_layers: Collection[str] = ()) -> None:
+    """For a file beside an output. Its name was not the user's choice, and may be one of theirs."""
+    path = final_path(path)
+    if path.suffix.lower() != ".gpkg" or not os.path.isfile(path):  # noqa: PTH113 (never raises)
+        return
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=0)) as database:
+        with suppress(sqlite3.Error):
+            if database.execute("SELECT 1 FROM metadata WHERE key = 'format_version'").fetchall():
+                return
+        names = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+        if others := sorted(names - {*own_layers, "layer_styles"}):
+            cause = f"A file beside the output would replace this one, with {some_of(others)}."
+            raise InputError(cause, "Choose another name for the output.", path)
 
 
 def require_file(path: str | os.PathLike[str]) -> None:
@@ -113,6 +128,12 @@ def final_folder(path: str | os.PathLike[str]) -> Path:
     return folder
 
 
+def final_path(path: str | os.PathLike[str]) -> Path:
+    """The same for the file itself."""
+    is_staged = Path(path).parent.name.startswith(PARTIAL_PREFIX)
+    return final_folder(path) / Path(path).name if is_staged else Path(path)
+
+
 def _try_writing(target: Path) -> None:
     if target.exists():
         target.open("r+b").close()
@@ -133,8 +154,7 @@ def _refuse_special(path: str | os.PathLike[str]) -> None:
 
 
 def _unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
-    if Path(path).parent.name.startswith(PARTIAL_PREFIX):
-        path = final_folder(path) / Path(path).name
+    path = final_path(path)
     if error.errno in (errno.ENOSPC, errno.EFBIG) or re.search("disk is full|No space", str(error)):
         return InputError("The disk is full.", "Free some space, or choose another disk.", path)
     return InputError(
