@@ -33,6 +33,8 @@ class Plugin:
         self.initProcessing()
         self.dock = dock = Dock(self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        if self.provider is not None:
+            self.provider.engine_set_up.connect(dock.workspace.engine_changed)
         toggle = QAction(plugin_icon(), tr("Transit Equilibrium panel"), dock)
         dock.setToggleVisibilityAction(toggle)
         self.iface.addToolBarIcon(toggle)

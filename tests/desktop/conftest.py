@@ -121,3 +121,10 @@ def dock(qgis_iface, engine_python, wait_until, tmp_path, monkeypatch):
     dock.workspace.close()
     sip.delete(dock)
     QgsProject.instance().clear()
+
+
+@pytest.fixture
+def warned(qgis_iface, monkeypatch):
+    told, bar = [], qgis_iface.messageBar()
+    monkeypatch.setattr(bar, "pushWarning", lambda _, text: told.append(text), False)
+    return told

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
 )
+from support.panel import zone_layer
 from support.processes import alive, stubborn_engine
 from support.studies import EXAMPLE_1, write_study
 
@@ -17,6 +18,7 @@ from transit_equilibrium import __version__
 from transit_equilibrium.desktop.algorithms.provider import Provider
 from transit_equilibrium.desktop.layers import add_result
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
+from transit_equilibrium.desktop.zones import copy_zones
 
 
 @pytest.fixture
@@ -131,6 +133,52 @@ def test_fit_and_calibrate(process, tmp_path):
     assert best["RMSE_PERCENT"] == pytest.approx(100 * 1000**0.5 / 150)
     fitted = process("fit", STUDY=best["OUTPUT"], PRIOR_WEIGHT=0.001, OUTPUT=tmp_path / "fit.csv")
     assert read_metadata(fitted["OUTPUT_SCORES"])["summary"]["trips"] == pytest.approx(300, abs=1)
+    assert (best["CONVERGED"], fitted["CONVERGED"], fitted["OUTPUT_ZONES"]) == (True, True, None)
+
+
+def test_a_fit_gives_the_zones_that_it_made_and_its_findings(process, tmp_path):
+    study = write_study(tmp_path, EXAMPLE_1, {}, congestion="none")
+    study.write_text(study.read_text().replace('path = "od.csv"', ""))
+    (tmp_path / "counts.csv").write_text("route_id,boardings\n1,200\n2,100\n")
+    log, counts = QgsProcessingFeedback(), tmp_path / "counts.csv"
+    fitted = process("fit", log, STUDY=study, COUNTS=counts, OUTPUT=tmp_path / "fit.csv")
+    assert read_metadata(fitted["OUTPUT_SCORES"])["headlines"][0] in log.textLog()
+    inputs = {"DEMAND": fitted["OUTPUT"], "ZONES": fitted["OUTPUT_ZONES"]}
+    done = process("assign", FEED=tmp_path / "feed.zip", **inputs, OUTPUT=tmp_path / "r.gpkg")
+    assert done["TRIPS"] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "out", "own"),
+    [("gravity", "city.csv", "city-zones.gpkg"), ("run_study", "city.gpkg", "city-coverage.gpkg")],
+)
+def test_a_file_beside_an_output_replaces_none_of_the_users(process, folder, name, out, own):
+    copy_zones(zone_layer(), folder / own)
+    before, study = (folder / own).read_bytes(), folder / "study.toml"
+    study.write_text(study.read_text() + "\n[outputs]\ncoverage = true\n")
+    given = {"FEED": folder / "feed.zip"} if name == "gravity" else {"STUDY": study}
+    with pytest.raises(QgsProcessingException, match=f"{own}: A file beside the output"):
+        process(name, **given, OUTPUT=folder / out)
+    assert (folder / own).read_bytes() == before and not (folder / out).exists()
+    (folder / own).unlink()
+    for _ in range(2):  # its own are replaced
+        assert process(name, **given, OUTPUT=folder / out)["OUTPUT"] == str(folder / out)
+
+
+def test_nor_does_it_replace_an_input(process, folder):
+    study = folder / "study.toml"
+    (folder / "od.csv").rename(folder / "r-skims.csv")
+    text = study.read_text().replace("od.csv", "r-skims.csv")
+    study.write_text(text + '\n[outputs]\nskims = "csv"\n')
+    with pytest.raises(QgsProcessingException, match="is also an input"):
+        process("run_study", STUDY=study, OUTPUT=folder / "r.gpkg")
+
+
+def test_set_up_tells_the_panel(provider, process):
+    told = []
+    provider.engine_set_up.connect(lambda: told.append(True))
+    process("set_up")
+    assert told
 
 
 def test_bad_input_names_the_parameter_or_the_file(process, folder):

@@ -15,17 +15,11 @@ from transit_equilibrium.desktop.outdated import is_run_of
 from transit_equilibrium.desktop.panel.export_dialogs import ReportDialog
 from transit_equilibrium.desktop.panel.studies.analyse_tab import AnalyseTab
 from transit_equilibrium.desktop.panel.studies.scenario_tab import ScenarioTab
+from transit_equilibrium.desktop.panel.study_actions import StudyActions
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
 from transit_equilibrium.settings.scenario import Edit
 
 OFTEN = (Edit(route="2", headway_min=4),)
-
-
-@pytest.fixture
-def warned(qgis_iface, monkeypatch):
-    told, bar = [], qgis_iface.messageBar()
-    monkeypatch.setattr(bar, "pushWarning", lambda _, text: told.append(text), False)
-    return told
 
 
 def ask(dock, name):
@@ -331,3 +325,49 @@ def test_an_error_is_shown_to_its_last_line(dock, qgis_app, words):
     for _ in range(5):
         qgis_app.processEvents()
     assert dock.footer.error.verticalScrollBar().maximum() == 0
+
+
+def test_a_run_is_kept_and_shown_if_an_analysis_of_it_fails(dock, tmp_path, wait_until):
+    workspace = dock.workspace
+    (tmp_path / "counts.csv").write_text("nothing,here\n1,2\n")
+    workspace.update("outputs", counts=tmp_path / "counts.csv")
+    workspace.run_study()
+    wait_until(lambda: not workspace.busy)
+    assert f"was written, as {workspace.result.name}." in dock.footer.error.toPlainText()
+    assert not dock.footer.error.isHidden()
+    assert read_metadata(workspace.result)["summary"]["converged"]
+
+
+def test_a_run_takes_a_name_that_is_free_for_its_analyses_too(dock):
+    workspace = dock.workspace
+    workspace.update("outputs", transfers=True)
+    first = workspace.new_output(workspace.name)
+    first.parent.mkdir(exist_ok=True)
+    (own := first.with_stem(f"{first.stem}-transfers")).write_text("mine")
+    run(dock)
+    assert (workspace.result.stem, own.read_text()) == (f"{first.stem}-2", "mine")
+
+
+def test_no_new_study_begins_during_a_run_and_a_short_run_is_marked(dock):
+    workspace = dock.workspace
+    workspace.update("solver", max_iterations=1, gap=1e-12)
+    study = workspace.study
+    workspace.run_study()
+    StudyActions(workspace, dock).new()
+    assert workspace.study == study and "Wait for the work" in dock.footer.error.toPlainText()
+    dock.settle()
+    assert dock.footer.error.isHidden()
+    assert workspace.project.layerTreeRoot().children()[0].name().endswith("(not converged)")
+
+
+def test_a_fit_that_is_adopted_for_another_window_says_so(dock, warned, tmp_path):
+    (tmp_path / "counts.csv").write_text("route_id,boardings\n1,200\n2,100\n")
+    dock.workspace.update("outputs", counts=tmp_path / "counts.csv")
+    adopt = dock.pages.findChild(AnalyseTab).questions["fit"].adopt
+    ask(dock, "fit")
+    adopt.click()
+    assert warned == []
+    ask(dock, "fit")
+    dock.workspace.update("feed", window="12:00-13:00")
+    adopt.click()
+    assert len(warned) == 1 and "Time window" in warned[0]

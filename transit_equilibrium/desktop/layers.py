@@ -144,6 +144,8 @@ def add_group(
     project.addMapLayers([*maps.values(), *tables], False)
 
     name, root = title or metadata.get("title") or path.stem, project.layerTreeRoot()
+    if metadata.get("summary", {}).get("converged") is False:
+        name = tr("{} (not converged)").format(name)
     names = chain([name, f"{name} ({path.stem})"], (f"{name} ({path.stem}, {n})" for n in count(2)))
     group = root.insertGroup(0, next(it for it in names if root.findGroup(it) is None))
     group.setCustomProperty(GROUP_PROPERTY, True)

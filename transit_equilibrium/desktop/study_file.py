@@ -45,12 +45,12 @@ def run_with_studies(
             return run_command(python, words, watcher, out)
         except EngineError as error:
             # The name of a file that the user never saw would only puzzle.
-            message = re.sub(re.escape(folder) + r".study-\d+\.toml[,:] ", "", error.message)
-            raise type(error)(message, error.details) from None
+            error.message = re.sub(re.escape(folder) + r".study-\d+\.toml[,:] ", "", error.message)
+            raise
 
 
 def refuse_to_replace(arguments: Sequence[object], out: Path) -> None:
-    """The engine cannot see this coming, because it writes into a folder of its own."""
+    """The engine does not know them all: it may be given a copy of the study."""
     refuse_to_lose_layers(out)
     inputs = [word for word in arguments if isinstance(word, Path)]
     inputs += (path for word in arguments if isinstance(word, Study) for path in input_paths(word))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..errors import InputError
 from ..files.stamps import Stamp, is_as_stamped, stamp
+from ..settings.demand import zones_beside
 from ..settings.model import ModelSettings
+from ..settings.outputs import output_paths
 from ..settings.presets import PLANNING
 from ..settings.study import Study
 from .canvas import zoom_to_group
@@ -176,7 +178,13 @@ class Workspace(QObject):
     def new_output(self, name: str, suffix: str = ".gpkg") -> Path:
         """A path that nothing has yet: earlier results stay whole, even open and locked ones."""
         stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:LONGEST_NAME] or "result"
-        return unused_path(self.folder / f"{stem}{suffix}")
+
+        def beside(path: Path) -> Iterable[Path]:
+            if suffix == ".gpkg":
+                return output_paths(self.study.outputs, path).values()
+            return [zones_beside(path)]
+
+        return unused_path(self.folder / f"{stem}{suffix}", beside)
 
     def show(self, path: Path, title: str | None = None) -> QgsLayerTreeGroup:
         """Put a GeoPackage of any kind on the map. That of a run becomes the current result."""
@@ -256,8 +264,7 @@ class Workspace(QObject):
 
     def start(self, title: str, work: Callable[[Watcher], Any], on_done: Done) -> None:
         """Begin the one piece of work whose progress the panel shows."""
-        if self.busy:
-            self.failed.emit(tr("Wait for the work under way to end, or cancel it."), "")
+        if not self.require_idle():
             return
         self._task = EngineTask(title, work)
         self._task.told.connect(self.told)
@@ -265,6 +272,12 @@ class Workspace(QObject):
         self.started.emit(title)
         self.busy_changed.emit()
         self.launch(self._task)
+
+    def require_idle(self) -> bool:
+        """Whether no work is under way. If there is, the user is told."""
+        if self.busy:
+            self.failed.emit(tr("Wait for the work under way to end, or cancel it."), "")
+        return not self.busy
 
     def launch(self, task: EngineTask) -> None:
         """Run a task, and see to it that it does not outlive the plugin."""
@@ -327,6 +340,8 @@ class Workspace(QObject):
         self.busy_changed.emit()
         with self.reporting_errors():
             if error:
+                if error.kept:
+                    self.show(error.kept)
                 raise error
             if succeeded:
                 on_done(value)

@@ -13,8 +13,7 @@ def tell_of_preset(study: Study, notices: Notices) -> None:
     if not is_stated(model.preset):
         notices.note(
             f'No preset is stated, so this run takes "{PAPER}": {ABOUT[PAPER]}. For waits and '
-            f'changes as in real cities, use --preset {PLANNING}, or preset = "{PLANNING}" under '
-            "[model]."
+            f'changes as in real cities, set model.preset to "{PLANNING}" (--preset {PLANNING}).'
         )
     overrides = [
         f"{key} = {getattr(model, key):g}"

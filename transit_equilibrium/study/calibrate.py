@@ -96,6 +96,8 @@ def calibrate(
     figures = table.iloc[0][["rmse_percent", "left_out_rmse_percent"]].to_dict() | {"best": chosen}
     layers = {"trials": table, "corridors": backdrop(result)}
     headlines = _headlines(table, int(used.sum()), int(hidden.sum()))
+    if not result.equilibrium.converged:
+        headlines.append("No run converged, so their order is in doubt.")
     analysis = Analysis(
         "calibration",
         "Calibration",
@@ -130,7 +132,7 @@ def _choices(study: Study) -> dict[str, list[float]]:
             ) from None
     if not found:
         raise InputError(
-            "There is nothing to try.", 'Give --vary "wait_weight=1 2 3".', where="fit.vary"
+            "There is nothing to try.", 'Write some, such as "wait_weight=1 2 3".', where="fit.vary"
         )
     if (runs := math.prod(map(len, found.values()))) > MOST_RUNS:
         raise InputError(

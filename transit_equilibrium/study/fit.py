@@ -42,7 +42,7 @@ _SMALLEST_TRIPS = 1e-9
 def counted_study(study: Study, notices: Notices) -> Study:
     """The study as it was counted: without its scenario."""
     if study.outputs.counts is None:
-        raise InputError("There are no counts.", "Give --counts.", where="outputs.counts")
+        raise InputError("There are no counts.", "Name their file.", where="outputs.counts")
     if study.scenario.changes_anything:
         notices.warn("The counts are of the service as it is, so the scenario was left out.")
     tell_of_preset(study, notices)

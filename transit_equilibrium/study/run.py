@@ -172,7 +172,7 @@ def _warn_of_shortfall(
         cause, remedy = "The run was stopped, and these are its best flows.", f"Go on {go_on}"
     elif equilibrium.iterations >= limits.max_iterations:
         cause = "These are the best flows found."
-        remedy = f"Raise solver.max_iterations, or go on {go_on}"
+        remedy = "Raise solver.max_iterations. A plain run can also go on by Continue or --start."
     else:
         cause = "The run had stalled and ended by itself, with its best flows."
         remedy = "If these figures are too large, check the scale of the demand and the capacities."

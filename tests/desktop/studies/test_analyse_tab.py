@@ -147,7 +147,7 @@ def test_a_demand_that_is_built_from_counts_has_no_page_of_changes(tabs, workspa
     assert "What the fit moved" not in text
 
 
-def test_calibration(tabs, workspace, tmp_path):
+def test_calibration(tabs, workspace, tmp_path, warned):
     # With so long a reach on foot, those from A to C walk and no longer change at B.
     (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,120\nB,20\n")
     workspace.update("walking", transfer_radius_m=3800.0)
@@ -161,6 +161,7 @@ def test_calibration(tabs, workspace, tmp_path):
     workspace.update("model", wait_weight=3.0)  # which the calibration did not vary
     calibration.adopt.click()
     assert (workspace.study.model.walk_weight, workspace.study.model.wait_weight) == (0.6, 3)
+    assert len(warned) == 1 and "older than your change" in warned[0]
 
 
 def test_a_sweep(tabs, workspace):

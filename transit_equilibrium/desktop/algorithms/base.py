@@ -90,7 +90,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         if self._for_map and qgis.utils.iface and context.project():
-            is_temporary = self._for_map.stem == "OUTPUT"
+            is_temporary = self._for_map.stem.partition("-")[0] == "OUTPUT"
             add_result(
                 context.project(), self._for_map, self.displayName() if is_temporary else None
             )
@@ -109,10 +109,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_output(self, title: str, file_filter: str) -> None:
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", title, file_filter))
 
-    def add_map_output(self, title: str) -> None:
+    def add_map_output(self, title: str, file_filter: str = GEOPACKAGE) -> None:
         show = QgsProcessingParameterBoolean("ADD_TO_MAP", tr("Add the layers to the map"), True)
         self.addParameter(show)
-        self.add_output(title, GEOPACKAGE)
+        self.add_output(title, file_filter)
 
     def add_run_outputs(self) -> None:
         self.add_map_output(tr("Result"))
@@ -134,13 +134,19 @@ class Algorithm(QgsProcessingAlgorithm):
         out = self.output()
         if out.resolve() in self._on_map:  # only Windows would refuse by itself
             out = path_beside(out, self.watcher)
-        return run_with_studies(engine_python(), arguments, self.watcher, out)
+        reply = run_with_studies(engine_python(), arguments, self.watcher, out)
+        for sentence in reply.data.get("headlines", ()):
+            self.feedback.pushInfo(sentence)
+        return reply
+
+    def put_on_map(self, path: Path | None) -> None:
+        if self.parameterAsBoolean(self.values, "ADD_TO_MAP", self.context):
+            self._for_map = path
 
     def run_for_map(self, arguments: Sequence[object]) -> dict[str, Any]:
         """Run a command that writes a GeoPackage, and give the outputs that were declared."""
         reply = self.run_engine(arguments)
-        if self.parameterAsBoolean(self.values, "ADD_TO_MAP", self.context):
-            self._for_map = reply.output
+        self.put_on_map(reply.output)
         names = [output.name() for output in self.outputDefinitions()]
         figures = {name: reply.data[name.lower()] for name in names if name != "OUTPUT"}
         return {**figures, "OUTPUT": str(reply.output)}

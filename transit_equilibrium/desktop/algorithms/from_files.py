@@ -194,3 +194,8 @@ class SetUp(Algorithm):
         if engine_state() is not State.READY:
             set_up_work(download)(self.watcher)
         return {"PYTHON": str(engine_python())}
+
+    def postProcessAlgorithm(self, context: object, feedback: object) -> dict[str, Any]:
+        if self.provider() is not None:
+            self.provider().engine_set_up.emit()
+        return {}

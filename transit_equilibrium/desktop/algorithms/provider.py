@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.task import Supervisor
@@ -28,6 +29,8 @@ ALGORITHMS = (
 
 
 class Provider(QgsProcessingProvider):
+    engine_set_up = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
         self.supervisor = Supervisor()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingOutputBoolean,
     QgsProcessingOutputFile,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFile,
@@ -36,6 +37,7 @@ class _CountsAlgorithm(Algorithm):
         )
         for name, title in zip(_SCORES, (tr("%RMSE"), tr("%RMSE on the counts left out"))):
             self.addOutput(QgsProcessingOutputNumber(name, title))
+        self.addOutput(QgsProcessingOutputBoolean("CONVERGED", tr("Converged")))
 
     def run_on_counts(self, *more: str) -> dict[str, Any]:
         study = read_study(engine_python(), self.file("STUDY"), self.watcher)
@@ -54,8 +56,10 @@ class _CountsAlgorithm(Algorithm):
             study, fit=replace(study.fit, **given), outputs=replace(study.outputs, counts=counts)
         )
         data = self.run_engine([self.ID, study, *more]).data
+        self.put_on_map(Path(data["analysis"]))
         files = {"OUTPUT": data["output"], "OUTPUT_SCORES": data["analysis"]}
-        return files | {name: data[name.lower()] for name in _SCORES}
+        files |= {"OUTPUT_ZONES": data["zones"]} if "zones" in data else {}
+        return files | {name: data[name.lower()] for name in (*_SCORES, "CONVERGED")}
 
 
 class FitDemand(_CountsAlgorithm):
@@ -74,7 +78,8 @@ class FitDemand(_CountsAlgorithm):
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.add_counts()
-        self.add_output(tr("Demand"), "CSV (*.csv);;OMX (*.omx)")
+        self.add_map_output(tr("Demand"), "CSV (*.csv);;OMX (*.omx)")
+        self.addOutput(QgsProcessingOutputFile("OUTPUT_ZONES", tr("Zones of the demand, if any")))
 
     def work(self) -> dict[str, Any]:
         return self.run_on_counts()
@@ -88,13 +93,16 @@ class Calibrate(_CountsAlgorithm):
         return tr("Calibrate a study on counts")
 
     def shortHelpString(self) -> str:
-        return tr("Runs each combination of some settings, and saves the best as a study.")
+        return tr(
+            "Runs each combination of some settings, and saves the best as a study. Write those to "
+            "try as wait_weight=1 2 3; walk_weight=1.5 2. Blank entries are the study's."
+        )
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.add_counts()
         title = tr("The address of a Dask scheduler")
         self.addParameter(QgsProcessingParameterString("SCHEDULER", title, optional=True))
-        self.add_output(tr("Best study"), "TOML (*.toml)")
+        self.add_map_output(tr("Best study"), "TOML (*.toml)")
 
     def work(self) -> dict[str, Any]:
         address = self.parameterAsString(self.values, "SCHEDULER", self.context)

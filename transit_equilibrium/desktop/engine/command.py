@@ -6,7 +6,7 @@ import itertools
 import json
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,24 +52,29 @@ def run_command(
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with scratch_folder(out.parent) as staging:
-            data = _run(python, [*arguments, "--out", Path(staging, out.name)], watcher)
+            staged = Path(staging, out.name)
+            try:
+                data = _run(python, [*arguments, "--out", staged], watcher)
+            except EngineError as error:
+                error.message = error.message.replace(str(staging), str(out.parent))
+                if "run" in arguments[:1] and staged.is_file():  # an analysis of it failed
+                    error.kept = _move(staged, out, watcher)
+                raise
             moved = {
                 written: _move(written, out.parent / written.name, watcher)
                 for written in list(Path(staging).iterdir())
             }
-    except EngineError as error:
-        message = error.message.replace(str(staging), str(out.parent))
-        raise type(error)(message, error.details) from None
     except OSError as error:
         message = tr("Nothing can be written in {folder}: {reason}. Choose another folder.")
         raise EngineError(message.format(folder=out.parent, reason=error.strerror)) from error
-    return Reply(_relocated(data, moved), moved.get(Path(staging, out.name), out))
+    return Reply(_relocated(data, moved), moved.get(staged, out))
 
 
-def unused_path(path: Path) -> Path:
-    """The path itself if nothing is there, else the first free one of name-2, name-3, ..."""
+def unused_path(path: Path, beside: Callable[[Path], Iterable[Path]] = lambda _: ()) -> Path:
+    """The first of itself, name-2, name-3, ... that is free, as are the paths `beside` it."""
     numbered = (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
-    return next(free for free in itertools.chain([path], numbered) if not free.exists())
+    names = itertools.chain([path], numbered)
+    return next(it for it in names if not any(one.exists() for one in (it, *beside(it))))
 
 
 def _move(written: Path, target: Path, watcher: Watcher) -> Path:

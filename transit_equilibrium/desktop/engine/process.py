@@ -34,6 +34,10 @@ class EngineError(Exception):
         super().__init__(message)
         self.message = message
         self.details = details
+        self.kept: Path | None = None  # a result that was written before the failure
+
+    def __str__(self) -> str:
+        return self.message
 
 
 class DeadEngine(EngineError):

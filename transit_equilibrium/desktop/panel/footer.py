@@ -71,6 +71,8 @@ class Footer(QWidget):
         text = pass_text(event) if event["event"] == "pass" else texts.get(event["event"])
         if text is not None:
             show_text(self.status, text)
+        if event["event"] in ("done", "cancelled"):
+            self.error.hide()  # it said to wait for this work
         if event["event"] in ("pass", "stage"):
             self.keep_button.setVisible(event["event"] == "pass" and self.workspace.can_keep)
         percent = percent_done(event)

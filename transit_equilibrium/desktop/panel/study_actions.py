@@ -27,7 +27,7 @@ class StudyActions:
         self.parent = parent
 
     def new(self) -> None:
-        if self._may_leave():
+        if self.workspace.require_idle() and self._may_leave():
             self.workspace.replace_study(NEW_STUDY)
 
     def ask_open(self) -> None:

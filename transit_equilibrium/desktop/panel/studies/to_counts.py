@@ -14,6 +14,8 @@ from ....settings.study import Study
 from ....settings.varying import varied
 from ...engine.command import Reply
 from ...i18n import tr
+from ...labels import in_labels
+from ...outdated import changed_settings
 from ...widgets import button, fold, label, line_edit
 from ...workspace import Workspace
 from ..parts import study_form
@@ -30,7 +32,7 @@ class _ToCounts(Question):
         self.counts = study_form(self.workspace, "outputs", counts, tr("How to read the counts"))
         self.form = study_form(self.workspace, "fit", keys)
         self.add(self.counts, self.form)
-        self.adopt = button(adopting, self._adopt)
+        self.adopt = button(adopting, self._adopt_and_tell)
         self.layout().addWidget(self.adopt)
         self.adopt.hide()
         self.workspace.study_replaced.connect(self.adopt.hide)
@@ -45,6 +47,14 @@ class _ToCounts(Question):
         self._reply = reply
         self.answered.emit(Path(reply.data["analysis"]))
         self.adopt.show()
+
+    def _adopt_and_tell(self) -> None:
+        workspace = self.workspace
+        changed = changed_settings(self._asked[0], workspace.dated(workspace.study), Path())
+        self._adopt()
+        if changed:
+            text = tr("That answer is older than your change of {}, and may not hold.")
+            workspace.warn(text.format(in_labels(", ".join(changed))))
 
     def _adopt(self) -> None:
         raise NotImplementedError
