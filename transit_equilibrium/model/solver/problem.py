@@ -17,7 +17,7 @@ from .anchors import Anchors
 from .destinations import ThreadMemory, nobody_travels, reachable_trips, write_flows
 from .passes import Measurement, SolverState
 from .response import Response
-from .restart import carried_flows, carried_log_anchors
+from .restart import carried_over
 
 # On smaller graphs, handing a destination to a thread takes as long as solving it.
 FEWEST_ARCS_FOR_THREADS = 10_000
@@ -66,8 +66,8 @@ class SolverProblem:
         if start is None:
             flows, log_anchor = [nobody_travels(one) for one in self.trips], None
         else:
-            flows = carried_flows(start, graph, self.adjacency, self.trips)
-            log_anchor = carried_log_anchors(start, graph, self.adjacency)[response.boardings.arc]
+            flows, by_arc = carried_over(start, graph, self.adjacency, self.trips)
+            log_anchor = by_arc[response.boardings.arc]
         state = SolverState(response, self.trips, flows, self.workers, self._large)
         return state, Anchors(response, log_anchor)
 

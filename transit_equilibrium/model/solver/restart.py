@@ -11,12 +11,19 @@ from ..solution import Equilibrium
 from .destinations import SparseFlows, Travellers
 
 
-def carried_flows(
+def carried_over(
     start: Equilibrium, graph: Graph, adjacency: Adjacency, trips: list[Travellers]
+) -> tuple[list[SparseFlows], Floats]:
+    """Each destination's flows, and log(anchor / uncrowded frequency) by arc."""
+    new_arc = _new_arcs(start.graph, graph, adjacency)
+    return _flows(start, graph, new_arc, trips), _log_anchors(start, graph, new_arc)
+
+
+def _flows(
+    start: Equilibrium, graph: Graph, new_arc: NDArray[np.intp], trips: list[Travellers]
 ) -> list[SparseFlows]:
     """The earlier flows on the arcs that remain. One pass makes them add up again."""
-    old = start.graph
-    new_node, new_arc = _find(old.node_key, graph.node_key), _new_arcs(old, graph, adjacency)
+    new_node = _find(start.graph.node_key, graph.node_key)
     rows = {int(new_node[node]): row for row, node in enumerate(start.by_destination.destination)}
     destinations, pairs = start.demand.by_destination()
     pairs_to = dict(zip(new_node[destinations].tolist(), pairs, strict=True))
@@ -35,9 +42,7 @@ def carried_flows(
     return carried
 
 
-def carried_log_anchors(start: Equilibrium, graph: Graph, adjacency: Adjacency) -> Floats:
-    """log(anchor / uncrowded frequency) by arc."""
-    new_arc = _new_arcs(start.graph, graph, adjacency)
+def _log_anchors(start: Equilibrium, graph: Graph, new_arc: NDArray[np.intp]) -> Floats:
     kept = (new_arc >= 0) & (start.graph.ride_arc >= 0)
     log_anchor = np.zeros(graph.arc_count)
     log_anchor[new_arc[kept]] = np.log(start.anchor[kept] / start.graph.uncrowded_frequency[kept])
@@ -46,6 +51,10 @@ def carried_log_anchors(start: Equilibrium, graph: Graph, adjacency: Adjacency) 
 
 def _new_arcs(old: Graph, graph: Graph, adjacency: Adjacency) -> NDArray[np.intp]:
     """Each old arc's number in `adjacency`, or -1 unless it still leaves the same node."""
+    if all(
+        np.array_equal(vars(old)[it], vars(graph)[it]) for it in ("arc_key", "node_key", "tail")
+    ):
+        return adjacency.to_graph_order(np.arange(graph.arc_count))
     arc = _find(old.arc_key, graph.arc_key[adjacency.original])
     found = np.flatnonzero(arc >= 0)
     moved = graph.node_key[adjacency.tail[arc[found]]] != old.node_key[old.tail[found]]
