@@ -134,6 +134,9 @@ def test_fit_and_calibrate(process, tmp_path):
     fitted = process("fit", STUDY=best["OUTPUT"], PRIOR_WEIGHT=0.001, OUTPUT=tmp_path / "fit.csv")
     assert read_metadata(fitted["OUTPUT_SCORES"])["summary"]["trips"] == pytest.approx(300, abs=1)
     assert (best["CONVERGED"], fitted["CONVERGED"], fitted["OUTPUT_ZONES"]) == (True, True, None)
+    add_result(project := QgsProject(), fitted["OUTPUT_SCORES"])
+    given = {"STUDY": best["OUTPUT"], "OUTPUT": tmp_path / "fit.csv", "ADD_TO_MAP": False}
+    assert process("fit", project=project, **given)["OUTPUT_SCORES"].endswith("fit-2-fit.gpkg")
 
 
 def test_a_fit_gives_the_zones_that_it_made_and_its_findings(process, tmp_path):

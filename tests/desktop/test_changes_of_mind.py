@@ -371,3 +371,10 @@ def test_a_fit_that_is_adopted_for_another_window_says_so(dock, warned, tmp_path
     dock.workspace.update("feed", window="12:00-13:00")
     adopt.click()
     assert len(warned) == 1 and "Time window" in warned[0]
+
+
+def test_another_error_outlasts_a_run(dock, wait_until):
+    dock.workspace.run_study()
+    dock.workspace.failed.emit("This file cannot be written.", "")
+    wait_until(lambda: not dock.workspace.busy)
+    assert not dock.footer.error.isHidden()

@@ -43,6 +43,10 @@ CAN_KEEP = ("run", "compare")  # the commands that can stop early with an answer
 LONGEST_NAME = 60  # of an output file's stem; Windows allows 260 characters for the whole path
 
 
+def busy_text() -> str:
+    return tr("Wait for the work under way to end, or cancel it.")
+
+
 class Workspace(QObject):
     study_changed = pyqtSignal()
     study_replaced = pyqtSignal()  # by another: opened, new, or that of a project
@@ -276,7 +280,7 @@ class Workspace(QObject):
     def require_idle(self) -> bool:
         """Whether no work is under way. If there is, the user is told."""
         if self.busy:
-            self.failed.emit(tr("Wait for the work under way to end, or cancel it."), "")
+            self.failed.emit(busy_text(), "")
         return not self.busy
 
     def launch(self, task: EngineTask) -> None:

@@ -21,7 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...errors import InputError
-from ..engine.command import Reply, path_beside
+from ..engine.command import Beside, Reply, path_beside
 from ..engine.preferences import engine_python, notice_failure
 from ..engine.process import Cancelled, EngineError, Watcher
 from ..engine.task import Supervisor
@@ -130,10 +130,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def output(self) -> Path:
         return Path(self.parameterAsFileOutput(self.values, "OUTPUT", self.context)).absolute()
 
-    def run_engine(self, arguments: Sequence[object]) -> Reply:
+    def run_engine(self, arguments: Sequence[object], beside: Beside = lambda _: ()) -> Reply:
         out = self.output()
-        if out.resolve() in self._on_map:  # only Windows would refuse by itself
-            out = path_beside(out, self.watcher)
+        # Only Windows would refuse by itself.
+        if any(path.resolve() in self._on_map for path in (out, *beside(out))):
+            out = path_beside(out, self.watcher, beside)
         reply = run_with_studies(engine_python(), arguments, self.watcher, out)
         for sentence in reply.data.get("headlines", ()):
             self.feedback.pushInfo(sentence)

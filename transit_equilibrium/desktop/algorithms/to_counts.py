@@ -26,6 +26,7 @@ _SCORES = ("RMSE_PERCENT", "LEFT_OUT_RMSE_PERCENT")
 
 class _CountsAlgorithm(Algorithm):
     keys: tuple[str, ...] = ()  # of [fit]
+    scores = ""  # how the name of their file ends
 
     def add_counts(self) -> None:
         self.add_file("STUDY", tr("Study"), "TOML (*.toml)")
@@ -55,7 +56,9 @@ class _CountsAlgorithm(Algorithm):
         study = replace(
             study, fit=replace(study.fit, **given), outputs=replace(study.outputs, counts=counts)
         )
-        data = self.run_engine([self.ID, study, *more]).data
+        data = self.run_engine(
+            [self.ID, study, *more], lambda out: [out.with_name(out.stem + self.scores)]
+        ).data
         self.put_on_map(Path(data["analysis"]))
         files = {"OUTPUT": data["output"], "OUTPUT_SCORES": data["analysis"]}
         files |= {"OUTPUT_ZONES": data["zones"]} if "zones" in data else {}
@@ -63,7 +66,7 @@ class _CountsAlgorithm(Algorithm):
 
 
 class FitDemand(_CountsAlgorithm):
-    ID = "fit"
+    ID, scores = "fit", "-fit.gpkg"
     keys = ("left_out_share", "rounds", "prior_weight", "seed")
 
     def displayName(self) -> str:
@@ -86,7 +89,7 @@ class FitDemand(_CountsAlgorithm):
 
 
 class Calibrate(_CountsAlgorithm):
-    ID = "calibrate"
+    ID, scores = "calibrate", "-calibration.gpkg"
     keys = ("vary", "left_out_share", "seed")
 
     def displayName(self) -> str:

@@ -29,6 +29,8 @@ LOG_TAIL_LINES = 40
 _DEAD = "No module named|ImportError|Fatal Python error: .*(init|import)|No Python at|pyvenv.cfg"
 _DLL_NOT_FOUND = 0xC0000135  # the exit status of a Windows program that lacks a library
 
+Beside = Callable[[Path], Iterable[Path]]  # the files that go with an output
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -70,7 +72,7 @@ def run_command(
     return Reply(_relocated(data, moved), moved.get(staged, out))
 
 
-def unused_path(path: Path, beside: Callable[[Path], Iterable[Path]] = lambda _: ()) -> Path:
+def unused_path(path: Path, beside: Beside = lambda _: ()) -> Path:
     """The first of itself, name-2, name-3, ... that is free, as are the paths `beside` it."""
     numbered = (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
     names = itertools.chain([path], numbered)
@@ -89,11 +91,14 @@ def _move(written: Path, target: Path, watcher: Watcher) -> Path:
     return written.replace(path_beside(target, watcher))
 
 
-def path_beside(wanted: Path, watcher: Watcher) -> Path:
+def path_beside(wanted: Path, watcher: Watcher, beside: Beside = lambda _: ()) -> Path:
     """A free path for an output whose own is in use, with a warning."""
-    beside, text = unused_path(wanted), tr("{wanted} is in use, so {other} was written instead.")
-    watcher.tell({"event": "warning", "text": text.format(wanted=wanted, other=beside.name)})
-    return beside
+    free, text = (
+        unused_path(wanted, beside),
+        tr("{wanted} is in use, so {other} was written instead."),
+    )
+    watcher.tell({"event": "warning", "text": text.format(wanted=wanted, other=free.name)})
+    return free
 
 
 def _relocated(value: Any, moved: dict[Path, Path]) -> Any:

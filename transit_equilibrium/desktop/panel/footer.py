@@ -15,7 +15,7 @@ from ..events import pass_text, percent_done
 from ..i18n import tr
 from ..labels import in_labels
 from ..widgets import button, column, label, row, show_text
-from ..workspace import Workspace
+from ..workspace import Workspace, busy_text
 
 MOST_ERROR_LINES = 8  # a longer message scrolls
 
@@ -71,8 +71,8 @@ class Footer(QWidget):
         text = pass_text(event) if event["event"] == "pass" else texts.get(event["event"])
         if text is not None:
             show_text(self.status, text)
-        if event["event"] in ("done", "cancelled"):
-            self.error.hide()  # it said to wait for this work
+        if event["event"] in ("done", "cancelled") and self.error.toPlainText() == busy_text():
+            self.error.hide()
         if event["event"] in ("pass", "stage"):
             self.keep_button.setVisible(event["event"] == "pass" and self.workspace.can_keep)
         percent = percent_done(event)
