@@ -127,3 +127,16 @@ def test_a_trip_across_midnight_is_counted_on_one_day(tmp_path, nights):
     text = "\n".join(["trip_id,stop_id,timestamp,boardings", *rows])
     counts = check(te.run(study, window="23:00-25:00"), tmp_path, text).layers["counts"]
     assert counts["counted_per_hour"].tolist() == pytest.approx([3 * 8 / 2] * 2)
+
+
+@pytest.mark.parametrize(
+    ("window", "leaves"), [("04:00-26:00", ("04:10", "07:00")), ("23:00-25:00", ("23:10", "24:10"))]
+)
+def test_one_mondays_trips_all_count(tmp_path, window, leaves):
+    study = write_study(tmp_path, [Line("1", "A B", [5], departures=leaves)], {"A B": 1})
+    times = [at.replace("24:", "00:") for at in leaves]
+    rows = [f"L0-{n},A,2025-03-10,{at},{10 + 20 * n}" for n, at in enumerate(times)]
+    result = te.run(study, window=window, threads=1)
+    counts = check(result, tmp_path, "\n".join(["trip_id,stop_id,date,time,boardings", *rows]))
+    hours = result.network.timetable.duration_min / 60
+    assert counts.layers["counts"]["counted_per_hour"].item() * hours == pytest.approx(40)

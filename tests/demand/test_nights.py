@@ -34,7 +34,7 @@ def trips(tmp_path, table, hours=(23, 25)):
         ("14 12:00", "15 12:00", ""),  # Friday's
         ("10 12:00", "15 12:00", "covers 5 days"),
         ("12 00:00", "13 00:00", ""),  # one calendar day, with an end of each of two nights
-        ("10 00:00", "15 00:00", "on one side of midnight only: 70."),
+        ("11 00:00", "15 00:00", "covers 4 days"),  # Monday's night ends it as Friday's would
         ("03 00:00", "17 00:00", "covers 10 days"),
     ],
 )
@@ -61,10 +61,13 @@ def test_a_service_date_stays_past_midnight(tmp_path):
 
 
 @pytest.mark.parametrize(("date", "expected"), [(12, 70 + 30), (15, 5 + 3), (16, 5 + 3)])
-def test_so_do_the_small_hours_of_a_day_of_the_week(tmp_path, date, expected):
+@pytest.mark.parametrize("by_name", [False, True])
+def test_each_kind_of_night_in_one_week(tmp_path, date, expected, by_name):
     stamp, town = taps("10 00:00", "17 00:00")["stamp"].dt, Town()
     town.date, town.window_min = town.date.replace(day=date), (23 * 60, 25 * 60)
-    table = pd.DataFrame({"origin": "A", "destination": "B", "day": stamp.day_name()})
+    table = pd.DataFrame(
+        {"origin": "A", "destination": "B", "day": stamp.day_name() if by_name else stamp.date}
+    )
     path = save(tmp_path / "od.csv", table.assign(hour=stamp.hour).to_csv(index=False))
     assert read(path, town)[0] == pytest.approx({"A>B": expected})
 
@@ -74,3 +77,16 @@ def test_stamps_part_the_weeks_beside_an_hour_and_a_day_of_the_week(tmp_path):
     table = table.assign(day_of_week=table["stamp"].dt.day_name(), hour=table["stamp"].dt.hour)
     found, warnings = trips(tmp_path, table, (22, 24))
     assert found == pytest.approx(70) and "covers 20 days" in warnings
+
+
+@pytest.mark.parametrize("hours", [(5, 25), (24, 26)])
+@pytest.mark.parametrize("days", [[10], [12, 15, 16], [4, 5, 12, 19], [10, 11, 12, 13, 14]])
+def test_no_day_is_lost_for_want_of_its_neighbour(tmp_path, days, hours):
+    table = pd.DataFrame(
+        {"origin": "A", "destination": "B", "date": f"2025-03-{day:02}", "hour": hour}
+        | {"trips": 100 if day not in (15, 16) else 100 * (hour < 2)}
+        for day in days
+        for hour in range(24)
+    )
+    found, warnings = trips(tmp_path, table, hours)
+    assert found == pytest.approx(100 * (hours[1] - hours[0])) and "none of" not in warnings

@@ -9,6 +9,7 @@ import math
 
 import pandas as pd
 
+from ..files.days import tell_of_thin_days
 from ..files.tables import Table
 from .count_repeats import are_single_passengers
 from .count_table import KIND, LABELS
@@ -62,6 +63,7 @@ def sums_of_times(table: Table, cells: pd.DataFrame) -> pd.Series:
     """By count, the mean of its days' sums. NaN if each of its days has a blank."""
     times = cells.groupby(["count", "day", "slot"])["passengers"].sum(min_count=1)
     if are_single_passengers(cells):
+        tell_of_thin_days(table, *(cells[key].to_numpy() for key in ("row", "day", "passengers")))
         return times.groupby("count").sum(min_count=1) / cells["day"].nunique()
     days = times.groupby(["count", "day"])
     sums = days.sum().where(days.count() == days.size())

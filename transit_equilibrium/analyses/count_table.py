@@ -13,8 +13,9 @@ import pandas as pd
 from ..files import units
 from ..files.columns import Column
 from ..files.filters import filtered, unused_places
-from ..files.periods import Period, Timing, in_period, with_time_columns
+from ..files.periods import Period, Timing, in_period
 from ..files.tables import NoTableError, Table, read_table
+from ..files.time_columns import with_time_columns
 from ..notices import Notices, some_of
 from ..settings.outputs import OutputSettings
 from .count_targets import ROUTE_ROLES, STOP_ROLES

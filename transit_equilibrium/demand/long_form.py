@@ -13,13 +13,23 @@ from ..files import units
 from ..files.columns import Column, header_key
 from ..files.filters import filtered, unused_places
 from ..files.numbers import is_number
-from ..files.periods import Period, in_period, with_time_columns
+from ..files.periods import Period, in_period
 from ..files.sheets import Sheet
 from ..files.tables import HEADER_ROWS, Table, find_table, is_total, table_under, with_columns
+from ..files.time_columns import with_time_columns
 from ..notices import Notices, some_of
 from ..settings.demand import DemandSettings
 from .ids import Ids
-from .rows import check_repeats, row_factors, tell_what_was_taken, transit_rows
+from .row_doubts import tell_of_doubts
+from .rows import (
+    RECORD,
+    TRIP_WORDS,
+    WEIGHT,
+    check_repeats,
+    row_factors,
+    tell_what_was_taken,
+    transit_rows,
+)
 from .trips import ESTIMATED_BY, Trips, checked_trips
 
 ORIGIN_WORDS = (
@@ -31,18 +41,12 @@ DESTINATION_WORDS = (
     "ziel|nach|bestemming|arrivee|attractions?|tap(out|off)|alight"
 )
 _PLACE = "(zone|zona|taz|stop|station(complex)?|node|bezirk|pt)?(de)?(id|code|no|nr|number)?"
-_TRIP_WORDS = (
-    "trips?|demand[ae]?|flows?|passengers?|pax|riders(hip)?|journeys|volume|counts?|"
-    "viajes|viagens|voyages|deplacements|spostamenti|fahrten|wege|reizigers"
-)
-_WEIGHT = "(trip|person)?(weight|wt)|exp(ansion)?(factor)?|peso|gewicht"
-# Numbers that are no trips, and the signs of a table with a row for each trip.
+# Numbers that are no trips.
 _NO_TRIPS = (
     ".*(id|code|number|no|nr|type|class|key|seq(uence)?|lat|latitude|lon|lng|longitude|km)"
     "|.*(fare|price|cost|amount|tarif|time|dist|length|duration).*"
     r"|(?!.*per\d*min).*min(utes)?|age|route|line|mode|purpose|index|card|day|period"
 )
-_RECORD = ".*(card|ticket|transaction|journey|trip|record|user|passenger).*(id|number|no)|card"
 _LODES = {"origin": "h_geocode", "destination": "w_geocode", "trips": "S000"}
 _ROLES = ("origin", "destination", "trips")
 
@@ -71,8 +75,8 @@ def find_long_form(
     trips = Column(
         "trips",
         (
-            f"{units.BEFORE}(n|num|numberof|total|od|transit|estimatedaverage|average|avg)?({_TRIP_WORDS})(count)?{units.AFTER}",
-            _WEIGHT,
+            f"{units.BEFORE}(n|num|numberof|total|od|transit|estimatedaverage|average|avg)?({TRIP_WORDS})(count)?{units.AFTER}",
+            WEIGHT,
         ),
         required=False,
         chosen=settings.trips_column,
@@ -135,6 +139,7 @@ def long_form_trips(table: Table, ids: Ids, settings: DemandSettings, period: Pe
         place = table.places["trips"]
         figures = checked_trips(table, table.numbers("trips")[:, None], [place])[:, 0]
         trips = figures * row_factors(table.header[place], timing, settings.scale)
+    tell_of_doubts(timing, trips, settings)
     tell_what_was_taken(timing)
     ends = np.column_stack([table.texts("origin"), table.texts("destination")])
     codes, labels = pd.factorize(ends.ravel())
@@ -170,7 +175,7 @@ def _with_only_numeric_column(table: Table, trips: Column) -> Table:
         if any(map(is_number, cells)) and not re.fullmatch(_NO_TRIPS, header_key(name))
     ]
     pairs = pd.DataFrame({end: table.texts(end) for end in _ROLES[:2]})
-    has_cards = any(re.fullmatch(_RECORD, header_key(name)) for name in others)
+    has_cards = any(re.fullmatch(RECORD, header_key(name)) for name in others)
     if not numeric and (has_cards or "time" in table or pairs.duplicated().any()):
         table.warn("it has no column of trips, so each row was counted as one trip.")
         return table

@@ -17,6 +17,13 @@ from ..files.units import unit_of
 from ..notices import counted, some_of
 from .trips import amount
 
+TRIP_WORDS = (
+    "trips?|demand[ae]?|flows?|passengers?|pax|riders(hip)?|journeys|volume|counts?|"
+    "viajes|viagens|voyages|deplacements|spostamenti|fahrten|wege|reizigers"
+)
+WEIGHT = "(trip|person)?(weight|wt)|exp(ansion)?(factor)?|peso|gewicht"
+# The sign of a table with a row for each trip.
+RECORD = ".*(card|ticket|transaction|journey|trip|record|user|passenger).*(id|number|no)|card"
 _MODE = "(main|travel|trip|transport)?(mode|modo|modus|modalidade?)(name)?|verkehrsmittel"
 _TRANSIT = (
     "(walk|drive)?(public|mass)?transit|pt|put|publictransport(ation)?|ov|opnv|tc|tp|bus|brt|coach|(light|heavy|commuter)?rail|lrt|mrt"

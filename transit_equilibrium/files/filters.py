@@ -12,6 +12,7 @@ import pandas as pd
 from ..errors import InputError
 from ..notices import some_of
 from .columns import Column
+from .moments import stamp
 from .numbers import is_number, parse_number
 from .tables import Table
 
@@ -39,10 +40,11 @@ def filtered(table: Table, conditions: Sequence[str], setting: str) -> Table:
         table = replace(table, places={**table.places, role: place})
         codes, distinct = pd.factorize(table.texts(role))
         keys = [_key(text) for text in distinct]
-        if absent := [value for value in values if _key(value) not in keys]:
+        matches = {value: _matches(value, distinct, keys) for value in values}
+        if absent := [value for value in values if not any(matches[value])]:
             cause = f"No row has {some_of(absent)}. The values are {some_of(distinct, 12)}."
             raise table.body.error(cause, f"Correct `{setting}`.", column=table.header[place])
-        fits = np.array([key in map(_key, values) for key in keys], bool)[codes]
+        fits = np.any(list(matches.values()), axis=0)[codes]
         kept &= fits == (sign == "=")
     if wanted and not kept.any():
         raise table.body.error("No row meets every condition.", f"Correct `{setting}`.")
@@ -69,6 +71,18 @@ def telling_apart(table: Table, groups: np.ndarray) -> list[str]:
         )
         > count
     ]
+
+
+def _matches(value: str, texts: np.ndarray, keys: list[str | float]) -> list[bool]:
+    """A date also stands for every moment of its day."""
+
+    def day(text: str) -> list[int]:
+        return [int(part) for part in getattr(stamp(text), "date", ())]
+
+    wanted, key = stamp(value), _key(value)
+    if wanted and wanted.minute is None and not is_number(value):
+        return [day(text) == list(map(int, wanted.date)) for text in texts]
+    return [it == key for it in keys]
 
 
 def _key(text: str) -> str | float:

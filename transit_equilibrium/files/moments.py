@@ -10,11 +10,12 @@ from typing import NamedTuple
 from .columns import header_key
 
 WORKDAY, SATURDAY, SUNDAY = "weekday", "Saturday", "Sunday"
-_CLOCK = r"(\d\d?)[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.?"
+_CLOCK = r"(\d\d?)[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.? ?m?\.?"
 _STAMP = re.compile(
     rf"(?:(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|((?:19|20)\d\d)(\d\d)(\d\d))?[ t]*(?:{_CLOCK})?"
-    r" ?(z|utc|[-+]\d\d:?\d\d)?"
+    r" ?(z|utc|[-+]\d\d(?::?\d\d)?)?"
 )
+_WHOLE_HOUR = re.compile(r"^(\d\d?) ?([ap])\.? ?m\.?$")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
 _IN_WORDS = [
@@ -27,16 +28,21 @@ _SECONDS, _UNIX_ZERO = (631e6, 2525e6), datetime.datetime(1970, 1, 1)
 _END = r"(\d\d?)(?:[:h.]?(\d\d))?(?::00)?h? ?([ap]m)?"
 _RANGE = re.compile(rf"{_END} ?(?:[-–]|to) ?{_END}")
 _WEEK = (
-    *("mon(day)?", "tues?(day)?", "wed(nesday)?", "thu(rs?)?(day)?", "fri(day)?"),
-    *("sat(urday)?", "sun(day)?"),
+    "mon(day|tag)?|lunes|lundi|segunda(feira)?",
+    "tues?(day)?|dienstag|martes|mardi|terca(feira)?",
+    "wed(nesday)?|mittwoch|miercoles|mercredi|quarta(feira)?",
+    "thu(rs?)?(day)?|donnerstag|jueves|jeudi|quinta(feira)?",
+    "fri(day)?|freitag|viernes|vendredi|sexta(feira)?",
+    "sat(urday)?|samstag|sabado|samedi",
+    "sun(day)?|sonntag|domingo|dimanche",
 )
 _KINDS = {
     "|".join(_WEEK[:5]): {WORKDAY},
     "(week|work(ing)?)days?|mon(day)?(to)?fri(day)?|wkdy?|mf|werktag|(dia)?util|laborable": {
         WORKDAY
     },
-    "sat(urday)?s?|sabado|samstag|samedi": {SATURDAY},
-    "sun(day)?s?(holidays?)?|holidays?|domingo|sonntag|dimanche": {SUNDAY},
+    f"{_WEEK[5]}|sat(urday)?s": {SATURDAY},
+    f"{_WEEK[6]}|(sun(day)?s?)?(holidays?)|sun(day)?s": {SUNDAY},
     "weekends?(holidays?)?": {SATURDAY, SUNDAY},
 }
 
@@ -49,7 +55,10 @@ class Stamp(NamedTuple):
 
 def stamp(text: str) -> Stamp | None:
     """A date, a time of day, or both."""
-    found = _STAMP.fullmatch(_in_figures(text.lower()))
+    text = text.lower().replace("\u202f", " ")  # which some systems put before AM
+    found = _STAMP.fullmatch(
+        _in_figures(_WHOLE_HOUR.sub(r"\1:00\2m", text) if len(text) < 9 else text)
+    )
     if not found:
         return None
     date = tuple(filter(None, found.groups()[:6]))
@@ -59,7 +68,7 @@ def stamp(text: str) -> Stamp | None:
     if zone and zone[0] == "-" and not date:  # a range, such as 07:00-08:00
         return None
     minutes = 60 * _on_24(hour, half) + int(minute) + float(second or 0) / 60
-    return Stamp(date, minutes, zone in ("z", "utc", "+00:00", "+0000"))
+    return Stamp(date, minutes, zone in ("z", "utc", "+00", "+00:00", "+0000"))
 
 
 def _in_figures(text: str) -> str:

@@ -17,6 +17,7 @@ HOUR = (
     "(start|from|dep(arture)?|origin|entry|boarding|tap(in|on)?)?(hours?|hr|hora|heure|stunde|"
     "uur)(ofday|beginning|starting|start|band)?|timeperhour"
 )
+HOUR_ENDING = "(hour|hr)end(ing)?"
 _WHOLE_HOUR = r"(\d\d?)(?:[.,]0+| ?h)?"
 _ARRIVAL = "arr|alight|exit|dest|off|out"  # the end of a journey, which is seldom that of a band
 _SHORTEST_SLOT_MIN, _LONGEST_SLOT_MIN = 5, 240
@@ -26,6 +27,8 @@ _MOST_LENGTHS = 4  # of bands that share a start, such as hours, peaks and the d
 def spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
     """Starts and ends in minutes. The two are the same for a single moment."""
     start, end = _read_times(table, "time")
+    if re.fullmatch(HOUR_ENDING, header_key(table.header[table.places["time"]])):
+        return (start - 60) % 1440, (start - 60) % 1440 + 60
     if not summed:
         return start, end
     if "time_end" in table and (ends := _ends(table, start, end)) is not None:
@@ -81,10 +84,11 @@ def _slot_min(times: Floats) -> int:
 
 def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
     codes, texts = pd.factorize(table.texts(role))
-    is_hour = re.fullmatch(HOUR, header_key(table.header[table.places[role]])) or all(
+    name = table.header[table.places[role]]
+    is_hour = re.fullmatch(HOUR, header_key(name)) or all(
         re.fullmatch(_WHOLE_HOUR, text) for text in texts
     )
-    found_spans, is_utc = [], False
+    found_spans, is_utc = [], "utc" in name.lower()
     for place, text in enumerate(texts):
         found, hour = moments.stamp(text), re.fullmatch(_WHOLE_HOUR, text)
         if found and found.minute is not None:
