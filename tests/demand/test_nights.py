@@ -34,7 +34,10 @@ def trips(tmp_path, table, hours=(23, 25)):
         ("14 12:00", "15 12:00", ""),  # Friday's
         ("10 12:00", "15 12:00", "covers 5 days"),
         ("12 00:00", "13 00:00", ""),  # one calendar day, with an end of each of two nights
-        ("11 00:00", "15 00:00", "covers 4 days"),  # Monday's night ends it as Friday's would
+        ("10 00:00", "15 00:00", "on one side of midnight only: 70."),
+        ("09 00:00", "14 00:00", "covers 3 days"),
+        ("10 00:00", "13 04:00", "covers 3 days"),
+        ("10 04:00", "13 00:00", "covers 2 days"),
         ("03 00:00", "17 00:00", "covers 10 days"),
     ],
 )

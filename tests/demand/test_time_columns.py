@@ -92,7 +92,7 @@ def test_days_of_the_week_tell_whether_the_month_comes_first(tmp_path):
     ("header", "rows"),
     [
         ("week,trips", ["10,80", "Total,200", "11,120"]),
-        ("weekday,trips", ["Mon,80", "Tue,120", "Weekdays,200"]),
+        ("weekday,trips", ["Mon,80", "Tue,120", "Wed,100", "Weekdays,300"]),
     ],
 )
 def test_totals_over_days_are_left_out(tmp_path, header, rows):
@@ -115,3 +115,38 @@ def test_totals_over_days_are_left_out(tmp_path, header, rows):
 )
 def test_a_doubtful_sum_is_told(tmp_path, header, rows, told):
     assert told in totals(tmp_path, header, *rows)[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("trips,journey_time", ["100,00:25:00"]),
+        ("trips,median_travel_time", ["100,1899-12-31 00:25:00"]),
+        ("trips,peak_hour", ["100,5 PM"]),
+        ("trips,avg_fare_per_trip,load_dt", ["100,2.5,2025-03-15"]),
+        ("hour,first_departure,trips", ["7,07:15,40", "8,08:15,60"]),
+        ("hour_begin,hour_end,trips", ["7,9,100"]),
+    ],
+)
+def test_a_column_that_only_describes_a_row_changes_nothing(tmp_path, header, rows):
+    found, warnings = totals(tmp_path, header, *rows)
+    assert (found, warnings) == (100, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "other"),
+    [
+        ("run_date", "2025-04-01"),
+        ("extracted_at", "2025-04-01 10:15:00"),
+        ("service_start_date", "2019-04-01"),
+    ],
+)
+@pytest.mark.parametrize("own", ["report_date", '"Month, Day, Year of Date"'])
+def test_nor_does_a_date_beside_the_rows_own(tmp_path, own, header, other):
+    rows = [f"2025-03-{day},7,{trips},{other}" for day, trips in ((13, 80), (14, 120), (15, 9))]
+    assert totals(tmp_path, f"{own},hour,trips,{header}", *rows)[0] == pytest.approx(100)
+
+
+def test_weekdays_are_no_total_for_a_pair_that_has_no_others(tmp_path):
+    text = "origin,destination,day,trips\nA,B,Weekday,3\nB,C,Tue,3\nB,C,Wed,3\nB,C,Thu,3\n"
+    assert read(save(tmp_path / "od.csv", text))[0].keys() == {"A>B", "B>C"}

@@ -27,19 +27,29 @@ def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> N
     if settings.scale == 1:
         _tell_of_weights(timing)
         # Among totals, a column that tells repeated pairs apart is named with the repeats.
-        _tell_of_untimed(table, [] if "trips" in table else unused)
+        if not settings.filter:
+            _tell_of_untimed(table, [] if "trips" in table else unused)
     tell_of_thin_days(table, np.arange(len(table)), timing.day, trips * timing.days)
-    bands = pd.DataFrame(timing.bands).drop_duplicates().sort_values([0, 1]).to_numpy()
-    if (bands[1:, 0] < bands[:-1, 1]).any():
+    if _bands_overlap(timing):
         table.warn(
             "some of its bands of time overlap, and were added up. If one is the total of others, "
             "leave it out with `filter`."
         )
 
 
+def _bands_overlap(timing: Timing) -> bool:
+    """Those of one pair and day."""
+    start, end = timing.bands.T
+    if not (timing.is_timed and (end > start).any()):
+        return False
+    keys = {"day": timing.day} | {it: timing.table.texts(it) for it in ("origin", "destination")}
+    bands = pd.DataFrame(keys | {"start": start, "end": end}).drop_duplicates().sort_values("start")
+    return bool((bands["start"] < bands.groupby(list(keys))["end"].shift()).any())
+
+
 def _tell_of_other_trips(table: Table, unused: list[str]) -> None:
     """A sample's counts beside its weights, or sums beside their means."""
-    rival = f"{WEIGHT}|(weighted|expanded|avg|average|mean).*({TRIP_WORDS})"
+    rival = f"{WEIGHT}|(weighted|expanded|avg|average|mean)(daily|weekday)?({TRIP_WORDS})"
     if rivals := [name for name in unused if re.fullmatch(rival, header_key(name))]:
         table.warn(
             f'the trips were taken from "{table.header[table.places["trips"]]}", and not from '
@@ -59,7 +69,11 @@ def _tell_of_weights(timing: Timing) -> None:
 
 def _tell_of_untimed(table: Table, unused: list[str]) -> None:
     """Records and dated rows are seldom of the window alone, whatever their columns are called."""
-    others = [name for name in unused if not re.fullmatch(RECORD, header_key(name))]
+    others = [
+        name
+        for name in unused
+        if not re.fullmatch(f"{RECORD}|.*(fare|price|amount|km).*", header_key(name))
+    ]
     if "time" not in table and (others or "date" in table):
         table.warn(
             "no column was read as the time of day, so all its trips count as the window's. "

@@ -4,46 +4,49 @@ from __future__ import annotations
 
 import datetime
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from . import moments
 from .columns import header_key
+from .nights import Mask, Night, Rows, days_before, half_nights
 from .tables import Table, is_total
 
-Mask = NDArray[np.bool_]
-Rows = NDArray[np.intp]
 # Such a date stays the same past midnight.
-SERVICE_DAY = "(service|svc|business|operat|betrieb|schedule|transit)[a-z]*(date|day|tag|datum)"
+SERVICE_DAY = (
+    "(service|svc|business|operati(ng|on|onal)|betriebs|schedule|transit)(da(te|y|tum)|tag)"
+)
+MADE_DATE = "date of "  # begins the header of a column that is made from others
 _A_MONDAY = 8  # as an ordinal, with a day before it
-
-
-class Night(NamedTuple):
-    later: Mask  # the rows that lie past midnight, and so belong to the day before
-    has_evening: bool  # whether the window opens before midnight
 
 
 def is_day(role: str) -> bool:
     return role in ("date", "day_kind") or role.startswith("season:")
 
 
+def subjects(table: Table) -> Rows:
+    """A number for what each row is about, such as a pair at an hour, whatever its day."""
+    figures = ("trips", *table.numeric_roles)
+    keys = {it: table.cells(it) for it in table.places if not (is_day(it) or it in figures)}
+    return pd.DataFrame(keys).groupby(list(keys), sort=False).ngroup().to_numpy()
+
+
 def without_total_days(table: Table) -> Table:
-    """Leave out the rows for all weeks, say, or for all weekdays beside those for each."""
+    """Leave out the rows for all weeks, say, or for all weekdays, beside those for each."""
     totals = np.zeros(len(table), bool)
     for role in filter(is_day, table.places.keys() - {"date"}):
         codes, texts = pd.factorize(table.texts(role))
-        weekdays = [moments.weekday_named(text) for text in texts]
-        has_each = sum(day is not None and day < 5 for day in weekdays) > 1
-        is_sum = [
-            is_total(text)
-            or (has_each and day is None and moments.WORKDAY in moments.kinds_named(text))
-            for text, day in zip(texts, weekdays, strict=True)
-        ]
-        totals |= np.array(is_sum, bool)[codes]
-    return table if totals.all() else table.without(totals, "totals over several days")
+        is_one = np.array([moments.weekday_named(it) is not None for it in texts], bool)
+        works = np.array([moments.WORKDAY in moments.kinds_named(it) for it in texts], bool)
+        # Beside only Monday and Friday, "Weekday" is the days between.
+        works &= (works & is_one).sum() > 2
+        is_sum = np.array(list(map(is_total, texts)), bool)
+        for sums, parts in ((is_sum, ~is_sum), (works & ~is_one, works & is_one)):
+            if sums.any() and parts.sum() > 1:
+                subject = subjects(table)
+                totals |= sums[codes] & np.isin(subject, subject[parts[codes]])
+    return table.without(totals, "totals over several days")
 
 
 def tell_of_thin_days(table: Table, rows: Rows, day: Rows, passengers: np.ndarray) -> None:
@@ -57,16 +60,17 @@ def tell_of_thin_days(table: Table, rows: Rows, day: Rows, passengers: np.ndarra
         worst, name = thin[sums[thin].argmin()], table.header[table.places["date"]]
         text = table.texts("date")[rows[np.argmax(day == worst)]]
         date = "-".join(getattr(moments.stamp(text), "date", ()))
+        example = "" if name.startswith(MADE_DATE) else f', as in "{name}!={date}"'
         table.warn(
             f"days with under half the usual passengers: {len(thin):,} of {len(sums):,}, such as "
             f"{date}, with {sums[worst]:,.0f} against {usual:,.0f}. Each counts as a whole day. If "
-            f'they are holidays or partly recorded, filter them out, as in "{name}!={date}".'
+            f"they are holidays or partly recorded, filter them out{example}."
         )
 
 
 def days_of(table: Table, kind: str, night: Night, setting: str) -> tuple[Mask, Rows]:
-    """Whether each row's day is of this kind, and a number for that day."""
-    like = np.ones(len(table), bool)
+    """Whether each row counts, as of a day of this kind, and a number for that day."""
+    like, is_half = np.ones(len(table), bool), np.zeros(len(table), bool)
     keys: dict[str, np.ndarray] = {it: table.texts(it) for it in table.places if is_day(it)}
     role, own = "date" if "date" in table else "day_kind", None  # as ordinals, if known
     if "date" in table and len(table):
@@ -80,27 +84,37 @@ def days_of(table: Table, kind: str, night: Night, setting: str) -> tuple[Mask, 
         if None not in (weekdays := list(map(moments.weekday_named, texts))):
             own = _A_MONDAY + np.array(weekdays, np.intp)[codes]
     if own is not None and night.later.any() and not _has_service_days(table, role):
-        before = _days_before(own) if night.has_evening else own - 1
-        codes, days = pd.factorize(np.where(night.later, before, own))
-        fits = _are_of(kind, list(map(datetime.date.fromordinal, days)))[codes]
+        days, has_evening = own - night.later, night.small_hours < 1
+        if (halves := half_nights(own, night, _are_of_ordinals(kind, days))) is not None:
+            is_half = halves
+        elif has_evening:
+            days = np.where(night.later, days_before(own), own)
+        fits = _are_of_ordinals(kind, days)
         # One Monday's small hours are Sunday's, but they are all that its table has.
-        if night.has_evening or fits[night.later].any() or not like[night.later].any():
-            like, keys = fits, {role: codes} if role == "date" else keys | {role: codes}
+        if has_evening or fits[night.later].any() or not like[night.later].any():
+            like, keys = fits, {role: days} if role == "date" else keys | {role: days}
     if len(table) and not like.any():
         table.warn(
             f"none of its days is a {kind}, as the modelled one is. They were used all the same."
         )
         like[:] = True
-    if not keys:
-        return like, np.zeros(len(table), np.intp)
-    return like, pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy()
+    if not like.all():
+        table.warn(
+            f"rows left out because their day is no {kind}, as the modelled one is: "
+            f"{(~like).sum():,}."
+        )
+    if is_half.any():
+        table.warn(
+            "rows left out because it has their night on one side of midnight only: "
+            f"{is_half.sum():,}."
+        )
+    numbers = pd.DataFrame(keys).groupby(list(keys)).ngroup() if keys else np.zeros(len(table))
+    return like & ~is_half, np.asarray(numbers, np.intp)
 
 
-def _days_before(own: Rows) -> Rows:
-    """The first of a run of days has small hours to spare, and lends them to the last."""
-    days, codes = np.unique(own, return_inverse=True)
-    runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
-    return np.concatenate([np.roll(run, 1) for run in runs])[codes]
+def _are_of_ordinals(kind: str, days: Rows) -> Mask:
+    codes, distinct = pd.factorize(days)
+    return _are_of(kind, list(map(datetime.date.fromordinal, distinct)))[codes]
 
 
 def _has_service_days(table: Table, role: str) -> bool:

@@ -80,7 +80,7 @@ def _matches(value: str, texts: np.ndarray, keys: list[str | float]) -> list[boo
         return [int(part) for part in getattr(stamp(text), "date", ())]
 
     wanted, key = stamp(value), _key(value)
-    if wanted and wanted.minute is None and not is_number(value):
+    if wanted and wanted.minute is None and not is_number(value) and 4 in map(len, wanted.date):
         return [day(text) == list(map(int, wanted.date)) for text in texts]
     return [it == key for it in keys]
 

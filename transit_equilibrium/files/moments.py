@@ -15,7 +15,6 @@ _STAMP = re.compile(
     rf"(?:(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{1,4}})|((?:19|20)\d\d)(\d\d)(\d\d))?[ t]*(?:{_CLOCK})?"
     r" ?(z|utc|[-+]\d\d(?::?\d\d)?)?"
 )
-_WHOLE_HOUR = re.compile(r"^(\d\d?) ?([ap])\.? ?m\.?$")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
 _IN_WORDS = [
@@ -56,9 +55,7 @@ class Stamp(NamedTuple):
 def stamp(text: str) -> Stamp | None:
     """A date, a time of day, or both."""
     text = text.lower().replace("\u202f", " ")  # which some systems put before AM
-    found = _STAMP.fullmatch(
-        _in_figures(_WHOLE_HOUR.sub(r"\1:00\2m", text) if len(text) < 9 else text)
-    )
+    found = _STAMP.fullmatch(_in_figures(text))
     if not found:
         return None
     date = tuple(filter(None, found.groups()[:6]))

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..notices import counted, some_of
 from . import moments
-from .days import Night, days_of, is_day, without_total_days
+from .days import days_of, is_day, without_total_days
+from .nights import Night
 from .sheets import as_text
 from .spans import Floats, spans
 from .tables import Table
@@ -70,7 +71,8 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
         bands = np.clip([start, end], opens, closes).T
     elif "trip_id" in table:
         later = _calls_past_midnight(table, period)
-    like, day = days_of(table, kind, Night(later, opens < 1440), filter_setting)
+    night = Night(later, ~later & (share > 0) & ("time" in table), (closes - 1440) / period.minutes)
+    like, day = days_of(table, kind, night, filter_setting)
     if "time" in table:
         _tell_of_cut(table, period, start[like], end[like], share[like])
     kept = like & (share > 0)
@@ -81,11 +83,6 @@ def in_period(table: Table, period: Period, summed: bool, filter_setting: str) -
         pd.factorize(day[kept])[0],
         bands[kept],
     )
-    if not like.all():
-        table.warn(
-            f"rows left out because their day is no {kind}, as the modelled one is: "
-            f"{(~like).sum():,}."
-        )
     if timing.days > 1:
         columns = [table.header[place] for role, place in table.places.items() if is_day(role)]
         table.notices.warn(

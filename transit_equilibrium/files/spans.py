@@ -17,8 +17,9 @@ HOUR = (
     "(start|from|dep(arture)?|origin|entry|boarding|tap(in|on)?)?(hours?|hr|hora|heure|stunde|"
     "uur)(ofday|beginning|starting|start|band)?|timeperhour"
 )
-HOUR_ENDING = "(hour|hr)end(ing)?"
+HOUR_ENDING = "(hour|hr)ending"
 _WHOLE_HOUR = r"(\d\d?)(?:[.,]0+| ?h)?"
+_ON_12 = r"(?i)^(\d\d?) ?([ap])\.? ?m\.?$"
 _ARRIVAL = "arr|alight|exit|dest|off|out"  # the end of a journey, which is seldom that of a band
 _SHORTEST_SLOT_MIN, _LONGEST_SLOT_MIN = 5, 240
 _MOST_LENGTHS = 4  # of bands that share a start, such as hours, peaks and the day
@@ -27,8 +28,6 @@ _MOST_LENGTHS = 4  # of bands that share a start, such as hours, peaks and the d
 def spans(table: Table, summed: bool) -> tuple[Floats, Floats]:
     """Starts and ends in minutes. The two are the same for a single moment."""
     start, end = _read_times(table, "time")
-    if re.fullmatch(HOUR_ENDING, header_key(table.header[table.places["time"]])):
-        return (start - 60) % 1440, (start - 60) % 1440 + 60
     if not summed:
         return start, end
     if "time_end" in table and (ends := _ends(table, start, end)) is not None:
@@ -88,15 +87,18 @@ def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Fl
     is_hour = re.fullmatch(HOUR, header_key(name)) or all(
         re.fullmatch(_WHOLE_HOUR, text) for text in texts
     )
+    are_ends = role == "time" and re.fullmatch(HOUR_ENDING, header_key(name))
     found_spans, is_utc = [], "utc" in name.lower()
     for place, text in enumerate(texts):
-        found, hour = moments.stamp(text), re.fullmatch(_WHOLE_HOUR, text)
+        found = moments.stamp(re.sub(_ON_12, r"\1:00\2m", text) if len(text) < 9 else text)
+        hour = re.fullmatch(_WHOLE_HOUR, text)
         if found and found.minute is not None:
             on_the_hour = bool(is_hour) and not found.minute % 60 and len(texts) == 1
             found_spans.append((found.minute, found.minute + 60 * on_the_hour))
             is_utc |= found.is_utc
         elif is_hour and hour and int(hour[1]) < 48:
-            found_spans.append((60 * int(hour[1]), 60 * int(hour[1]) + 60))
+            begins = 60 * ((int(hour[1]) - 1) % 24 if are_ends else int(hour[1]))
+            found_spans.append((begins, begins + 60))
         elif band := moments.time_range(text):
             found_spans.append(band)
         elif blank is not None:

@@ -12,7 +12,7 @@ import pandas as pd
 from ..notices import some_of
 from . import moments
 from .columns import Column, header_key
-from .days import SERVICE_DAY
+from .days import MADE_DATE, SERVICE_DAY, subjects
 from .filters import FILTERED, unused_places
 from .sheets import as_text
 from .spans import HOUR, HOUR_ENDING
@@ -22,14 +22,15 @@ _END_HOUR = "(end|to|until|last)(hour|hr)|(hour|hr)(end(ing)?|to)"
 _TIME = "time|hour|hora|heure|zeit|period|band|slot|interval"
 _DURATION = "travel|duration|elapsed|wait|invehicle|ivt|walk|journeytime|triptime|ridetime|dwell"
 _END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
-_DAY = "date|day|dow|data|fecha|datum|dia|tag|jour|dt$|^dt"
-_DAY_NUMBER = "(dayof|week)?(day|week|month)|dow|dia(dela|da)?(semana)?|(wochen)?tag|jour"
+_DAY = "date|day|dow|data|fecha|datum|dia|tag|jour|^(travel|trip|txn|service)?dt(viagem)?$"
+_DAY_NUMBER = "(dayof|week)?(day|week|month)|dow|dia(dela|da)?(semana)?|wochentag|jour"
 _PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario|edat)(utc|local)?|day|data|dia"
 _YEAR, _MONTH = "year|ano|jahr", "month|mes|monat"
 _SEASON = f"{_YEAR}|{_MONTH}|yearmonth|(iso)?week(number|no|nr)?|quarter"
 # Dates that are not the trip's: of a longer time, of the person, and of the record.
-_OF_A_SEASON, _OF_A_PERSON = "^(week(?!day)|month)", "birth|cardissue|expir"
-_OF_A_RECORD = "load|issue|settle|creat|updat|extract|export|process|post|report"
+_OF_A_SEASON = "(week|month)(of|start|beginn?|commenc|end)?(ing)?(date)?"
+_OF_A_PERSON = "birth|card(issue|start)|expir"
+_OF_A_RECORD = "load|issue|settle|creat|updat|extract|export|process|post"
 _LIKE_A_DATE, _LIKE_A_CLOCK = (
     r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}",
     r"(?:^|[ T])(\d\d?):\d\d",
@@ -75,9 +76,10 @@ def role_of(table: Table, place: int) -> str | None:
     key, words = header_key(header), re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
     if not texts or re.search(_OF_A_PERSON, key):
         return None
-    is_dated = re.search(_DAY, key) or any(re.search(_LIKE_A_DATE, text) for text in texts)
-    if re.search(_DURATION, key) and not is_dated:
-        return None
+    if re.search(_DURATION, key):  # but a travel date is none
+        is_dated = re.search("date|stamp", key) and _has_dates(table, place)
+        if not (is_dated or all(map(moments.kinds_named, texts))):
+            return None
     if re.fullmatch(HOUR, key):
         return "hour"
     if re.fullmatch(_END_HOUR, key):
@@ -90,7 +92,7 @@ def role_of(table: Table, place: int) -> str | None:
     if len(stamps) > len(texts) / 2:
         if any(it.minute for it in stamps) or (stamps[0].minute == 0 and not stamps[0].date):
             return "time_end" if is_end else "time"
-        if re.search(_OF_A_SEASON, key):
+        if re.fullmatch(_OF_A_SEASON, key):
             return "season"
         if re.search(_DAY, key):
             return None if is_end else "date"
@@ -107,7 +109,8 @@ def _times(table: Table, found: Found, chosen: str | None, setting: str) -> list
         if places := Column("", chosen=chosen).matches(table.header):
             return places
         raise table.body.error(f'There is no column "{chosen}".', f"Correct `{setting}`.")
-    if len(found["hour"]) == 1:
+    # Beside totals by hour, a time only describes them.
+    if len(found["hour"]) == 1 and not ("trips" in table or table.numeric_roles):
         exact = [it for it in found["time"] if _refines(table, it, found["hour"][0])]
         return exact[:1] or found["hour"]
     endings = [it for it in found["time_end"] if re.fullmatch(HOUR_ENDING, _key(table, it))]
@@ -137,8 +140,8 @@ def _dates(table: Table, found: Found, times: list[int], clock: bool) -> list[in
         stamped = stamped if _tells_more(table, stamped[0], named) else []
     if not (dates and stamped) or re.search(SERVICE_DAY, _key(table, dates[0])):
         return dates or stamped
-    is_own = clock and stamped[0] in times and len(_written_dates(table, stamped[0])) > 1
-    return stamped if is_own or re.search(_OF_A_RECORD, _key(table, dates[0])) else dates
+    is_better = len(_written_dates(table, stamped[0])) > 1 or rank(dates[0])[1]
+    return stamped if clock and stamped[0] in times and is_better else dates
 
 
 def _with_date_from_numbers(table: Table) -> Table:
@@ -152,14 +155,19 @@ def _with_date_from_numbers(table: Table) -> Table:
     places = [own[0] for own in found]
     year, month, day = (pd.to_numeric(table.body.cells[:, it], errors="coerce") for it in places)
     dates = pd.to_datetime({"year": year, "month": month, "day": day}, errors="coerce")
-    if dates.isna().mean() > 0.5 or np.nanmax(day) <= 7:
+    if dates.isna().any() or day.max() <= 7:
+        return table
+    if any(
+        role_of(table, it) in ("date", "time") and _has_dates(table, it)
+        for it in range(len(table.header))
+    ):
         return table
     codes, distinct = pd.factorize(dates)
-    texts = np.array([*distinct.strftime("%Y-%m-%d"), ""], object)[codes]
+    texts = np.array(distinct.strftime("%Y-%m-%d"), object)[codes]
     return replace(
         table,
         body=replace(table.body, cells=np.column_stack([table.body.cells, texts])),
-        header=[*table.header, "date of " + ", ".join(table.header[it] for it in places)],
+        header=[*table.header, MADE_DATE + ", ".join(table.header[it] for it in places)],
         places={**table.places, f"season:{places[-1]}": places[-1]},
     )
 
@@ -172,25 +180,34 @@ def _numbers_days(table: Table, place: int) -> bool:
 def _tell_of_unread(table: Table, unread: list[int], setting: str, clock: bool) -> None:
     """Rows of several days or hours would be added up."""
     has_days = "date" in table or "day_kind" in table
+    times = _sample(table, table.places["time"]) if "time" in table else []
+    is_on_12 = bool(times) and max(_hours(times), default=24) <= 12
     for place in unused_places(table):
         name, texts = table.header[place], _sample(table, place)
-        hours = [int(found[1]) for it in texts if (found := re.search(_LIKE_A_CLOCK, it))]
-        is_time = clock and "time" not in table and max(hours, default=0) > _LONGEST_TRIP_H
+        is_time = clock and not times and max(_hours(texts), default=0) > _LONGEST_TRIP_H
         is_day = not has_days and not re.search(_OF_A_PERSON, _key(table, place))
         is_day &= _numbers_days(table, place) or any(re.search(_LIKE_A_DATE, it) for it in texts)
-        is_half = "time" in table and {it.upper() for it in texts} == {"AM", "PM"}
+        is_half = is_on_12 and {it.upper() for it in texts} == {"AM", "PM"}
         if place in unread:
             table.warn(
                 f'"{name}" holds no dates or times in a known form '
                 f"({some_of(texts, 2)}), so its rows count whenever they are. "
                 "If they are of several days or hours, write them as 2025-03-12 07:15."
             )
-        elif len(texts) > 1 and (is_time or is_day or is_half):
+        elif len(texts) > 1 and (is_time or is_day or is_half) and _has_repeats(table):
             table.warn(
                 f'"{name}" seems to tell days or times apart ({some_of(texts, 2)}), but was not '
                 f"used, so its rows count whenever they are. If it does, set `{setting}`, filter "
                 'by it, or give a column "date" or "time" such as 2025-03-12 07:15.'
             )
+
+
+def _hours(texts: list[str]) -> list[int]:
+    return [int(found[1]) for text in texts if (found := re.search(_LIKE_A_CLOCK, text))]
+
+
+def _has_repeats(table: Table) -> bool:
+    return bool(pd.Series(subjects(table)).duplicated().any())
 
 
 def _key(table: Table, place: int) -> str:
