@@ -59,7 +59,7 @@ def tell_of_thin_days(table: Table, rows: Rows, day: Rows, passengers: np.ndarra
     if len(thin := np.flatnonzero(sums < usual / 2 - np.sqrt(usual))):
         worst, name = thin[sums[thin].argmin()], table.header[table.places["date"]]
         text = table.texts("date")[rows[np.argmax(day == worst)]]
-        date = "-".join(getattr(moments.stamp(text), "date", ()))
+        date = "-".join(moments.written_date(text))
         example = "" if name.startswith(MADE_DATE) else f', as in "{name}!={date}"'
         table.warn(
             f"days with under half the usual passengers: {len(thin):,} of {len(sums):,}, such as "
@@ -130,7 +130,7 @@ def _are_of(kind: str, dates: list[datetime.date]) -> Mask:
 def _dates(table: Table, kind: str, setting: str) -> tuple[Rows, list[list[datetime.date]]]:
     """Each row's place among the distinct dates, and each way to read those."""
     codes, texts = pd.factorize(table.texts("date"))
-    written = [(moments.stamp(text) or moments.Stamp((), None, False)).date for text in texts]
+    written = list(map(moments.written_date, texts))
     distinct = list(dict.fromkeys(written))
     readings = moments.dates(distinct) if () not in distinct else []
     if not readings:

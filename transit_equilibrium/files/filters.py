@@ -12,7 +12,7 @@ import pandas as pd
 from ..errors import InputError
 from ..notices import some_of
 from .columns import Column
-from .moments import stamp
+from .moments import stamp, written_date
 from .numbers import is_number, parse_number
 from .tables import Table
 
@@ -75,13 +75,10 @@ def telling_apart(table: Table, groups: np.ndarray) -> list[str]:
 
 def _matches(value: str, texts: np.ndarray, keys: list[str | float]) -> list[bool]:
     """A date also stands for every moment of its day."""
-
-    def day(text: str) -> list[int]:
-        return [int(part) for part in getattr(stamp(text), "date", ())]
-
     wanted, key = stamp(value), _key(value)
     if wanted and wanted.minute is None and not is_number(value) and 4 in map(len, wanted.date):
-        return [day(text) == list(map(int, wanted.date)) for text in texts]
+        day = list(map(int, wanted.date))
+        return [list(map(int, written_date(text))) == day for text in texts]
     return [it == key for it in keys]
 
 

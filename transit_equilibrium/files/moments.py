@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -66,6 +67,18 @@ def stamp(text: str) -> Stamp | None:
         return None
     minutes = 60 * _on_24(hour, half) + int(minute) + float(second or 0) / 60
     return Stamp(date, minutes, zone in ("z", "utc", "+00", "+00:00", "+0000"))
+
+
+def written_date(text: str) -> tuple[str, ...]:
+    """The three numbers of its date, or none."""
+    found = stamp(text)
+    return found.date if found else ()
+
+
+def minute_of_day(text: str) -> float:
+    """NaN if it has no time."""
+    found = stamp(text)
+    return math.nan if found is None or found.minute is None else found.minute
 
 
 def _in_figures(text: str) -> str:

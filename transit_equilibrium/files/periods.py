@@ -99,9 +99,7 @@ def _calls_past_midnight(table: Table, period: Period) -> NDArray[np.bool_]:
     places = range(len(table.header)) if until > 0 else ()
     for place in (it for it in places if role_of(table, it) == "time"):
         codes, cells = pd.factorize(table.body.cells[:, place])
-        stamps = (moments.stamp(as_text(cell)) for cell in cells)
-        minutes = np.array([it and it.minute for it in stamps], float)[codes]
-        return minutes < until
+        return np.array([moments.minute_of_day(as_text(cell)) for cell in cells])[codes] < until
     return np.zeros(len(table), bool)
 
 

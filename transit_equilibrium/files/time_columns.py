@@ -31,10 +31,8 @@ _SEASON = f"{_YEAR}|{_MONTH}|yearmonth|(iso)?week(number|no|nr)?|quarter"
 _OF_A_SEASON = "(week|month)(of|start|beginn?|commenc|end)?(ing)?(date)?"
 _OF_A_PERSON = "birth|card(issue|start)|expir"
 _OF_A_RECORD = "load|issue|settle|creat|updat|extract|export|process|post"
-_LIKE_A_DATE, _LIKE_A_CLOCK = (
-    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}",
-    r"(?:^|[ T])(\d\d?):\d\d",
-)
+_LIKE_A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
+_LIKE_A_CLOCK = r"(?:^|[ T])(\d\d?):\d\d"
 _YEARS_OF_NO_DATE = {"1899", "1900", "1970"}  # which programs put before a time of day
 _LONGEST_TRIP_H = 4
 _SAMPLE = 200
@@ -120,8 +118,7 @@ def _times(table: Table, found: Found, chosen: str | None, setting: str) -> list
 def _refines(table: Table, place: int, hour: int) -> bool:
     """Whether the hours were made from these times, which have minutes too."""
     cells = table.body.cells[_spread(len(table))]
-    stamps = (moments.stamp(as_text(cell)) for cell in cells[:, place])
-    minutes = np.array([it and it.minute for it in stamps], float)
+    minutes = np.array([moments.minute_of_day(as_text(cell)) for cell in cells[:, place]])
     hours = pd.to_numeric(cells[:, hour], errors="coerce")
     return bool((minutes // 60 == hours).all() and (minutes % 60).any())
 
@@ -227,8 +224,8 @@ def _sample(table: Table, place: int, spread: bool = True) -> list[str]:
 
 
 def _written_dates(table: Table, place: int) -> set[tuple[str, ...]]:
-    dates = {it.date for it in map(moments.stamp, _sample(table, place)) if it and it.date}
-    return {date for date in dates if _YEARS_OF_NO_DATE.isdisjoint(date)}
+    dates = map(moments.written_date, _sample(table, place))
+    return {date for date in dates if date and _YEARS_OF_NO_DATE.isdisjoint(date)}
 
 
 def _has_dates(table: Table, place: int) -> bool:
@@ -238,6 +235,6 @@ def _has_dates(table: Table, place: int) -> bool:
 def _tells_more(table: Table, stamped: int, named: list[int]) -> bool:
     """Whether the stamps part days that these columns do not. New York's only stand for those."""
     cells = table.body.cells[_spread(len(table))]
-    dates = (getattr(moments.stamp(as_text(cell)), "date", ()) for cell in cells[:, stamped])
+    dates = (moments.written_date(as_text(cell)) for cell in cells[:, stamped])
     days = {(*names, date) for names, date in zip(cells[:, named], dates, strict=True) if date}
     return len(days) > len({day[:-1] for day in days})
