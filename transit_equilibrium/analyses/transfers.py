@@ -14,6 +14,7 @@ from ..notices import amount
 from ..results.result import Result
 from ..results.supply import sum_by
 from ..timetable.projection import distance_m
+from ..timetable.stops import station_or_stop_id
 from .analysis import Analysis, backdrop, caveats
 from .routing import assigned_routings
 
@@ -113,7 +114,7 @@ def _by_station(result: Result, changes: pd.DataFrame) -> gpd.GeoDataFrame:
     station_name = names.reindex(stops["station_id"], fill_value="").set_axis(stops.index)
     stops = stops.assign(
         name=station_name.where(in_station & (station_name != ""), stops["stop_name"]),
-        stop_id=stops["station_id"].where(in_station, stops["stop_id"]),
+        stop_id=station_or_stop_id(stops),
         in_station=in_station,
     )
     station = _stations(stops)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .solution import Equilibrium, Pass
 from .solver.constant import assign_once
 from .solver.pacing import Pacing
 from .solver.problem import SolverProblem
+from .solver.restart import same_arrays
 
 
 def solve_equilibrium(
@@ -52,7 +53,7 @@ def solve_equilibrium(
         state, anchors = problem.begin(free_cost, start)
         pacing = Pacing(state, anchors, solver, progress)
         adds_up = _same_ways(start, graph, demand)
-        edited = start is not None and not _same(start.graph, graph, vars(graph))
+        edited = start is not None and not same_arrays(start.graph, graph, vars(graph))
         if adds_up and not edited:
             response.respond(state.total, unfold=True)  # another service promises other places
         settled = pacing.check_start() if adds_up else None
@@ -78,10 +79,6 @@ def _same_ways(start: Equilibrium | None, graph: Graph, demand: OdRates) -> bool
     """Whether the flows of `start` add up as they are."""
     return (
         start is not None
-        and _same(start.demand, demand, vars(demand))
-        and _same(start.graph, graph, ("tail", "head", "node_key", "arc_key"))
+        and same_arrays(start.demand, demand, vars(demand))
+        and same_arrays(start.graph, graph, ("tail", "head", "node_key", "arc_key"))
     )
-
-
-def _same(old: object, new: object, names: Iterable[str]) -> bool:
-    return all(np.array_equal(vars(old)[name], vars(new)[name]) for name in names)

@@ -14,6 +14,7 @@ import shapely
 
 from ..files.atomic import replacing
 from ..timetable.routes import TYPE_OF_MODE
+from ..timetable.stops import station_or_stop_id
 from ..timetable.through import MUST_ALIGHT
 from ..timetable.types import Timetable, calls_of
 from ..timetable.values import DAY_S
@@ -171,8 +172,8 @@ def _transfers(timetable: Timetable, trips: pd.DataFrame) -> pd.DataFrame | None
 
 def _rings_that_empty(timetable: Timetable) -> pd.Series:
     """The ids of those of which most vehicles do not go round again. By headway, all would."""
-    stops, lines, linkage = timetable.stops, timetable.lines, timetable.linkage
-    place = stops["station_id"].where(stops["station_id"] != "", stops["stop_id"]).to_numpy()
+    lines, linkage = timetable.lines, timetable.linkage
+    place = station_or_stop_id(timetable.stops).to_numpy()
     hops = timetable.segments.groupby("line")
     is_ring = place[hops["from_stop"].first()] == place[hops["to_stop"].last()]
     links, line = linkage.continuations, linkage.linked_trips["line"].to_numpy()

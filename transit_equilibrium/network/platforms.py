@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..notices import Notices, counted, some_of
+from ..timetable.stops import station_or_stop_id
 from ..timetable.types import Timetable
 
 _WAY = ["route_id", "station", "toward"]
@@ -37,7 +38,7 @@ def _varying_hops(timetable: Timetable) -> pd.DataFrame:
     """Those of a route that leave one station for one next station or stop, but not all alike."""
     stops, hops = timetable.stops, timetable.segments
     in_station = (stops["station_id"] != "").to_numpy()
-    place = pd.factorize(stops["station_id"].where(in_station, stops["stop_id"]))[0]
+    place = pd.factorize(station_or_stop_id(stops))[0]
     hops = hops[["line", "from_stop", "can_board"]].assign(
         route_id=timetable.lines["route_id"].to_numpy()[hops["line"]],
         station=place[hops["from_stop"]],

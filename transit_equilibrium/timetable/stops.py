@@ -46,6 +46,10 @@ def clean_stops(feed: FeedTables, log: FeedLog) -> pd.DataFrame:
     return stops
 
 
+def station_or_stop_id(stops: pd.DataFrame) -> pd.Series:
+    return stops["station_id"].where(stops["station_id"] != "", stops["stop_id"])
+
+
 def is_stop_or_station(stops: pd.DataFrame) -> np.ndarray:
     return ~stops.location_type.isin([_ENTRANCE, _NODE, BOARDING_AREA]).to_numpy()
 

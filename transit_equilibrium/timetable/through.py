@@ -9,6 +9,7 @@ import pandas as pd
 
 from .projection import distance_m
 from .schedule import Schedule
+from .stops import station_or_stop_id
 from .values import rows_of
 
 STAY_ABOARD, MUST_ALIGHT = 4, 5  # transfer types
@@ -36,7 +37,7 @@ def find_continuations(schedule: Schedule, trips: pd.DataFrame) -> pd.DataFrame:
 def _with_ends(schedule: Schedule, trips: pd.DataFrame) -> pd.DataFrame:
     """With `start` and `end`: a number for the station at either end, or else the stop."""
     stops, own = schedule.stops, schedule.trips.iloc[trips.feed_trip].set_index(trips.index)
-    place = pd.factorize(stops.station_id.where(stops.station_id != "", stops.stop_id))[0]
+    place = pd.factorize(station_or_stop_id(stops))[0]
     called, last = schedule.calls.stop.to_numpy(), own.first_call + own.call_count - 1
     return trips.join(own[["trip_id", "route", "block_id", "start_s", "duration_s"]]).assign(
         start=place[called[own.first_call]],

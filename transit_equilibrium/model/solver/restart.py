@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,6 +19,10 @@ def carried_over(
     """Each destination's flows, and log(anchor / uncrowded frequency) by arc."""
     new_arc = _new_arcs(start.graph, graph, adjacency)
     return _flows(start, graph, new_arc, trips), _log_anchors(start, graph, new_arc)
+
+
+def same_arrays(old: object, new: object, names: Iterable[str]) -> bool:
+    return all(np.array_equal(vars(old)[name], vars(new)[name]) for name in names)
 
 
 def _flows(
@@ -51,9 +57,7 @@ def _log_anchors(start: Equilibrium, graph: Graph, new_arc: NDArray[np.intp]) ->
 
 def _new_arcs(old: Graph, graph: Graph, adjacency: Adjacency) -> NDArray[np.intp]:
     """Each old arc's number in `adjacency`, or -1 unless it still leaves the same node."""
-    if all(
-        np.array_equal(vars(old)[it], vars(graph)[it]) for it in ("arc_key", "node_key", "tail")
-    ):
+    if same_arrays(old, graph, ("arc_key", "node_key", "tail")):
         return adjacency.to_graph_order(np.arange(graph.arc_count))
     arc = _find(old.arc_key, graph.arc_key[adjacency.original])
     found = np.flatnonzero(arc >= 0)
