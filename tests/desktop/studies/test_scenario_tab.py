@@ -180,7 +180,9 @@ def test_scenarios_are_kept_by_name_and_compared_side_by_side(tabs, workspace):
         rows["Often"][key] for key in ("hours_saved", "more_fleet", "more_cost")
     ] == pytest.approx([15, 2, 200])
     assert rows["Scenario 1"]["hours_saved"] > 0
-    assert rows["Scenario 1"]["lost"] == 0
+    kept = scenario.verdicts._folder / rows["Scenario 1"]["comparison_file"]
+    changes = read_metadata(kept)["summary"]["changes"]
+    assert rows["Scenario 1"]["lost"] == changes["unserved"] + changes["unreachable"] == 0
     (sweep,) = workspace.folder.glob("scenarios*.gpkg")
     export_report(sweep, workspace.folder / "all.pdf", project=workspace.project)
     text = pdf_text(workspace.folder / "all.pdf")
