@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ..files.atomic import check_outputs, final_folder, refuse_to_replace_others, replacing
+from ..files.atomic import check_outputs, final_folder, replacing
 from ..notices import Notices
+from ..settings.fit import calibration_scores_beside
 from ..settings.study import made_absolute
 from ..settings.toml_text import to_toml
 from . import flags
@@ -30,9 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
-    scores = args.out.with_name(f"{args.out.stem}-calibration.gpkg")
-    check_outputs([args.out, scores], flags.files_read(args, study))
-    refuse_to_replace_others(scores)
+    scores = calibration_scores_beside(args.out)
+    check_outputs([args.out], flags.files_read(args, study), beside=[scores])
 
     from ..study.calibrate import calibrate
 

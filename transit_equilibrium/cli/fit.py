@@ -7,10 +7,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from ..files.atomic import check_outputs, refuse_to_replace_others, replacing
+from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
 from ..settings.declare import declared
 from ..settings.demand import DemandSettings, MatrixSettings, RowSettings, zones_beside
+from ..settings.fit import fit_scores_beside
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags
 from .analysing import deliver
@@ -39,9 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     study = flags.study_from(args, notices)
-    scores, zones = args.out.with_name(f"{args.out.stem}-fit.gpkg"), zones_beside(args.out)
-    check_outputs([args.out, scores, zones], flags.files_read(args, study))
-    refuse_to_replace_others(scores)
+    scores, zones = fit_scores_beside(args.out), zones_beside(args.out)
+    check_outputs([args.out, zones], flags.files_read(args, study), beside=[scores])
 
     from ..demand.overlays import with_land_use
     from ..demand.write import check_zones_output, write_demand, write_trips

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files.atomic import check_outputs, refuse_to_replace_others, replacing, require_file
+from ..files.atomic import check_outputs, replacing, require_file
 from ..notices import Notices
 from ..settings.outputs import output_paths
 from . import flags
@@ -49,10 +49,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     inputs = flags.files_read(args, study)
     # Only the result may replace its start, so that a run can be continued.
     beside = output_paths(study.outputs, args.out).values()
-    check_outputs([args.out, args.audit, args.map, *beside], inputs)
+    check_outputs([args.out, args.audit, args.map], inputs, beside)
     check_outputs([args.audit, args.map], [args.start])
-    for other in beside:
-        refuse_to_replace_others(other)
     for path in (study.outputs.compare_with, study.outputs.counts, study.outputs.districts):
         if path:  # these are read only after the long work
             require_file(path)

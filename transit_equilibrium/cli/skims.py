@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..files.atomic import check_outputs, refuse_to_replace_others
+from ..files.atomic import check_outputs
 from ..notices import Notices
 from .analysing import add_result_argument, deliver, load_result
 from .flags import path_ending
@@ -36,9 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
     summary = args.out.with_name(f"{args.out.stem}-summary.gpkg") if args.summary else None
-    check_outputs([summary], [args.result])
     if summary:
-        refuse_to_replace_others(summary)
+        check_outputs([], [args.result], beside=[summary])
     result = load_result(args, notices)
 
     from ..analyses.skims import skim

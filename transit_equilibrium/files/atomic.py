@@ -46,22 +46,29 @@ def replacing(
 def check_outputs(
     outputs: Iterable[str | os.PathLike[str] | None],
     inputs: Iterable[str | os.PathLike[str] | None] = (),
+    beside: Collection[Path] = (),
 ) -> None:
-    """Refuse, before any long work, outputs that cannot be written or would replace an input."""
+    """Refuse, before any long work, outputs that cannot be written or would replace an input.
+
+    Those `beside` the others have names that the user did not choose.
+    """
     read = [Path(path) for path in inputs if path is not None]
     written: list[Path] = []
-    for path in (Path(path) for path in outputs if path is not None):
-        if any(_same_file(it, other) for other in read for it in (path, final_path(path))):
+    for path in (Path(path) for path in (*outputs, *beside) if path is not None):
+        final = final_path(path)
+        if any(_same_file(final, other) for other in read):
             raise InputError("This output is also an input.", "Choose another name.", path)
         if any(_same_file(path, other) for other in written):
             raise InputError("Two outputs have this name.", "Give each its own.", path)
         written.append(path)
         _refuse_special(path)
-        refuse_to_lose_layers(final_path(path))
+        refuse_to_lose_layers(final)
         try:
             _try_writing(path.resolve())
         except OSError as error:
             raise _unwritable(path, error) from error
+    for path in beside:
+        refuse_to_replace_others(path)
 
 
 def refuse_to_lose_layers(path: Path) -> None:

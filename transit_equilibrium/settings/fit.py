@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .declare import setting
 
 FITTED = "The trips were fitted to"  # begins the mark of such a demand
 AS_BUILT = "No setting of the model shaped them."  # ends it, where nothing was adjusted
+
+
+def fit_scores_beside(demand: Path) -> Path:
+    return demand.with_name(f"{demand.stem}-fit.gpkg")
+
+
+def calibration_scores_beside(study: Path) -> Path:
+    return study.with_name(f"{study.stem}-calibration.gpkg")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...settings.fit import FitSettings
+from ...settings.fit import FitSettings, calibration_scores_beside, fit_scores_beside
 from ..engine.preferences import engine_python
 from ..i18n import tr
 from ..study_file import read_study, refuse_to_replace
@@ -26,7 +27,6 @@ _SCORES = ("RMSE_PERCENT", "LEFT_OUT_RMSE_PERCENT")
 
 class _CountsAlgorithm(Algorithm):
     keys: tuple[str, ...] = ()  # of [fit]
-    scores = ""  # how the name of their file ends
 
     def add_counts(self) -> None:
         self.add_file("STUDY", tr("Study"), "TOML (*.toml)")
@@ -40,7 +40,7 @@ class _CountsAlgorithm(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name, title))
         self.addOutput(QgsProcessingOutputBoolean("CONVERGED", tr("Converged")))
 
-    def run_on_counts(self, *more: str) -> dict[str, Any]:
+    def run_on_counts(self, scores_beside: Callable[[Path], Path], *more: str) -> dict[str, Any]:
         study = read_study(engine_python(), self.file("STUDY"), self.watcher)
         if self.output().is_file():
             refuse_to_replace([self.file("STUDY")], self.output())
@@ -56,9 +56,7 @@ class _CountsAlgorithm(Algorithm):
         study = replace(
             study, fit=replace(study.fit, **given), outputs=replace(study.outputs, counts=counts)
         )
-        data = self.run_engine(
-            [self.ID, study, *more], lambda out: [out.with_name(out.stem + self.scores)]
-        ).data
+        data = self.run_engine([self.ID, study, *more], lambda out: [scores_beside(out)]).data
         self.put_on_map(Path(data["analysis"]))
         files = {"OUTPUT": data["output"], "OUTPUT_SCORES": data["analysis"]}
         files |= {"OUTPUT_ZONES": data["zones"]} if "zones" in data else {}
@@ -66,7 +64,7 @@ class _CountsAlgorithm(Algorithm):
 
 
 class FitDemand(_CountsAlgorithm):
-    ID, scores = "fit", "-fit.gpkg"
+    ID = "fit"
     keys = ("left_out_share", "rounds", "prior_weight", "seed")
 
     def displayName(self) -> str:
@@ -85,11 +83,11 @@ class FitDemand(_CountsAlgorithm):
         self.addOutput(QgsProcessingOutputFile("OUTPUT_ZONES", tr("Zones of the demand, if any")))
 
     def work(self) -> dict[str, Any]:
-        return self.run_on_counts()
+        return self.run_on_counts(fit_scores_beside)
 
 
 class Calibrate(_CountsAlgorithm):
-    ID, scores = "calibrate", "-calibration.gpkg"
+    ID = "calibrate"
     keys = ("vary", "left_out_share", "seed")
 
     def displayName(self) -> str:
@@ -109,4 +107,5 @@ class Calibrate(_CountsAlgorithm):
 
     def work(self) -> dict[str, Any]:
         address = self.parameterAsString(self.values, "SCHEDULER", self.context)
-        return self.run_on_counts(*([f"--scheduler={address}"] if address else []))
+        more = [f"--scheduler={address}"] if address else []
+        return self.run_on_counts(calibration_scores_beside, *more)

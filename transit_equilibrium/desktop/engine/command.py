@@ -93,10 +93,8 @@ def _move(written: Path, target: Path, watcher: Watcher) -> Path:
 
 def path_beside(wanted: Path, watcher: Watcher, beside: Beside = lambda _: ()) -> Path:
     """A free path for an output whose own is in use, with a warning."""
-    free, text = (
-        unused_path(wanted, beside),
-        tr("{wanted} is in use, so {other} was written instead."),
-    )
+    free = unused_path(wanted, beside)
+    text = tr("{wanted} is in use, so {other} was written instead.")
     watcher.tell({"event": "warning", "text": text.format(wanted=wanted, other=free.name)})
     return free
 
