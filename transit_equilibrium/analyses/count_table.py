@@ -13,6 +13,7 @@ import pandas as pd
 from ..files import units
 from ..files.columns import Column
 from ..files.filters import filtered, unused_places
+from ..files.hour_columns import hour_columns, stacked
 from ..files.periods import Period, Timing, in_period
 from ..files.tables import NoTableError, Table, read_table
 from ..files.time_columns import with_time_columns
@@ -41,14 +42,13 @@ _MEASURE_WORDS = {
     "load": "loads|onboard|volume|loadcount|departureload",
     "count": "counts|counted|observed|passengers",
 }
+_MEASURES = [
+    Column(role, (f"{units.BEFORE}({role}|{words}){units.AFTER}",), required=False, numeric=True)
+    for role, words in _MEASURE_WORDS.items()
+]
 _COLUMNS = [
     *(Column(role, (words,), required=False) for role, words in LABEL_WORDS.items()),
-    *(
-        Column(
-            role, (f"{units.BEFORE}({role}|{words}){units.AFTER}",), required=False, numeric=True
-        )
-        for role, words in _MEASURE_WORDS.items()
-    ),
+    *_MEASURES,
     Column("weight", ("reliability",), required=False, numeric=True),
     *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
 ]
@@ -82,7 +82,7 @@ def read_cells(
         members=_RIDE_TABLES,
         check=_require_columns,
     )
-    table = filtered(table, settings.counts_filter, "counts_filter")
+    table = _by_rows(filtered(table, settings.counts_filter, "counts_filter"))
     if "record_use" in table:
         table = _without_uncounted(table)
     # A trip belongs to the window as it does in the model, whenever it passed a stop.
@@ -102,6 +102,18 @@ def read_cells(
     if unused := [table.header[place] for place in unused_places(table)]:
         table.warn(f"columns that were not used: {some_of(unused, 12)}.")
     return timing, cells
+
+
+def _by_rows(table: Table) -> Table:
+    """A column for each hour may leave unsaid what it counts."""
+    is_unsaid = any(not it.name for it in hour_columns(table, _MEASURES))
+    by_rows = stacked(table, _MEASURES, "count")
+    if is_unsaid and by_rows is not table:
+        table.warn(
+            "its headers do not say what is counted, so that was taken to be boardings, or the "
+            'load where a row has two stops. Otherwise write them as "alightings 07:00-08:00".'
+        )
+    return by_rows
 
 
 def _without_uncounted(table: Table) -> Table:
@@ -149,7 +161,8 @@ def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> 
 
 
 def _require_columns(table: Table) -> None:
-    for roles in (tuple(LABEL_WORDS), tuple(_MEASURE_WORDS)):
+    needed = [LABEL_WORDS] if hour_columns(table, _MEASURES) else [LABEL_WORDS, _MEASURE_WORDS]
+    for roles in needed:
         if not any(role in table for role in roles):
             found = some_of(filter(None, table.header), 12)
             cause = f"Among {found} there is not exactly one column of any of: {', '.join(roles)}."

@@ -12,6 +12,7 @@ import pandas as pd
 from ..files import units
 from ..files.columns import Column, header_key
 from ..files.filters import filtered, unused_places
+from ..files.hour_columns import hour_columns, stacked
 from ..files.numbers import is_number
 from ..files.periods import Period, in_period
 from ..files.sheets import Sheet
@@ -86,12 +87,14 @@ def find_long_form(
         raise sheet.error(
             "`count_rows` and `trips_column` both say what the trips are.", "Keep one."
         )
-    columns = [
-        *ends,
-        *([] if settings.count_rows else [trips]),
-        Column(ESTIMATED_BY, required=False),
-    ]
+    figures = [] if settings.count_rows else [trips]
+    # Several columns of trips are no fault yet, for each may be of an hour.
+    lenient = [it if it.chosen else replace(it, setting="") for it in figures]
+    columns = [*ends, *lenient, Column(ESTIMATED_BY, required=False)]
     table = filtered(find_table(sheet, columns, notices), settings.filter, "filter")
+    if figures and hour_columns(table, figures):
+        table = stacked(_without_totals(table, ids), figures, "trips")
+    table = with_columns(table, figures)
     table = with_time_columns(table, settings.time_column, "time_column")
     if "trips" in table or settings.count_rows:
         return table

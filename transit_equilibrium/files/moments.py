@@ -103,6 +103,11 @@ def is_count(text: str) -> bool:
     return re.fullmatch(r"(\d{5}|\d{9,10}|\d{12,13})(\.\d+)?", text) is not None
 
 
+def is_compact(text: str) -> bool:
+    """Whether it could be a time without its colon, such as 0730 or 730."""
+    return re.fullmatch(r"(([012]?\d)?[0-5])?\d", text) is not None
+
+
 def time_range(text: str) -> tuple[float, float] | None:
     """Such as 7-8 or 07:00-07:59, in minutes."""
     found = _RANGE.fullmatch(text.lower())

@@ -81,9 +81,24 @@ def _slot_min(times: Floats) -> int:
     return 0 if step % 60 else 60  # hours may be missing
 
 
+def _with_colons(table: Table, name: str, texts: np.ndarray) -> np.ndarray:
+    """Times such as 0730, or 730 once a spreadsheet has dropped the zero."""
+    longest = max(texts, key=len, default="")
+    if len(longest) < 3 or not all(map(moments.is_compact, filter(None, texts))):
+        return texts
+    clocks = {it: f"{int(it) // 100:02}:{int(it) % 100:02}" for it in filter(None, texts)}
+    if not any(it.startswith("0") and len(it) == 4 for it in texts):
+        table.warn(
+            f'the figures under "{name}" were read as hours and minutes: {longest} as '
+            f"{clocks[longest]}."
+        )
+    return np.array([clocks.get(it, "") for it in texts], object)
+
+
 def _read_times(table: Table, role: str, blank: float | None = None) -> tuple[Floats, Floats]:
     codes, texts = pd.factorize(table.texts(role))
     name = table.header[table.places[role]]
+    texts = _with_colons(table, name, texts)
     is_hour = re.fullmatch(HOUR, header_key(name)) or all(
         re.fullmatch(_WHOLE_HOUR, text) for text in texts
     )

@@ -35,6 +35,7 @@ _LIKE_A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _LIKE_A_CLOCK = r"(?:^|[ T])(\d\d?):\d\d"
 _YEARS_OF_NO_DATE = {"1899", "1900", "1970"}  # which programs put before a time of day
 _LONGEST_TRIP_H = 4
+_EARLIEST_COMPACT, _FEWEST_COMPACT = 400, 20  # less may be a duration or a code
 _SAMPLE = 200
 
 Found = dict[str, list[int]]
@@ -94,12 +95,22 @@ def role_of(table: Table, place: int) -> str | None:
             return "season"
         if re.search(_DAY, key):
             return None if is_end else "date"
+    if re.search(_TIME, key) and _are_compact(texts):
+        return "time_end" if is_end else "time"
     first = _sample(table, place, spread=False)  # a total or a slip farther down is told later
     if re.search(_TIME, key) and all(map(moments.time_range, first)):
         return "time"
     if re.search(_DAY, key) and all(map(moments.kinds_named, first)):
         return "day_kind"
     return "unread" if re.fullmatch(_PLAINLY_WHEN, key) and len(texts) > 1 and not is_end else None
+
+
+def _are_compact(texts: list[str]) -> bool:
+    """Times such as 0730. Without the zero, so many other numbers would have 60 to 99 in them."""
+    if not all(map(moments.is_compact, texts)):
+        return False
+    has_zero = any(re.fullmatch(r"0\d{3}", it) and int(it) >= _EARLIEST_COMPACT for it in texts)
+    return has_zero or sum(int(it) >= _EARLIEST_COMPACT for it in texts) >= _FEWEST_COMPACT
 
 
 def _times(table: Table, found: Found, chosen: str | None, setting: str) -> list[int]:
