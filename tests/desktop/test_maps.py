@@ -1,6 +1,7 @@
 """The styles as QGIS reads them, and the reports of every kind of file."""
 
 import hashlib
+import itertools
 import json
 import lzma
 import shutil
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsFeedback,
+    QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -41,9 +43,10 @@ from transit_equilibrium.desktop.layers import add_result, find_layer, local_crs
 from transit_equilibrium.desktop.panel.exports import Exports
 from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.desktop.report.contents import Contents
+from transit_equilibrium.desktop.report.document import BOTTOM
 from transit_equilibrium.desktop.report.drawing import Axis
 from transit_equilibrium.desktop.report.result_pages import usual_lines
-from transit_equilibrium.desktop.report.source import Source, stacked
+from transit_equilibrium.desktop.report.source import LEAST_LEGEND_HEIGHT, Source, stacked
 from transit_equilibrium.desktop.report.tables import told_apart
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
@@ -343,6 +346,16 @@ def test_an_analysis_opens_on_its_subject(engine, workspace, town, tmp_path, com
     assert_shows(maps_of(workspace.project, path, view), *points)
 
 
+def test_the_map_of_bands_holds_what_crowding_takes_away(engine, project, tmp_path):
+    study = write_study(tmp_path, [Line("1", "A B C", [3, 3], headway_min=10)], {"A C": 2000})
+    result, path, (lon, lat) = tmp_path / "r.gpkg", tmp_path / "bands.gpkg", lon_lat(*A)
+    engine("run", study, "--out", result)
+    engine("bands", result, "--lon", lon, "--lat", lat, "--bands-min", 25, "--out", path)
+    [shown] = maps_of(project, path, "delayed")
+    reached, lost = (find_layer(project, path, it).extent() for it in ("bands", "delayed"))
+    assert lost.width() > 2 * reached.width() and shown.contains(lost)
+
+
 def test_a_selections_maps_hold_its_zones_and_districts(engine, project, town, tmp_path):
     (_, result), path = town, tmp_path / "s.gpkg"
     districts = result.with_name("districts.geojson")
@@ -434,6 +447,19 @@ def test_every_kind_has_its_pages(files, project, tmp_path):
     text = " ".join(pages_of(tmp_path / "all.pdf"))
     assert [title for titles in TITLES.values() for title in titles if title not in text] == []
     assert not project.layerTreeRoot().checkedLayers()
+
+
+def test_a_long_legend_ends_above_the_footer(project, engine, tmp_path):
+    stops = "A B C D E F G H"
+    trips = {f"{a} {b}": 1 for a, b in itertools.permutations(stops.split(), 2)}
+    study = write_study(tmp_path, [Line("1", stops, [9] * 7, headway_min=10)], trips)
+    engine("run", study, "--out", tmp_path / "r.gpkg")
+    engine("skims", tmp_path / "r.gpkg", "--out", tmp_path / "s.csv", "--summary")
+    export_report(tmp_path / "s-summary.gpkg", tmp_path / "s.pdf", project=project)
+    [layout] = project.layoutManager().printLayouts()
+    [legend] = (it for it in layout.items() if isinstance(it, QgsLayoutItemLegend))
+    assert legend.rect().height() > LEAST_LEGEND_HEIGHT
+    assert legend.pagePos().y() + legend.rect().height() <= BOTTOM
 
 
 def test_every_page_owns_up_to_a_short_run_and_estimated_demand(files, tmp_path):

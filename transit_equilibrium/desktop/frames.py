@@ -37,7 +37,7 @@ FRAMING: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("district trips", "district losses", "district winners"), _USED),
     **dict.fromkeys(("reach", "reach lost", "reach change", "cost to all", "zone trips"), ()),
     **dict.fromkeys(("links", "stop misfit", "line misfit", "relief", "the line"), ()),
-    **dict.fromkeys(("start", "bands", "ends", "legs", "stop", "calls"), ()),
+    **dict.fromkeys(("start", "bands", "delayed", "ends", "legs", "stop", "calls"), ()),
 }
 # The other views whose subjects its map holds too.
 FRAMED_WITH = {
@@ -50,7 +50,7 @@ FRAMED_WITH = {
     "centres": ("links", "zone trips"),
     "stop misfit": ("line misfit",),
     "the line": ("diverted",),
-    "start": ("bands",),
+    "start": ("bands", "delayed"),
     "ends": ("legs",),
     "stop": ("calls",),
 }

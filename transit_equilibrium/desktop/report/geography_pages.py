@@ -129,7 +129,7 @@ def access_pages(document: Document, source: Source) -> Iterator[None]:
 def band_pages(document: Document, source: Source) -> Iterator[None]:
     open_with_headlines(document, source, tr("How far one gets"))
     columns = [
-        PrintedColumn(tr("Within (min)"), "to_min", words.whole),
+        PrintedColumn(tr("Within (min)"), "to_min", words.number),
         PrintedColumn(tr("Area (km²)"), "area_km2", words.tenths),
         PrintedColumn(tr("Without crowding"), "uncrowded_area_km2", words.tenths),
     ]

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsLegendStyle,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
+    QgsMarkerSymbol,
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
@@ -36,6 +37,7 @@ from .typography import CELL, CELL_HEADING, SMALL
 LEAST_SPAN_M = 600
 SEGMENTS_ACROSS = 20  # at most so many of the scale bar's segments would span the map
 SURROUND = 1.08  # the map shows this much more than its subject
+_SYMBOL_HEIGHT, _SYMBOL_GAP, _LEGEND_HEADING = 3.0, 1.4, 5.0
 
 
 def add_map(
@@ -129,12 +131,24 @@ def add_legend(
     legend.setBoxSpace(0)
     legend.setBackgroundEnabled(False)
     legend.setSymbolWidth(7 * zoom)
-    legend.setSymbolHeight(3 * zoom)
+    legend.setSymbolHeight(_SYMBOL_HEIGHT * zoom)
     legend.setStyleFont(enums.LEGEND_SUBGROUP, CELL_HEADING.font(zoom))
     legend.setStyleFont(enums.LEGEND_LABEL, CELL.font(zoom))
-    legend.setStyleMargin(enums.LEGEND_SYMBOL, QgsLegendStyle.Side.Top, 1.4 * zoom)
+    legend.setStyleMargin(enums.LEGEND_SYMBOL, QgsLegendStyle.Side.Top, _SYMBOL_GAP * zoom)
     legend.setStyleMargin(enums.LEGEND_SYMBOL, QgsLegendStyle.Side.Left, 0.8 * zoom)
     document.place(legend, area.adjusted(0, 1, 0, 0))
+
+
+def legend_height(layers: Sequence[QgsVectorLayer]) -> float:
+    """Of its longest column. QGIS tells a legend's size only once it is drawn."""
+    heights = [0.0]
+    for layer in layers:
+        entries = layer.renderer().legendSymbolItems()
+        for _, places in _legend_parts(layer):
+            symbols = [entries[place].symbol() for place in places]
+            sizes = [it.size() if isinstance(it, QgsMarkerSymbol) else 0 for it in symbols]
+            heights.append(sum(max(size, _SYMBOL_HEIGHT) + _SYMBOL_GAP for size in sizes))
+    return max(heights) + _LEGEND_HEADING
 
 
 def _legend_parts(layer: QgsVectorLayer) -> list[tuple[str, list[int]]]:

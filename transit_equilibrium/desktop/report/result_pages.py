@@ -177,7 +177,7 @@ def network_pages(document: Document, source: Source) -> Iterator[None]:
             (words.whole(summary["routes"]), tr("routes")),
             (words.whole(summary["stops"]), tr("stops")),
             (words.whole(summary["vehicles_per_hour"]), tr("departures per hour")),
-            (words.whole(summary["fleet"]), tr("vehicles under way at a time")),
+            (words.whole(summary["fleet"]), tr("vehicles needed")),
         ]
     )
     source.add_map(document, ["supply"], grey=False)

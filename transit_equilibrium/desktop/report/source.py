@@ -15,10 +15,10 @@ from ..frames import FRAMED_WITH, busy_extent
 from ..layers import add_group, find_layer
 from ..results_file import read_metadata, read_table
 from .document import GAP, WIDTH, Document
-from .maps import add_legend, add_map
+from .maps import add_legend, add_map, legend_height
 from .tables import Ranking, add_table
 
-LEGEND_HEIGHT = 36.0
+LEAST_LEGEND_HEIGHT = 36.0
 LEAST_MAP_HEIGHT = 90.0
 LEAST_RANKING_HEIGHT = 42.0
 SURROUNDINGS = 0.025  # of the network's span
@@ -75,8 +75,9 @@ class Source:
         subject = self.whole(*views) if subject is None else subject
         if not layers or subject.isNull():
             return
-        document.need(LEAST_MAP_HEIGHT + LEGEND_HEIGHT)
-        height = document.room - LEGEND_HEIGHT - GAP / 2
+        below = max(LEAST_LEGEND_HEIGHT, legend_height(layers) + GAP)
+        document.need(LEAST_MAP_HEIGHT + below)
+        height = document.room - below - GAP / 2
         wide = subject.width() * math.cos(math.radians(subject.center().y()))
         fitted = max(WIDTH * subject.height() / wide + 14, LEAST_MAP_HEIGHT) if wide else height
         tallest = height - LEAST_RANKING_HEIGHT
@@ -87,7 +88,7 @@ class Source:
         drawn = stacked(layers, self.layers("network") if grey else [], subject)
         drawn = [*self.layers("study area", *["places"] * named), *drawn, *self.layers("streets")]
         item = add_map(document, area, drawn, subject)
-        add_legend(document, document.take(LEGEND_HEIGHT - GAP, GAP), item, layers)
+        add_legend(document, document.take(below - GAP, GAP), item, layers)
         if ranking is not None and ranked:
             document.heading(ranking.heading)
             add_table(document, ranking.columns, ranking.rows, cut=True)

@@ -42,6 +42,7 @@ ALIASES = {
     "area_km2": "Area reached (km²)",
     "uncrowded_area_km2": "Area reached without crowding (km²)",
     "vehicle_km": "Vehicle-km",
+    "passenger_km": "Passenger-km",
     "headway_cv": "Irregularity of headways (0 to 1)",
     "ride_weight": "Weight of riding",
 }
