@@ -150,6 +150,21 @@ def test_what_an_hour_saved_costs(solved, edited):
     assert comparison.headlines[-1].endswith("up 540 EUR, or 135 EUR for each hour saved.")
 
 
+def test_a_mode_without_a_rate_does_not_run_for_nothing(edited):
+    rates = "[operation]\ncost_per_vehicle_hour.bus = 60"
+    tram = 'new_route = "T"\nmode = "tram"\nstops = ["A", "B"]\nheadway_min = 5\nspeed_kmh = 30\n'
+    with_tram = edited(tram + rates)
+    told = 'The operating cost leaves out "tram", for which no rate is given.'
+    comparison = compare(edited(), with_tram)
+    assert told in with_tram.warnings and comparison.warnings.count(told) == 1
+    assert comparison.headlines[-1] == (
+        'The change in operating cost is unknown, as "tram" has no rate. '
+        "That of the rest is unchanged."
+    )
+    more_buses = edited(f'{tram}[[scenario.edits]]\nroute = "1"\nheadway_min = 5\n{rates}')
+    assert "Operating cost in the window: up" in compare(with_tram, more_buses).headlines[-1]
+
+
 def test_a_small_change_in_a_steep_wait_is_shown(solved):
     def run(places):
         more = f'[[scenario.edits]]\nroute = "1"\ncapacity = {places}'
@@ -355,9 +370,12 @@ def test_a_verdict_that_crowding_turns_round_says_so_and_where(solved):
     # of those passengers now take places that the queue at B needs.
     assert verdict.figures["hours_saved_without_crowding"] == pytest.approx(240 * 0.5 / 60)
     assert verdict.headlines[0].startswith("Passengers lose")
-    assert "they would save 2. The wait for room grows most at Stop B," in verdict.headlines[0]
+    assert (
+        "they would save 2. The wait for room grows most, in hours, at Stop B,"
+        in verdict.headlines[0]
+    )
     back = compare(with_first_hop(4), with_first_hop(20)).headlines[0]
-    assert "they would lose 2. The wait for room falls most at Stop B," in back
+    assert "they would lose 2. The wait for room falls most, in hours, at Stop B," in back
 
 
 @pytest.mark.parametrize("edit", ['route = "3"\nremove = true', 'route = "1"\nheadway_min = 5'])

@@ -7,6 +7,8 @@ from support.audit import assert_verified
 from support.feeds import DATE, Line, clock, feed_tables, write_tables
 
 import transit_equilibrium as te
+from transit_equilibrium.analyses.explain_stop import explain_stop
+from transit_equilibrium.analyses.explain_trip import explain_trip
 from transit_equilibrium.results.audit import audit_arrays
 
 RAIL = 2
@@ -111,6 +113,8 @@ def test_no_vehicle_is_overfilled_where_it_runs_on_as_a_smaller_one(run):
     vehicles = {"route_capacity": {"1": 100, "2": 10}}
     result = run(through(), {"A C": 600}, model={"congestion": "bulk-queue"}, vehicles=vehicles)
     assert 0.9 < result.segments["load_factor"].max() < 1.001
+    lost = result.lines.set_index("route_id")["lost_hours"]
+    assert lost["2"] > 1 and lost.sum() == approx(result.summary["extra_waiting_hours"])
 
 
 @pytest.mark.parametrize(
@@ -185,6 +189,19 @@ def test_a_long_trip_counts_where_it_serves_the_window(run):
         Line("in", "X Y Z", [340, 20], departures=("02:00",)),
     ]
     assert costs(run(feed_tables(lines), {"A B": 2, "Y Z": 2})) == approx([120 + 20] * 2)
+
+
+def test_a_stop_that_few_long_trips_reach_in_the_window(run):
+    """All four leave A in the window, and only the first leaves B in it."""
+    leaving = ("07:00", "07:30", "08:00", "08:30")
+    tables = feed_tables([Line("1", "A B C", [100, 100], departures=leaving)])
+    result = run(tables, {"B C": 2})
+    told = explain_stop(result, "B")
+    assert told.layers["calls"]["headway_min"].tolist() == approx([120])
+    assert not any("room" in it for it in told.headlines)
+    assert explain_trip(result, "B", "C").layers["boardings"]["headway_min"].tolist() == [120]
+    assert any("100% of the passenger-km" in it for it in result.warnings)
+    assert not any("passenger-km" in it for it in run(tables, {"A B": 2}).warnings)
 
 
 def test_only_those_who_ride_on_pay_the_dwell(run):

@@ -51,10 +51,10 @@ def test_a_line_with_room_is_not_blamed_for_the_full_one_beside_it(tmp_path):
     assert small["lost_hours"] + large["lost_hours"] == approx(total) and total > 1
     everyone = f"Stop A (400 an hour wait {amount(60 * total / 800)} min longer)"
     assert f"People are left waiting at {everyone}" in small["finding"]
-    assert "has room" not in small["finding"]
+    assert "other lines" not in small["finding"]
     # With under 100 boarders a vehicle, 1,000 places run out less than once in e^10 times.
     assert large["lost_hours"] < np.exp(-10) * total and large["max_load_factor"] < 0.2
-    assert "It has room at Stop A" in large["finding"]
+    assert "Mostly other lines keep its passengers waiting at Stop A" in large["finding"]
     assert "left waiting" not in large["finding"]
 
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import pandas as pd
-
-from ..notices import amount, some_of
-from ..results.doubts import NOT_CONVERGED, service_doubts
+from ..notices import amount
+from ..results.doubts import NOT_CONVERGED, left_out_of_cost, service_doubts
 from ..results.result import Result
 from ..settings.scenario import NamedScenario
 from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
 from .benefit import hours_saved_without_crowding
 from .differences import Differences
-from .headlines import headlines
+from .headlines import headlines, unpriced_modes
 from .judged import Judged
 from .mismatches import RunInputs, has_other_scenario, mismatches, other_demand, other_settings
 from .profiles import profiles
@@ -103,7 +101,5 @@ def _doubts(differences: Differences) -> Iterator[str]:
             f"{amount(trips)} trips cost more in one result than giving up does in the other. "
             "They are priced as given up, like the trips that have no path."
         )
-    lines = pd.concat([supply.lines for supply in differences.supplies])
-    unpriced = lines["mode"][lines["operating_cost"].isna()].unique()
-    if 0 < len(unpriced) < lines["mode"].nunique():
-        yield f"The operating cost leaves out {some_of(unpriced)}, for which no rate is given."
+    if unpriced := unpriced_modes(differences):
+        yield left_out_of_cost(unpriced)

@@ -70,7 +70,11 @@ def _departures(result: Result, rows: pd.Index) -> pd.DataFrame:
         shapely.LineString(shapely.get_coordinates(segments.geometry.iloc[start:end]))
         for start, end in zip(here, ends, strict=True)
     ]
-    calls = segments.assign(alightings_per_hour=alighting, free_places=free.clip(lower=0))
+    calls = segments.assign(
+        headway_min=result.supply.headway_at_start_min,
+        alightings_per_hour=alighting,
+        free_places=free.clip(lower=0),
+    )
     columns = [
         *("route_name", "headsign", "headway_min", "effective_headway_min", "wait_min", "queue"),
         *("boardings_per_hour", "alightings_per_hour", "free_places", "colour", "line_id"),

@@ -166,7 +166,7 @@ def _boardings(result: Result, steps: pd.DataFrame) -> gpd.GeoDataFrame:
     table = stops[["stop_name"]].assign(
         route_name=hops["route_name"],
         share=boards["share"].to_numpy(),
-        headway_min=hops["headway_min"],
+        headway_min=result.supply.headway_at_start_min[boards["segment"]],
         effective_headway_min=hops["effective_headway_min"],
         wait_min=boards["wait_min"].to_numpy(),
         headsign=hops["headsign"],

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..notices import amount
+from ..notices import amount, some_of
 from .differences import Differences
 
 NOTABLE = 0.1  # of the benefit
@@ -52,7 +52,7 @@ def headlines(
     ]
     if "operating_cost" in totals.index:
         cost = totals.loc["operating_cost"]
-        sentences.append(_for_the_money(cost, 0 if figures["within_noise"] else saved))
+        sentences.append(_for_the_money(cost, 0 if figures["within_noise"] else saved, tables))
     return sentences
 
 
@@ -76,9 +76,9 @@ def _by_crowding(figures: dict[str, Any], stops: pd.DataFrame) -> str:
         return text
     stop = stops.loc[most[0]]
     return (
-        f"{text} The wait for room {'falls' if saved > without else 'grows'} most at "
-        f"{stop['stop_name']}, from {amount(stop['base_extra_wait_min'])} to "
-        f"{amount(stop['other_extra_wait_min'])} min."
+        f"{text} The wait for room {'falls' if saved > without else 'grows'} most, in hours, at "
+        f"{stop['stop_name']}, where each boarder's goes from "
+        f"{amount(stop['base_extra_wait_min'])} to {amount(stop['other_extra_wait_min'])} min."
     )
 
 
@@ -101,17 +101,38 @@ def _cut_off(differences: Differences) -> str:
     return f" Of those that lose their path, {amount(trips.max())} {verb} at {name}."
 
 
-def _for_the_money(cost: pd.Series, saved: float) -> str:
+def unpriced_modes(differences: Differences) -> list[str]:
+    """Those that the operating cost leaves out, if there is one."""
+    supplies = differences.supplies
+    has_cost = any(it.summary["operating_cost"] is not None for it in supplies)
+    return sorted({mode for it in supplies for mode in it.unpriced_modes}) if has_cost else []
+
+
+def _for_the_money(cost: pd.Series, saved: float, differences: Differences) -> str:
     def money(value: float) -> str:
         return f"{amount(abs(value))} {cost['unit']}".strip()
 
+    more = cost["change"]
+    moves = "unchanged" if cost["within_noise"] else f"{'up' if more > 0 else 'down'} {money(more)}"
+    if changed := [it for it in unpriced_modes(differences) if _runs_otherwise(it, differences)]:
+        return (
+            f"The change in operating cost is unknown, as {some_of(changed)} has no rate. "
+            f"That of the rest is {moves}."
+        )
     if cost["within_noise"]:
         return "Operating cost: unchanged."
-    more = cost["change"]
-    text = f"Operating cost in the window: {'up' if more > 0 else 'down'} {money(more)}"
+    text = f"Operating cost in the window: {moves}"
     if saved * more <= 0:
         return f"{text}."
     return f"{text}, or {money(more / saved)} for each hour {'saved' if saved > 0 else 'lost'}."
+
+
+def _runs_otherwise(mode: str, differences: Differences) -> bool:
+    before, after = (
+        it.lines.loc[it.lines["mode"] == mode, ["vehicle_hours", "vehicle_km"]].sum()
+        for it in differences.supplies
+    )
+    return not all(map(_is_rounding, after - before, before))
 
 
 def _is_rounding(change: float, total: float) -> bool:

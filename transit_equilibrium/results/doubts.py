@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -25,6 +25,7 @@ SUSPECT_CROWDING_SHARE = 0.05
 SUSPECT_WALKING_SHARE = 0.02  # of trips between stops
 SUSPECT_SHARED_HOPS = 0.5  # of one direction of a new route
 SUSPECT_TWICE_PER_HOUR = 1.0  # passengers of one route
+FEW_LEAVE, SUSPECT_OUTLASTING_SHARE = 0.67, 0.05  # of a hop's places, and of the passenger-km
 RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the share of boardings
 
 
@@ -94,6 +95,9 @@ def service_doubts(result: Result) -> Iterator[str]:
         elif result.settings.model.preset == PLANNING:
             yield from _alongside_others(result, route_id, own.to_numpy())
     yield from _calling_twice(result)
+    yield from _outlasting(result)
+    if result.supply.summary["operating_cost"] is not None and result.supply.unpriced_modes:
+        yield left_out_of_cost(result.supply.unpriced_modes)
     has_other_stops = len(result.network.timetable.ground) > 0
     is_held = result.settings.model.other_stop_penalty_min and not result.demand.zoned
     if is_held and (has_other_stops or result.settings.scenario.edits):
@@ -137,6 +141,26 @@ def _calling_twice(result: Result) -> Iterator[str]:
             "came. Their waits are too short, by up to half, so a spur or loop there can seem to "
             "save time."
         )
+
+
+def _outlasting(result: Result) -> Iterator[str]:
+    """A line has the same places at every hop, or those aboard would not fit into the next."""
+    hops, corridor = result.segments, result.supply.corridor_of_segment
+    leaving = hops["capacity_per_hour"] * result.network.timetable.segments["departure_share"]
+    part = leaving.groupby(corridor).sum() / result.supply.corridors["capacity_per_hour"]
+    ridden = hops["load_per_hour"] * hops["length_km"]
+    share = ridden[part.to_numpy()[corridor] <= FEW_LEAVE].sum() / max(ridden.sum(), 1e-300)
+    if share >= SUSPECT_OUTLASTING_SHARE:
+        yield (
+            f"{share:.0%} of the passenger-km are on hops that a third or more of their vehicles "
+            "pass before or after the window, since the trips last longer than it does. Those "
+            "vehicles' places count all the same, so load factors there may be too low. A longer "
+            "window cures that."
+        )
+
+
+def left_out_of_cost(modes: Sequence[str]) -> str:
+    return f"The operating cost leaves out {some_of(modes)}, for which no rate is given."
 
 
 def _touches_anything(result: Result, is_own_line: np.ndarray) -> bool:

@@ -117,7 +117,7 @@ def _waiting(hops: Columns) -> str:
     if hops["caused"].sum() >= borne.sum() / 2:
         sentence, stops = " People are left waiting at {}.", to_blame
     else:
-        sentence, stops = " It has room at {}, but other lines there come too full.", ~to_blame
+        sentence, stops = " Mostly other lines keep its passengers waiting at {}.", ~to_blame
     delayed = _delays(hops["from_stop_name"], hops["delay_min"] * stops, hops["wanting_per_hour"])
     return sentence.format(delayed) if delayed else ""
 

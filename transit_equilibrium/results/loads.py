@@ -74,6 +74,7 @@ def loaded_lines(
         caused=caused, wanting_per_hour=60 * wanting, delay_min=ratio(delayed, wanting)
     )
     on_board = (equilibrium.flow * network.riding_min) @ network.segment_shares
+    lost = caused + by_segment(network, ArcKind.GATE, waiting.caused)
     return supply.lines.assign(
         boardings_per_hour=hops["boardings_per_hour"].sum(),
         max_load_per_hour=hops["load_per_hour"].max(),
@@ -82,7 +83,7 @@ def loaded_lines(
         passenger_hours=sum_by(line, on_board, len(hops)) * supply.timetable.duration_min / 60,
         passenger_km=(passengers * segments["length_km"]).groupby(line).sum(),
         through_per_hour=through_per_hour,
-        lost_hours=sum_by(line, caused, len(hops)) * supply.timetable.duration_min / 60,
+        lost_hours=sum_by(line, lost, len(hops)) * supply.timetable.duration_min / 60,
         finding=supply.lines["line_id"].map(line_findings(explained)),
     )
 

@@ -164,6 +164,17 @@ class Supply:
         return self.timetable.segments.groupby(["from_stop", "to_stop"]).ngroup().to_numpy()
 
     @cached_property
+    def headway_at_start_min(self) -> Floats:
+        """By segment: its line's, unless trips outlast the window. NaN where none leaves in it."""
+        share = self.timetable.segments["departure_share"]
+        return (self.segments["headway_min"] / share.where(share > 0)).to_numpy()
+
+    @cached_property
+    def unpriced_modes(self) -> list[str]:
+        """Those that have no rate of operating cost."""
+        return sorted(set(self.lines["mode"][self.lines["operating_cost"].isna()]))
+
+    @cached_property
     def _departures(self) -> Floats:
         return departures_per_hour(self.timetable)
 
