@@ -1,10 +1,12 @@
 """The Processing provider, on the paper's Example 1."""
 
 import threading
+from pathlib import Path
 
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsField,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -19,6 +21,7 @@ from transit_equilibrium.desktop.algorithms.provider import Provider
 from transit_equilibrium.desktop.layers import add_result
 from transit_equilibrium.desktop.results_file import read_metadata, read_table
 from transit_equilibrium.desktop.zones import copy_zones
+from transit_equilibrium.settings.study import from_saved
 
 
 @pytest.fixture
@@ -121,6 +124,28 @@ def test_gravity_from_a_layer_feeds_the_assignment(process, demo_study, tmp_path
     )
     assert result["TRIPS"] == pytest.approx(900, rel=1e-3)
     assert read_metadata(result["OUTPUT"])["summary"]["estimated_demand"]
+
+
+def test_an_assignment_keeps_the_zones_that_its_result_needs(process, folder):
+    (folder / "od.csv").write_text("origin,destination,trips\n7,8,100\n")
+    given = {"FEED": folder / "feed.zip", "DEMAND": folder / "od.csv", "OUTPUT": folder / "r.gpkg"}
+
+    given["ZONES"] = folder / "mine.gpkg"
+
+    def zones_of_a_run(zones):
+        copy_zones(zones, given["ZONES"])
+        result = Path(process("assign", **given)["OUTPUT"])
+        return from_saved(read_metadata(result), result).demand.zones
+
+    first, other = zones_of_a_run(zone_layer()), zone_layer()
+    assert first == folder / "r-input-zones.gpkg" == zones_of_a_run(zone_layer())
+    before = first.read_bytes()
+    other.addExpressionField("1", QgsField("more", other.fields()[0].type()))
+    assert zones_of_a_run(other).name == "r-input-zones-2.gpkg" and first.read_bytes() == before
+    (folder / "od.csv").write_text("origin,destination,trips\n7,99,100\n")
+    with pytest.raises(QgsProcessingException, match="99"):
+        process("assign", **given | {"OUTPUT": folder / "failed.gpkg"})
+    assert not list(folder.glob("failed*"))
 
 
 def test_fit_and_calibrate(process, tmp_path):

@@ -52,6 +52,24 @@ def test_a_result_says_what_has_changed_since(dock):
     assert "differs from this result in: Demand file, Scenario." in note.text()
 
 
+def test_a_run_does_not_take_the_name_of_a_moved_result_that_is_still_on_the_map(dock):
+    run(dock)
+    first = dock.workspace.result
+    first.rename(first.with_name("kept.gpkg"))
+    run(dock)
+    assert dock.workspace.result != first and not first.exists()
+
+
+def test_zones_that_are_chosen_during_an_estimate_stay(dock, warned, tmp_path):
+    matrix = dock.workspace.study.demand.path
+    dock.demand.estimate_button.click()
+    dock.workspace.update("demand", zones=tmp_path / "other.gpkg")
+    chosen = dock.workspace.study.demand
+    dock.settle()
+    assert dock.workspace.study.demand == chosen and chosen.path == matrix
+    assert "were changed meanwhile" in warned[0]
+
+
 def test_continue_finishes_the_result_on_show(dock):
     workspace = dock.workspace
     workspace.update("demand", scale=2.5)

@@ -428,11 +428,19 @@ def test_a_report_in_the_background_can_be_cancelled(files, workspace, wait_unti
     wait_until(lambda: "Drawing the pages" in stages)
     workspace.cancel()
     wait_until(lambda: not workspace.busy)
-    assert list(pdf.parent.iterdir()) == []
+    assert list(pdf.parent.iterdir()) == [] == workspace.project.layoutManager().layouts()
     exports.write_report(files["result"], pdf, "A4")
     wait_until(lambda: not workspace.busy)
     assert "456 trips in the window" in pages_of(pdf)[0] and not workspace.failures
     assert not any("draws it itself" in (text or "") for text in stages)
+
+
+def test_a_report_whose_layers_go_meanwhile_is_not_written(files, workspace, wait_until, tmp_path):
+    Exports(workspace, lambda: None).write_report(files["result"], tmp_path / "r.pdf", "A4")
+    wait_until(workspace.project.mapLayers)
+    workspace.project.removeAllMapLayers()
+    wait_until(lambda: not workspace.busy)
+    assert "layers were removed" in workspace.failures[0] and not (tmp_path / "r.pdf").exists()
 
 
 def test_without_the_plugin_every_listed_layer_opens(files):

@@ -8,7 +8,7 @@ from support.processes import alive, script, stubborn_engine
 
 from transit_equilibrium import __version__
 from transit_equilibrium.desktop.engine.command import run_command
-from transit_equilibrium.desktop.engine.process import EngineError, Watcher
+from transit_equilibrium.desktop.engine.process import Cancelled, EngineError, Watcher
 from transit_equilibrium.settings.demand import DemandSettings
 from transit_equilibrium.settings.study import Study
 
@@ -37,6 +37,15 @@ def test_cancel_ends_the_engine_and_its_child_and_leaves_no_file(workspace, stuc
     assert workspace.events[-1] == {"event": "cancelled"}
     assert list(workspace.folder.iterdir()) == []
     assert workspace.failures == []
+
+
+def test_a_cancelled_sweep_keeps_only_its_whole_runs(tmp_path):
+    runs, python = tmp_path / "runs", stubborn_engine(tmp_path / "python", __version__)
+    (runs / ".partial-1-ab").mkdir(parents=True)
+    (runs / "whole.gpkg").touch()
+    with pytest.raises(Cancelled):
+        run_command(python, ["sweep", "--runs", runs], Watcher(print, lambda: True))
+    assert [it.name for it in runs.iterdir()] == ["whole.gpkg"]
 
 
 def test_closing_has_cleaned_up_when_it_returns(workspace, stuck, wait_until):

@@ -172,6 +172,11 @@ def file_of(layer: QgsVectorLayer) -> Path:
     return Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source())["path"]).resolve()
 
 
+def files_shown(project: QgsProject) -> set[Path]:
+    """Those of our layers. A new file must not take such a name, even if the old one is gone."""
+    return {file_of(it) for it in project.mapLayers().values() if it.customProperty(VIEW_PROPERTY)}
+
+
 def local_crs(centre: QgsPointXY) -> QgsCoordinateReferenceSystem:
     """The UTM zone of a longitude and latitude, in which a city keeps its shape and scale."""
     zone = int((centre.x() + 180) // 6) % 60 + 1

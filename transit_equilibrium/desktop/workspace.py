@@ -32,7 +32,7 @@ from .engine.process import EngineError, Watcher
 from .engine.task import EngineTask
 from .followed import FollowedLayers
 from .i18n import tr
-from .layers import add_result
+from .layers import add_result, files_shown
 from .resources import NAME
 from .results_file import read_metadata
 from .study_file import run_with_studies
@@ -188,7 +188,7 @@ class Workspace(QObject):
                 return output_paths(self.study.outputs, path).values()
             return [zones_beside(path)]
 
-        return unused_path(self.folder / f"{stem}{suffix}", beside)
+        return unused_path(self.folder / f"{stem}{suffix}", beside, files_shown(self.project))
 
     def show(self, path: Path, title: str | None = None) -> QgsLayerTreeGroup:
         """Put a GeoPackage of any kind on the map. That of a run becomes the current result."""

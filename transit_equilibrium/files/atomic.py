@@ -112,6 +112,12 @@ def discard_unfinished() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def discard_left_over(folder: Path) -> None:
+    """Remove what a process that was killed had been writing there."""
+    for partial in folder.glob(f"{PARTIAL_PREFIX}*"):
+        shutil.rmtree(partial, ignore_errors=True)
+
+
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """A folder that lasts for one piece of writing, and takes the writer's side files with it."""

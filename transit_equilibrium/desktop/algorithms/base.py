@@ -28,7 +28,7 @@ from ..engine.task import Supervisor
 from ..events import pass_text, percent_done
 from ..i18n import tr
 from ..labels import in_labels
-from ..layers import VIEW_PROPERTY, add_result, file_of
+from ..layers import add_result, files_shown
 from ..resources import plugin_icon
 from ..study_file import run_with_studies
 
@@ -65,8 +65,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> bool:
         """Only this step is on the main thread, where the project may be read."""
-        layers = context.project().mapLayers().values() if context.project() else ()
-        self._on_map = {file_of(it) for it in layers if it.customProperty(VIEW_PROPERTY)}
+        self._on_map = files_shown(context.project()) if context.project() else set()
         return True
 
     def processAlgorithm(
@@ -134,7 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
         out = self.output()
         # Only Windows would refuse by itself.
         if any(path.resolve() in self._on_map for path in (out, *beside(out))):
-            out = path_beside(out, self.watcher, beside)
+            out = path_beside(out, self.watcher, beside, self._on_map)
         reply = run_with_studies(engine_python(), arguments, self.watcher, out)
         for sentence in reply.data.get("headlines", ()):
             self.feedback.pushInfo(sentence)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from qgis.core import (
 )
 
 from ...errors import InputError
+from ...files.atomic import replacing
 from ...settings.declare import declared
 from ...settings.demand import (
     DemandSettings,
@@ -31,9 +33,10 @@ from ...settings.results import ResultSettings
 from ...settings.study import Study
 from ...settings.supply import FeedSettings, VehicleSettings, WalkingSettings
 from .. import enums
+from ..engine.command import numbered
 from ..forms import caption
 from ..i18n import tr
-from ..zones import copy_zones
+from ..zones import are_alike, copy_zones
 from .base import Algorithm
 from .parameters import add_settings, folded, read_settings
 
@@ -124,8 +127,27 @@ class Assign(FeedAlgorithm):
         self.add_run_outputs()
 
     def work(self) -> dict[str, Any]:
-        with self.study(self.file("DEMAND")) as study:
-            return self.run_for_map(["run", study])
+        with self.study(self.file("DEMAND")) as study, self._kept(study.demand.zones) as zones:
+            demand = replace(study.demand, zones=zones)
+            return self.run_for_map(["run", replace(study, demand=demand)])
+
+    @contextmanager
+    def _kept(self, zones: Path | None) -> Iterator[Path | None]:
+        """A lasting copy beside the result, which needs it to be continued or analysed."""
+        if zones is None:
+            yield None
+            return
+        out = self.output()
+        names = numbered(out.with_name(f"{out.stem}-input-zones.gpkg"))
+        kept = next(it for it in names if not it.exists() or are_alike(zones, it))
+        with ExitStack() as undo:
+            if not kept.exists():
+                with replacing(kept) as written:
+                    shutil.copyfile(zones, written)
+                undo.callback(kept.unlink)
+            yield kept
+            undo.pop_all()
+        self.feedback.pushInfo(tr("The result's zones are kept in {}.").format(kept))
 
 
 class MapService(FeedAlgorithm):

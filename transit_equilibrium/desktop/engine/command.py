@@ -6,15 +6,16 @@ import itertools
 import json
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...files.atomic import scratch_folder
+from ...files.atomic import discard_left_over, scratch_folder
 from ..i18n import tr
 from .process import (
+    Cancelled,
     DeadEngine,
     EngineError,
     Watcher,
@@ -72,11 +73,19 @@ def run_command(
     return Reply(_relocated(data, moved), moved.get(staged, out))
 
 
-def unused_path(path: Path, beside: Beside = lambda _: ()) -> Path:
-    """The first of itself, name-2, name-3, ... that is free, as are the paths `beside` it."""
-    numbered = (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
-    names = itertools.chain([path], numbered)
-    return next(it for it in names if not any(one.exists() for one in (it, *beside(it))))
+def numbered(path: Path) -> Iterator[Path]:
+    """Itself, name-2, name-3, ..."""
+    yield path
+    yield from (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
+
+
+def unused_path(path: Path, beside: Beside = lambda _: (), taken: Collection[Path] = ()) -> Path:
+    """The first `numbered` name that is free, as are the paths `beside` it."""
+
+    def is_free(one: Path) -> bool:
+        return not (one.exists() or one.resolve() in taken)
+
+    return next(it for it in numbered(path) if all(map(is_free, (it, *beside(it)))))
 
 
 def _move(written: Path, target: Path, watcher: Watcher) -> Path:
@@ -91,9 +100,11 @@ def _move(written: Path, target: Path, watcher: Watcher) -> Path:
     return written.replace(path_beside(target, watcher))
 
 
-def path_beside(wanted: Path, watcher: Watcher, beside: Beside = lambda _: ()) -> Path:
+def path_beside(
+    wanted: Path, watcher: Watcher, beside: Beside = lambda _: (), taken: Collection[Path] = ()
+) -> Path:
     """A free path for an output whose own is in use, with a warning."""
-    free = unused_path(wanted, beside)
+    free = unused_path(wanted, beside, taken)
     text = tr("{wanted} is in use, so {other} was written instead.")
     watcher.tell({"event": "warning", "text": text.format(wanted=wanted, other=free.name)})
     return free
@@ -127,7 +138,12 @@ def _run(python: str | Path, arguments: Sequence[object], watcher: Watcher) -> d
     )
     with tempfile.TemporaryDirectory(prefix="transit-equilibrium-") as scratch:
         variables = temporary_files_in(scratch)
-        done = run_process(command, watcher.is_cancelled, None, on_stderr, variables)
+        try:
+            done = run_process(command, watcher.is_cancelled, None, on_stderr, variables)
+        except Cancelled:
+            if "--runs" in arguments:  # a sweep keeps those as it goes, outside the hidden folder
+                discard_left_over(Path(str(arguments[arguments.index("--runs") + 1])))
+            raise
     data = _json_object(done.stdout)
     if done.status in (0, NOT_CONVERGED) and data is not None:
         return data

@@ -189,11 +189,17 @@ class DemandPage(QWidget):
                 "gravity",
                 replace(study, demand=replace(demand, **self._spread), estimate=estimate),
             ]
-            take = partial(self._take_estimate, demand)
+            take = partial(self._take_estimate, study.demand, demand)
             workspace.run(tr("Estimating the demand"), arguments, take, out)
 
-    def _take_estimate(self, demand: DemandSettings, reply: Reply) -> None:
-        data = reply.data
+    def _take_estimate(self, before: DemandSettings, demand: DemandSettings, reply: Reply) -> None:
+        data, now = reply.data, self.workspace.study.demand
+        if any(
+            getattr(now, key) != getattr(before, key) for key in ("path", *declared(ZoneSettings))
+        ):
+            text = tr("The demand or its zones were changed meanwhile, so {} is not used.")
+            self.workspace.warn(text.format(reply.output))
+            return
         demand = replace(
             demand, **self._spread, path=reply.output, zones=demand.zones or Path(data["zones"])
         )

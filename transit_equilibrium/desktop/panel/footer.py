@@ -44,6 +44,7 @@ class Footer(QWidget):
         workspace.told.connect(self._tell)
         workspace.failed.connect(self._fail)
         workspace.study_changed.connect(self.error.hide)
+        workspace.study_replaced.connect(self._forget_outcome)
         for changed in (workspace.busy_changed, workspace.engine_changed):
             changed.connect(self._show_buttons)
         self.error.hide()
@@ -54,6 +55,10 @@ class Footer(QWidget):
         self._progress.setVisible(self.workspace.busy)
         self.keep_button.hide()
         self._starting.setVisible(not self.workspace.busy and engine_state() is State.READY)
+
+    def _forget_outcome(self) -> None:
+        if not self.workspace.busy:
+            self.status.hide()
 
     def _start(self, title: str) -> None:
         self.error.hide()

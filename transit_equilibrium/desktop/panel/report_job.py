@@ -11,9 +11,11 @@ from typing import Callable
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import QObject, QTimer
 
+from ...errors import InputError
 from ..engine.process import POLL_SECONDS, Cancelled, Watcher
 from ..i18n import tr
-from ..report import lay_out
+from ..layers import VIEW_PROPERTY, file_of
+from ..report import lay_out, withdraw
 from ..report.apart import NoSecondQgis, export_apart, packed
 from ..report.document import Document
 from ..report.exporting import export_layout
@@ -34,6 +36,7 @@ class ReportJob(QObject):
         super().__init__(workspace)
         self._workspace, self._document = workspace, document
         self._output, self._on_done = output, on_done
+        self._paths = {Path(it).resolve() for it in paths}
         self._steps = lay_out(document, paths)
         self._laid_out: queue.Queue[str | Exception] = queue.Queue()
         self._timer = QTimer(self)
@@ -45,7 +48,26 @@ class ReportJob(QObject):
         if not was_busy:
             for ended in (workspace.busy_changed, workspace.closing, workspace.project.cleared):
                 ended.connect(self._timer.stop)
+            workspace.project.layersWillBeRemoved.connect(self._notice_removal)
+            workspace.told.connect(self._notice_end)
             self._timer.start(0)
+
+    def _notice_removal(self, ids: list[str]) -> None:
+        """Pages would lose their maps."""
+        layers = map(self._workspace.project.mapLayer, ids)
+        if self._timer.isActive() and any(
+            it.customProperty(VIEW_PROPERTY) and file_of(it) in self._paths for it in layers
+        ):
+            self._timer.stop()
+            cause = tr("The report's layers were removed while its pages were laid out.")
+            self._laid_out.put(InputError(cause, tr("Make it again.")))
+
+    def _notice_end(self, event: dict[str, object]) -> None:
+        if event["event"] == "cancelled":
+            withdraw(self._document.layout)
+        if event["event"] in ("cancelled", "failed", "done"):
+            self._workspace.told.disconnect(self._notice_end)
+            self._workspace.project.layersWillBeRemoved.disconnect(self._notice_removal)
 
     def _step(self) -> None:
         try:

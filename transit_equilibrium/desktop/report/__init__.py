@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
+from qgis.PyQt import sip
 
 from ...errors import InputError
 from ...settings.results import title_of
@@ -68,7 +69,9 @@ def export_report(
     for _ in lay_out(document, [gpkg_path, *extras]):
         if feedback.isCanceled():
             return []
-    return export_layout(document.layout, Path(output), feedback)
+    if not (written := export_layout(document.layout, Path(output), feedback)):
+        withdraw(document.layout)
+    return written
 
 
 def new_document(project: QgsProject, page: str, contents: Contents) -> Document:
@@ -102,6 +105,12 @@ def lay_out(document: Document, paths: Sequence[str | Path]) -> Iterator[None]:
             yield
         summary_pages.add_warnings(document, sources)
     _register(document.layout, main.metadata.get("title") or main.path.stem)
+
+
+def withdraw(layout: QgsPrintLayout) -> None:
+    """Take that of a cancelled report out of the project again."""
+    if not sip.isdeleted(layout):  # with its project, or by the user
+        layout.project().layoutManager().removeLayout(layout)
 
 
 def _register(layout: QgsPrintLayout, title: str) -> None:
