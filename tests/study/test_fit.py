@@ -217,6 +217,17 @@ def test_nobody_is_carried_on_to_where_no_count_shows_them(built, block):
     assert 'of "X" differ by 30' in told and ("Some may stay aboard" in told) == block
 
 
+@pytest.mark.parametrize("passes", [1, 1000])
+def test_a_fitted_demand_remembers_that_its_run_fell_short(command, tmp_path, passes):
+    study, out = write_study(tmp_path, EXAMPLE_1, {"A B": 500}), tmp_path / "fitted.csv"
+    (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,560\n")
+    flags = ["--counts", tmp_path / "counts.csv", "--max-iterations", passes]
+    command("fit", study, *flags, "--out", out)
+    summary = te.run(study, settings={"demand": {"path": str(out)}}).summary
+    assert summary["converged"]
+    assert ("did not converge" in summary["estimated_demand"]) == (passes == 1)
+
+
 @pytest.fixture
 def overlapping(tmp_path):
     """Two like routes, which the model fills alike. In truth nearly everyone takes the first."""

@@ -24,6 +24,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from ..errors import InputError
 from ..files.atomic import replacing
 from ..settings import palette
+from ..settings.fit import demand_mark
 from ..settings.framing import Box
 from ..settings.presets import PAPER
 from ..settings.results import ResultSettings
@@ -231,7 +232,7 @@ def _write_headings(figure: Figure, metadata: Mapping[str, Any], is_cut: bool) -
     )
     caveats = [] if summary["converged"] else ["Not converged: the figures are approximate."]
     if summary["estimated_demand"]:
-        caveats.append(f"Estimated demand. {summary['estimated_demand']}")
+        caveats.append(f"{demand_mark(summary).capitalize()} demand. {summary['estimated_demand']}")
     left = 8 / FIGURE_MM[0]
     figure.text(left, 0.955, title, fontsize=17, fontweight="bold")
     figure.text(left, 0.928, facts, fontsize=10, color=palette.MUTED)

@@ -84,9 +84,10 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
             before_all = modelled_per_hour(fitter.start_from(prior), counts)
         fitter.fit(aimed, min(FINAL_ROUNDS, study.fit.rounds), True)
     assert study.outputs.counts is not None  # nosec B101
+    ending = "" if fitter.result.equilibrium.converged else " The fit's last run did not converge."
     mark = (
         f"{FITTED} {counted(len(counts), 'count')} in {study.outputs.counts.name}, "
-        f"starting from {basis}{'' if aimed.any() else f' {AS_BUILT}'}"
+        f"starting from {basis}{ending if aimed.any() else f' {AS_BUILT}'}"
     )
     result = replace(fitter.result, demand=replace(fitter.result.demand, estimated=mark))
     result = replace(result, inputs=list(notices.inputs))
