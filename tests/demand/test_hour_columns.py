@@ -1,9 +1,10 @@
 """Tables with a column for each time of day, and times without a colon. The window is 7 to 9."""
 
 import datetime
+import itertools
 
 import pytest
-from support.demand import read, save
+from support.demand import Town, read, save
 
 from transit_equilibrium.errors import InputError
 
@@ -24,6 +25,9 @@ def wide(tmp_path, headers, rows="A,B,1,20,300,4000\n", **keys):
         ("0645,0700,0715,0730", 4320),
         ("0645-0700,0700-0715,1900-1915,1915-1930", 20),
         ("Pax (05:00-06:00),Pax (06:00-08:00),Pax (08:00-11:00),Pax (11:00-12:00)", 10 + 100),
+        ("6h30,7h,7h30,9h", 320),
+        ("h6,Trips 7h,trips 8h,0600-0900", 320),
+        ("h7,h8,export_time,peak_hour", 21),
         ("trips per hour 06:30,trips per hour 07:00,trips per hour 07:30,Total", 10 + 150),
     ],
 )
@@ -36,6 +40,48 @@ def test_each_column_counts_by_its_time(tmp_path, headers, trips):
 def test_numbers_up_to_23_are_hours(tmp_path):
     hours = ",".join(map(str, range(5, 24)))
     assert wide(tmp_path, hours, f"A,B,{hours}\n")[0] == {"A>B": 7 + 8}
+
+
+def whole_day(tmp_path, headers, rows, window):
+    town = Town()
+    town.window_min = window
+    return wide(tmp_path, ",".join(headers), rows, town=town)[0]
+
+
+QUARTERS = [f"{at // 60 % 24:02}{at % 60:02}" for at in range(300, 300 + 1441, 15)]
+FROM_FIVE = [f"{start}-{end}" for start, end in itertools.pairwise(QUARTERS)]
+
+
+@pytest.mark.parametrize("headers", [FROM_FIVE, QUARTERS[:-1]])
+@pytest.mark.parametrize("opens", [4, 7, 19, 23])
+def test_every_quarter_of_a_day_is_read(tmp_path, headers, opens):
+    window = 60 * opens, 60 * opens + 120
+    assert whole_day(tmp_path, headers, "A,B" + ",1" * 96, window) == {"A>B": 8}
+
+
+def test_small_hours_after_the_evening_are_that_nights(tmp_path):
+    rows = "".join(f"A,B,{day}{f',{n}' * 96}\n" for day, n in (("Thu", 1), ("Fri", 3), ("Sat", 99)))
+    assert whole_day(tmp_path, ["day", *FROM_FIVE], rows, (1380, 1500)) == {"A>B": 16}
+
+
+def test_24h_beside_0h_is_the_total(tmp_path):
+    hours = [f"{hour}h" for hour in range(25)]
+    assert whole_day(tmp_path, hours, "A,B" + ",1" * 24 + ",24", (1380, 1500)) == {"A>B": 2}
+
+
+def test_a_header_that_is_no_time_is_named(tmp_path):
+    assert 'between them were left out: "h8*".' in wide(tmp_path, "h6,h7,h8*,h9")[1]
+
+
+@pytest.mark.parametrize("header", ["fare_band", "timetable_id", "period", "timepoint"])
+def test_codes_are_no_times(tmp_path, header):
+    rows = "A,B,0405,1\nA,C,0708,20\nB,C,1619,300\n"
+    assert sum(wide(tmp_path, f"{header},trips", rows)[0].values()) == 321
+
+
+def test_times_with_a_colon_come_first(tmp_path):
+    rows = "A,B,0655,07:02,1\nA,C,0855,09:05,20\nB,C,0900,09:10,300\n"
+    assert wide(tmp_path, "scheduled_time,time,trips", rows)[0] == {"A>B": 1}
 
 
 def test_days_filters_blanks_and_totals_hold_as_in_a_list(tmp_path):

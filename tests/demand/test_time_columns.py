@@ -30,7 +30,7 @@ FORMS = {
     "numbers": {"year": 2025, "month": 3, "day": WHEN.day, "hour": WHEN.hour},
     "7 AM": {"date": DATE, "hour": WHEN.strftime("%I %p")},
     "hour ending": {"date": DATE, "hour_ending": WHEN.hour + 1},
-    "0730": {"date": DATE, "dep_time": WHEN.strftime("%H%M")},
+    "0730": {"date": DATE, "STRTTIME": WHEN.strftime("%H%M"), "ENDTIME": WHEN.strftime("%H59")},
     "unix": {"created_at": (STAMPS - pd.Timestamp(0)) // pd.Timedelta(seconds=1)},
 }
 

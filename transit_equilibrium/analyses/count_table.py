@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,8 @@ import pandas as pd
 from ..files import units
 from ..files.columns import Column
 from ..files.filters import filtered, unused_places
-from ..files.hour_columns import hour_columns, stacked
+from ..files.hour_columns import stacked
+from ..files.hour_headers import hour_headers
 from ..files.periods import Period, Timing, in_period
 from ..files.tables import NoTableError, Table, read_table
 from ..files.time_columns import with_time_columns
@@ -52,6 +55,7 @@ _COLUMNS = [
     Column("weight", ("reliability",), required=False, numeric=True),
     *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
 ]
+_MOST_KINDS = 5  # of rows, in a column that says what each counts
 _RIDE_TABLES = ("board_alight.txt", "ridership.txt")
 FORMS = (
     "Give boardings or alightings with any of route_id, direction_id, trip_id and stop_id, "
@@ -67,22 +71,8 @@ def read_cells(
     Its columns are row, measure, arriving (whether a stop is where the counted hop ends), day, the
     labels, figure as written, and passengers: those in the window on that day. A blank is NaN.
     """
-    path = Path(settings.counts or "")
-    if path.is_dir():
-        path = next((path / name for name in _RIDE_TABLES if (path / name).exists()), path)
-    table = read_table(
-        path,
-        _COLUMNS,
-        notices,
-        sheet=settings.counts_sheet,
-        encoding=settings.counts_encoding,
-        decimal=settings.counts_decimal,
-        sheet_setting="counts_sheet",
-        setting_prefix="counts_",
-        members=_RIDE_TABLES,
-        check=_require_columns,
-    )
-    table = _by_rows(filtered(table, settings.counts_filter, "counts_filter"))
+    table = filtered(_find_table(settings, notices), settings.counts_filter, "counts_filter")
+    table = _by_rows(table)
     if "record_use" in table:
         table = _without_uncounted(table)
     # A trip belongs to the window as it does in the model, whenever it passed a stop.
@@ -104,16 +94,44 @@ def read_cells(
     return timing, cells
 
 
+def _find_table(settings: OutputSettings, notices: Notices) -> Table:
+    path = Path(settings.counts or "")
+    if path.is_dir():
+        path = next((path / name for name in _RIDE_TABLES if (path / name).exists()), path)
+    read = partial(
+        read_table,
+        path,
+        _COLUMNS,
+        notices,
+        sheet=settings.counts_sheet,
+        encoding=settings.counts_encoding,
+        decimal=settings.counts_decimal,
+        sheet_setting="counts_sheet",
+        setting_prefix="counts_",
+        members=_RIDE_TABLES,
+    )
+    # Other sheets have hours across the top too, such as those of headways.
+    with suppress(NoTableError):
+        return read(check=partial(_require_columns, must_be_named=True))
+    return read(check=partial(_require_columns, must_be_named=False))
+
+
 def _by_rows(table: Table) -> Table:
     """A column for each hour may leave unsaid what it counts."""
-    is_unsaid = any(not it.name for it in hour_columns(table, _MEASURES))
-    by_rows = stacked(table, _MEASURES, "count")
-    if is_unsaid and by_rows is not table:
+    if not (headings := hour_headers(table, _MEASURES)):
+        return table
+    if not (all(it.role for it in headings) or any(it.role in table for it in _MEASURES)):
+        remedy = 'the measure in the headers, as in "alightings 07:00-08:00".'
+        for name, cells in zip(table.header, table.body.cells.T, strict=True):
+            words = [it for it in pd.unique(cells) if isinstance(it, str)][:_MOST_KINDS]
+            if any(it.matches(words) for it in _MEASURES if it.role in ("alightings", "load")):
+                cause = f"Its rows count {some_of(words)}."
+                raise table.body.error(cause, f"Put {remedy}", column=name)
         table.warn(
             "its headers do not say what is counted, so that was taken to be boardings, or the "
-            'load where a row has two stops. Otherwise write them as "alightings 07:00-08:00".'
+            f"load where a row has two stops. Otherwise put {remedy}"
         )
-    return by_rows
+    return stacked(table, headings, _MEASURES, "count")
 
 
 def _without_uncounted(table: Table) -> Table:
@@ -160,9 +178,9 @@ def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> 
             )
 
 
-def _require_columns(table: Table) -> None:
-    needed = [LABEL_WORDS] if hour_columns(table, _MEASURES) else [LABEL_WORDS, _MEASURE_WORDS]
-    for roles in needed:
+def _require_columns(table: Table, must_be_named: bool) -> None:
+    has_hours = any(it.role or not must_be_named for it in hour_headers(table, _MEASURES))
+    for roles in [LABEL_WORDS] if has_hours else [LABEL_WORDS, _MEASURE_WORDS]:
         if not any(role in table for role in roles):
             found = some_of(filter(None, table.header), 12)
             cause = f"Among {found} there is not exactly one column of any of: {', '.join(roles)}."

@@ -12,7 +12,8 @@ import pandas as pd
 from ..files import units
 from ..files.columns import Column, header_key
 from ..files.filters import filtered, unused_places
-from ..files.hour_columns import hour_columns, stacked
+from ..files.hour_columns import stacked
+from ..files.hour_headers import hour_headers
 from ..files.numbers import is_number
 from ..files.periods import Period, in_period
 from ..files.sheets import Sheet
@@ -92,8 +93,9 @@ def find_long_form(
     lenient = [it if it.chosen else replace(it, setting="") for it in figures]
     columns = [*ends, *lenient, Column(ESTIMATED_BY, required=False)]
     table = filtered(find_table(sheet, columns, notices), settings.filter, "filter")
-    if figures and hour_columns(table, figures):
-        table = stacked(_without_totals(table, ids), figures, "trips")
+    is_chosen = settings.count_rows or settings.trips_column or settings.time_column
+    if not is_chosen and (headings := hour_headers(table, figures)):
+        table = stacked(_without_totals(table, ids), headings, figures, "trips")
     table = with_columns(table, figures)
     table = with_time_columns(table, settings.time_column, "time_column")
     if "trips" in table or settings.count_rows:

@@ -17,6 +17,7 @@ from .tables import Table, is_total
 SERVICE_DAY = (
     "(service|svc|business|operati(ng|on|onal)|betriebs|schedule|transit)(da(te|y|tum)|tag)"
 )
+OF_SERVICE_DAYS = "service_days"  # a role that says the same of all a table's days
 MADE_DATE = "date of "  # begins the header of a column that is made from others
 _A_MONDAY = 8  # as an ordinal, with a day before it
 
@@ -120,7 +121,7 @@ def _are_of_ordinals(kind: str, days: Rows) -> Mask:
 def _has_service_days(table: Table, role: str) -> bool:
     place = table.places[role]
     is_named_so = re.search(SERVICE_DAY, header_key(table.header[place]))
-    return bool(is_named_so) and place != table.places.get("time")
+    return OF_SERVICE_DAYS in table or (bool(is_named_so) and place != table.places.get("time"))
 
 
 def _are_of(kind: str, dates: list[datetime.date]) -> Mask:

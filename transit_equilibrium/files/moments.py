@@ -65,7 +65,7 @@ def stamp(text: str) -> Stamp | None:
         return Stamp(date, None, False) if date and not zone else None
     if zone and zone[0] == "-" and not date:  # a range, such as 07:00-08:00
         return None
-    minutes = 60 * _on_24(hour, half) + int(minute) + float(second or 0) / 60
+    minutes = 60 * on_24(hour, half) + int(minute) + float(second or 0) / 60
     return Stamp(date, minutes, zone in ("z", "utc", "+00", "+00:00", "+0000"))
 
 
@@ -108,14 +108,22 @@ def is_compact(text: str) -> bool:
     return re.fullmatch(r"(([012]?\d)?[0-5])?\d", text) is not None
 
 
+def with_colon(compact: str) -> str:
+    return f"{int(compact) // 100:02}:{int(compact) % 100:02}"
+
+
+def clock(minutes: float) -> str:
+    return f"{int(minutes) // 60:02}:{int(minutes) % 60:02}"
+
+
 def time_range(text: str) -> tuple[float, float] | None:
     """Such as 7-8 or 07:00-07:59, in minutes."""
     found = _RANGE.fullmatch(text.lower())
     if not found:
         return None
     hour, minute, half, end_hour, end_minute, end_half = found.groups()
-    end = 60 * _on_24(end_hour, end_half) + int(end_minute or 0)
-    start = 60 * _on_24(hour, half or (end_half if int(hour) % 12 < int(end_hour) % 12 else None))
+    end = 60 * on_24(end_hour, end_half) + int(end_minute or 0)
+    start = 60 * on_24(hour, half or (end_half if int(hour) % 12 < int(end_hour) % 12 else None))
     return span(start + int(minute or 0), end) if max(start, end) <= 48 * 60 else None
 
 
@@ -154,5 +162,5 @@ def weekday_named(text: str) -> int | None:
     return next((day for day, words in enumerate(_WEEK) if re.fullmatch(words, key)), None)
 
 
-def _on_24(hour: str, half: str | None) -> int:
+def on_24(hour: str, half: str | None) -> int:
     return int(hour) % 12 + 12 * half.startswith("p") if half else int(hour)

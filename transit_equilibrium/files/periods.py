@@ -107,8 +107,8 @@ def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share
     column, (opens, closes) = table.header[table.places["time"]], period.window_min
     if len(share) and not share.any():
         cause = (
-            f"No row lies in the window: they run from {_clock(start.min())} to "
-            f"{_clock(end.max())}."
+            f"No row lies in the window: they run from {moments.clock(start.min())} to "
+            f"{moments.clock(end.max())}."
         )
         raise table.body.error(cause, "Choose a window in those hours.", column=column)
     if not share.all():
@@ -119,14 +119,11 @@ def _tell_of_cut(table: Table, period: Period, start: Floats, end: Floats, share
     for row in np.flatnonzero((share > 0) & (share < 1))[:1]:
         table.warn(
             "periods that lie partly in the window count in proportion: "
-            f"{_clock(start[row])} to {_clock(end[row])} by {share[row]:.0%}, for one."
+            f"{moments.clock(start[row])} to {moments.clock(end[row])} "
+            f"by {share[row]:.0%}, for one."
         )
     if (end > start).any() and (start.min() > opens or end.max() < closes):
         table.warn(
-            f"it covers only {_clock(start.min())} to {_clock(end.max())}, and not "
+            f"it covers only {moments.clock(start.min())} to {moments.clock(end.max())}, and not "
             "the whole window."
         )
-
-
-def _clock(minutes: float) -> str:
-    return f"{int(minutes) // 60:02}:{int(minutes) % 60:02}"

@@ -86,7 +86,7 @@ def _with_colons(table: Table, name: str, texts: np.ndarray) -> np.ndarray:
     longest = max(texts, key=len, default="")
     if len(longest) < 3 or not all(map(moments.is_compact, filter(None, texts))):
         return texts
-    clocks = {it: f"{int(it) // 100:02}:{int(it) % 100:02}" for it in filter(None, texts)}
+    clocks = {it: moments.with_colon(it) for it in filter(None, texts)}
     if not any(it.startswith("0") and len(it) == 4 for it in texts):
         table.warn(
             f'the figures under "{name}" were read as hours and minutes: {longest} as '

@@ -25,6 +25,7 @@ _END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
 _DAY = "date|day|dow|data|fecha|datum|dia|tag|jour|^(travel|trip|txn|service)?dt(viagem)?$"
 _DAY_NUMBER = "(dayof|week)?(day|week|month)|dow|dia(dela|da)?(semana)?|wochentag|jour"
 _PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario|edat)(utc|local)?|day|data|dia"
+_PLAINLY_TIME = ".*(time|zeit|horario)(ofday|hhmm)?|hhmm"
 _YEAR, _MONTH = "year|ano|jahr", "month|mes|monat"
 _SEASON = f"{_YEAR}|{_MONTH}|yearmonth|(iso)?week(number|no|nr)?|quarter"
 # Dates that are not the trip's: of a longer time, of the person, and of the record.
@@ -35,7 +36,7 @@ _LIKE_A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _LIKE_A_CLOCK = r"(?:^|[ T])(\d\d?):\d\d"
 _YEARS_OF_NO_DATE = {"1899", "1900", "1970"}  # which programs put before a time of day
 _LONGEST_TRIP_H = 4
-_EARLIEST_COMPACT, _FEWEST_COMPACT = 400, 20  # less may be a duration or a code
+_EARLIEST_COMPACT, _FEWEST_COMPACT = 400, 12  # less may be a duration or a code
 _SAMPLE = 200
 
 Found = dict[str, list[int]]
@@ -49,6 +50,11 @@ def with_time_columns(table: Table, chosen: str | None, setting: str, clock: boo
     for place, name in enumerate(table.header):
         if name and place not in taken and (role := role_of(table, place)):
             found[role].append(place)
+    if "time" in table:  # its headers were the times
+        found = defaultdict(list, {it: found[it] for it in ("date", "day_kind", "season")})
+    elif not (found["time"] or found["hour"]):
+        found["time"] = found["compact"]
+        found["time_end"] = found["time_end"] or found["compact_end"]
     times = _times(table, found, chosen, setting)
     if len(times) > 1 and clock:
         names = some_of(table.header[place] for place in times)
@@ -95,8 +101,8 @@ def role_of(table: Table, place: int) -> str | None:
             return "season"
         if re.search(_DAY, key):
             return None if is_end else "date"
-    if re.search(_TIME, key) and _are_compact(texts):
-        return "time_end" if is_end else "time"
+    if re.fullmatch(_PLAINLY_TIME, key) and _are_compact(texts):
+        return "compact_end" if is_end or key.startswith(("end", "arr")) else "compact"
     first = _sample(table, place, spread=False)  # a total or a slip farther down is told later
     if re.search(_TIME, key) and all(map(moments.time_range, first)):
         return "time"
@@ -107,7 +113,7 @@ def role_of(table: Table, place: int) -> str | None:
 
 def _are_compact(texts: list[str]) -> bool:
     """Times such as 0730. Without the zero, so many other numbers would have 60 to 99 in them."""
-    if not all(map(moments.is_compact, texts)):
+    if len(texts) < 3 or not all(map(moments.is_compact, texts)):
         return False
     has_zero = any(re.fullmatch(r"0\d{3}", it) and int(it) >= _EARLIEST_COMPACT for it in texts)
     return has_zero or sum(int(it) >= _EARLIEST_COMPACT for it in texts) >= _FEWEST_COMPACT
