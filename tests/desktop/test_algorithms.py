@@ -142,6 +142,10 @@ def test_an_assignment_keeps_the_zones_that_its_result_needs(process, folder):
     before = first.read_bytes()
     other.addExpressionField("1", QgsField("more", other.fields()[0].type()))
     assert zones_of_a_run(other).name == "r-input-zones-2.gpkg" and first.read_bytes() == before
+    with pytest.raises(QgsProcessingException, match="is the zones' file"):
+        process("assign", **given | {"OUTPUT": given["ZONES"]})
+    temporary = Path(process("assign", **given | {"OUTPUT": "TEMPORARY_OUTPUT"})["OUTPUT"])
+    assert temporary.with_name("OUTPUT-input-zones.gpkg").exists()
     (folder / "od.csv").write_text("origin,destination,trips\n7,99,100\n")
     with pytest.raises(QgsProcessingException, match="99"):
         process("assign", **given | {"OUTPUT": folder / "failed.gpkg"})

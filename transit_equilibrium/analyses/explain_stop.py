@@ -85,7 +85,8 @@ def _departures(result: Result, rows: pd.Index) -> pd.DataFrame:
 def _terminations(result: Result, rows: pd.Index) -> pd.DataFrame:
     """The calls at which a line ends, each drawn as its last hop."""
     hops = result.network.timetable.segments
-    ending = result.segments[hops["to_stop"].isin(rows) & ~hops["line"].duplicated(keep="last")]
+    segments = result.segments.assign(headway_min=result.supply.headway_at_start_min)
+    ending = segments[hops["to_stop"].isin(rows) & ~hops["line"].duplicated(keep="last")]
     kept = ["route_name", "headsign", "headway_min", "alightings_per_hour", "colour", "line_id"]
     calls = pd.DataFrame(ending[kept]).assign(boardings_per_hour=0.0, queue=0.0)
     return calls.assign(geometry=np.asarray(ending.geometry))

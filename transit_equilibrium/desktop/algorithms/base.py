@@ -44,6 +44,7 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self.supervisor = supervisor
         self._for_map: Path | None = None
+        self._output: Path | None = None
         self._on_map: set[Path] = set()
 
     def work(self) -> dict[str, Any]:
@@ -74,7 +75,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        self.values, self.context = parameters, context
+        self.values, self.context, self._output = parameters, context, None
         self.feedback = feedback or QgsProcessingFeedback()
         try:
             with self.supervisor.working():
@@ -127,7 +128,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return [Path(name).absolute() for name in names if name]
 
     def output(self) -> Path:
-        return Path(self.parameterAsFileOutput(self.values, "OUTPUT", self.context)).absolute()
+        """Asked once, since each asking names another temporary file."""
+        if self._output is None:
+            self._output = Path(self.parameterAsFileOutput(self.values, "OUTPUT", self.context))
+        return self._output.absolute()
 
     def run_engine(self, arguments: Sequence[object], beside: Beside = lambda _: ()) -> Reply:
         out = self.output()

@@ -36,6 +36,7 @@ from .. import enums
 from ..engine.command import numbered
 from ..forms import caption
 from ..i18n import tr
+from ..layers import file_of
 from ..zones import are_alike, copy_zones
 from .base import Algorithm
 from .parameters import add_settings, folded, read_settings
@@ -93,6 +94,13 @@ class FeedAlgorithm(Algorithm):
         self.context.setInvalidGeometryCheck(checking)
         if source is None:
             raise InputError(self.invalidSourceError(self.values, "ZONES"))
+        layer = self.parameterAsVectorLayer(self.values, "ZONES", self.context)
+        if (
+            layer is not None
+            and layer.providerType() == "ogr"
+            and file_of(layer) == self.output().resolve()
+        ):
+            raise InputError(tr("The output is the zones' file."), tr("Choose another name."))
         copy_zones(source.materialize(QgsFeatureRequest()), copy)
         return copy
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...files.stamps import stamp
 from ...settings.declare import declared
 from ...settings.demand import (
     DemandSettings,
@@ -189,15 +190,13 @@ class DemandPage(QWidget):
                 "gravity",
                 replace(study, demand=replace(demand, **self._spread), estimate=estimate),
             ]
-            take = partial(self._take_estimate, study.demand, demand)
+            take = partial(self._take_estimate, _own_zones(study.demand), demand)
             workspace.run(tr("Estimating the demand"), arguments, take, out)
 
-    def _take_estimate(self, before: DemandSettings, demand: DemandSettings, reply: Reply) -> None:
-        data, now = reply.data, self.workspace.study.demand
-        if any(
-            getattr(now, key) != getattr(before, key) for key in ("path", *declared(ZoneSettings))
-        ):
-            text = tr("The demand or its zones were changed meanwhile, so {} is not used.")
+    def _take_estimate(self, zones: object, demand: DemandSettings, reply: Reply) -> None:
+        data = reply.data
+        if _own_zones(self.workspace.study.demand) != zones:
+            text = tr("The zones were changed meanwhile, so {} is not used.")
             self.workspace.warn(text.format(reply.output))
             return
         demand = replace(
@@ -214,6 +213,14 @@ class DemandPage(QWidget):
         )
         show_text(self.estimate_outcome, text)
         self.warnings.set_warnings(data["warnings"])
+
+
+def _own_zones(demand: DemandSettings) -> object:
+    """By their content, since saving a project can move their file."""
+    if not (demand.zones and _has_own_zones(demand)):
+        return None
+    keys = (key for key in declared(ZoneSettings) if key != "zones")
+    return stamp([demand.zones])[1:], [getattr(demand, key) for key in keys]
 
 
 def _has_own_zones(demand: DemandSettings) -> bool:

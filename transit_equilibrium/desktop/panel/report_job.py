@@ -5,6 +5,7 @@ from __future__ import annotations
 import queue
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
@@ -60,7 +61,9 @@ class ReportJob(QObject):
         ):
             self._timer.stop()
             cause = tr("The report's layers were removed while its pages were laid out.")
-            self._laid_out.put(InputError(cause, tr("Make it again.")))
+            # Later, for a project that is being closed cancels the work instead.
+            error = InputError(cause, tr("Make it again."))
+            QTimer.singleShot(0, partial(self._laid_out.put, error))
 
     def _notice_end(self, event: dict[str, object]) -> None:
         if event["event"] == "cancelled":
@@ -82,10 +85,10 @@ class ReportJob(QObject):
     def _work(self, watcher: Watcher) -> list[Path]:
         layout = None
         while layout is None:
-            if watcher.is_cancelled():
-                raise Cancelled
             with suppress(queue.Empty):
                 layout = self._laid_out.get(timeout=POLL_SECONDS)
+            if watcher.is_cancelled():
+                raise Cancelled
         if isinstance(layout, Exception):
             raise layout
         watcher.stage(tr("Drawing the pages"), 0.4)
