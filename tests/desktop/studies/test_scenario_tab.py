@@ -52,12 +52,16 @@ def test_a_route_is_changed_and_compared_with_the_result_at_hand(tabs, workspace
 def test_a_route_whose_directions_differ_shows_both_headways(tabs, workspace):
     route = {"route_id": "1", "route_name": "One", "headway_min": 40, "longest_headway_min": 60}
     workspace.set_feed({"routes": [route]})
-    edits = Edit(route="1", headway_min=45), Edit(route="1", frequency_factor=2)
+    edits, scenario = (
+        (Edit(route="1", headway_min=45), Edit(route="1", frequency_factor=2)),
+        tabs.scenario,
+    )
+    workspace.update("scenario", edits=edits[1:])
+    assert scenario.list.item(0).text() == "Route One: every 40–60 → 20–30 min"
     workspace.update("scenario", edits=edits)
-    scenario = tabs.scenario
     assert [scenario.list.item(row).text() for row in (0, 1)] == [
         "Route One: every 40–60 → 45 min",
-        "Route One: every 40–60 → 20–30 min",
+        "Route One: frequency factor 2",  # of the 45, and not of today's
     ]
     scenario.list.setCurrentRow(0)
     assert "every 40–60 min, by direction" in scenario.forms["route"].today.text()

@@ -10,7 +10,7 @@ from ...settings.scenario import KEYS_OF_EDIT, Edit
 from ..i18n import tr
 from . import words
 from .document import Document
-from .edit_words import describe, headways
+from .edit_words import describe_all, headways
 from .source import Source
 from .tables import PrintedColumn, Row, add_table
 
@@ -21,10 +21,27 @@ def add_edits(document: Document, source: Source) -> None:
     edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
     if kind == "network":
         factor = 1  # it has no demand
-    if edits or factor != 1:
+    base = source.metadata.get("base_settings", {}).get("scenario", {})
+    if kind == "comparison" and (base.get("edits") or base.get("demand_factor", 1) != 1):
+        _add_both(document, source, base, scenario)
+    elif edits or factor != 1:
         routes = source.rows("routes" if kind == "comparison" else "lines")
         heading = tr("Changes to the service") if edits else tr("Changes to the demand")
         add_changes(document, heading, edits, routes, source.rows("stops"), factor)
+
+
+def _add_both(
+    document: Document, source: Source, base: Mapping[str, Any], other: Mapping[str, Any]
+) -> None:
+    """Each changes a service whose figures the file lacks. Its routes go from one to the other."""
+    routes, stops = source.rows("routes"), source.rows("stops")
+    names = [{key: row[key] for key in ("route_id", "route_name")} for row in routes]
+    for side, scenario in (("base", base), ("other", other)):
+        edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
+        if edits or factor != 1:
+            heading = tr("The changes in {}").format(words.text(source.summary[f"{side}_name"]))
+            add_changes(document, heading, edits, names, stops, factor)
+    _add_routes(document, routes, [*base.get("edits", ()), *other.get("edits", ())])
 
 
 def add_changes(
@@ -46,21 +63,24 @@ def add_changes(
         }
         for row in routes
     }
-    for edit in edits:
-        known = {key: value for key, value in edit.items() if key in declared(Edit)}
-        later = [f"{key}: {edit[key]}" for key in edit.keys() - known]  # from a later version
-        text = ", ".join([describe(Edit(**known), before, stop_names), *later])
-        document.paragraph(f"• {words.text(text)}", gap=1)
+    known = [Edit(**{key: it[key] for key in it.keys() & declared(Edit)}) for it in edits]
+    for edit, told in zip(edits, describe_all(known, before, stop_names)):
+        later = [f"{key}: {edit[key]}" for key in edit.keys() - declared(Edit)]  # a later version's
+        document.paragraph(f"• {words.text(', '.join([told, *later]))}", gap=1)
     if demand_factor != 1:
         text = tr("The demand is multiplied by {}").format(words.exact(demand_factor))
         document.paragraph(f"• {text}", gap=1)
     document.y += 3
+    _add_routes(document, routes, edits)
+
+
+def _add_routes(
+    document: Document, routes: Sequence[Row], edits: Sequence[Mapping[str, Any]]
+) -> None:
+    """Those that were edited, if the rows have both sides."""
     named = {edit.get(kind) for edit in edits for kind in KEYS_OF_EDIT if kind != "close_stop"}
-    if edited := [row for row in routes if row["route_id"] in named and "base_fleet" in row]:
-        _add_routes(document, edited)
-
-
-def _add_routes(document: Document, routes: Sequence[Row]) -> None:
+    if not (routes := [row for row in routes if row["route_id"] in named and "base_fleet" in row]):
+        return
     titles = {
         "headway_min": tr("Headway (min)"),
         "length_km": tr("Length (km)"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...settings.declare import declared
@@ -11,6 +11,17 @@ from ..i18n import tr
 from . import words
 
 MOST_NAMES = 4
+
+
+def describe_all(
+    edits: Iterable[Edit], routes: Mapping[str, Mapping[str, Any]], stop_names: Mapping[str, str]
+) -> Iterator[str]:
+    """A route's figures before an edit are known only until its first."""
+    known = dict(routes)
+    for edit in edits:
+        yield describe(edit, known, stop_names)
+        if edit.route in known:
+            known[edit.route] = {"route_name": known[edit.route].get("route_name", edit.route)}
 
 
 def describe(

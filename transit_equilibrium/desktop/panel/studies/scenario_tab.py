@@ -20,7 +20,7 @@ from ...dialogs import ask_save
 from ...engine.command import Reply
 from ...i18n import tr
 from ...outdated import is_run_of
-from ...report.edit_words import describe
+from ...report.edit_words import describe_all
 from ...widgets import button, column, label, row
 from ...workspace import Workspace
 from ..parts import study_form
@@ -120,7 +120,7 @@ class ScenarioTab(QWidget):
         names = {it["stop_id"]: it["stop_name"] for it in self.workspace.feed.get("stops", ())}
         self.list.blockSignals(True)
         self.list.clear()
-        self.list.addItems([describe(edit, routes, names) for edit in self.edits])
+        self.list.addItems(list(describe_all(self.edits, routes, names)))
         self.list.setCurrentRow(min(max(place, 0), len(self.edits) - 1))
         self.list.blockSignals(False)
         self.list.setVisible(bool(self.edits))
