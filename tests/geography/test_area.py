@@ -1,5 +1,7 @@
 """Line 1 runs A B C D, 5 km apart, and line 2 far away. The study area holds B and C."""
 
+import shlex
+
 import pytest
 from shapely import Point, box
 from support.feeds import Line
@@ -7,6 +9,8 @@ from support.geography import run_city, write_layer
 from support.studies import write_study
 
 import transit_equilibrium as te
+from transit_equilibrium.analyses.select import select
+from transit_equilibrium.analyses.validation import validate
 from transit_equilibrium.study.verdict import judge
 
 TIMES = ("06:20", "06:40", "07:00", "08:00", "08:50")  # three are halfway within the window
@@ -173,3 +177,28 @@ def test_so_does_a_window_with_service_only_beyond_it(tmp_path, area):
     study = write_study(tmp_path, LINES, {}, stops=STOPS)
     with pytest.raises(te.InputError, match="No trips run within the study area in 12:00-13:00"):
         te.read_network(study, window="12:00-13:00", settings={"feed": {"area": area}})
+
+
+def test_counts_and_selections_tell_what_the_area_leaves_out(tmp_path, area):
+    """The line leaves the area for Z, and comes back."""
+    lines, stops = [Line("1", "A B Z C D", [9] * 4, 10)], STOPS | {"Z": (7500, 5000)}
+    cut = run_city(tmp_path, lines, stops, ZONES, TRIPS, feed={"area": area, "through_share": 0.5})
+    (tmp_path / "counts.csv").write_text("stop_id,boardings\nA,7\nB,20\nZ,30\n")
+    scored = validate(cut, tmp_path / "counts.csv")
+    assert scored.layers["counts"]["stop_id"].tolist() == ["B"]
+    told = " ".join(scored.warnings)
+    assert "in the study area fits their ids: 2 of 3" in told and "who cross the edge" in told
+    assert "leaves out the through passengers" in select(cut, routes=["1"]).headlines[-1]
+
+
+def test_a_demand_is_made_for_its_window_and_area(tmp_path, area, command):
+    study = write_study(tmp_path, [Line("1", "A B C D", [30, 10, 30], 10)], {}, stops=STOPS)
+    made = command(
+        "gravity", study, "--area", area, "--window", "7-7:40", "--out", tmp_path / "g.csv"
+    )
+    hint = shlex.split(made.out.partition("the options")[2])
+    followed = command("run", study, *hint, "--out", tmp_path / "r.gpkg", "--json")
+    assert (followed.json["window"], followed.json["stops"]) == ("07:00-07:40", 2)
+    forgotten = command("run", study, *hint[:4], "--out", tmp_path / "r.gpkg")
+    warning = "holds the trips of 07:00-07:40, and all were taken to travel in 07:00-09:00"
+    assert warning in forgotten.err and "holds the trips" not in followed.err

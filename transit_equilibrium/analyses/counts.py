@@ -13,6 +13,8 @@ from ..files.tables import Table
 from ..notices import Notices, counted, some_of
 from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
+from ..timetable.area import inside
+from ..timetable.types import Timetable
 from .count_sums import plain_sums, trip_sums
 from .count_table import FORMS, read_cells
 from .count_targets import SegmentIndex
@@ -45,22 +47,31 @@ def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> l
         *trip_sums(table, cells[by_trip], supply, index),
     ]
     counts, strays, weights = [], [], _weights(table)
+    in_area, within = _ends_in_area(timetable), " in the study area" * len(timetable.area)
     for row, ids, targets, measure, arriving, passengers in sums:
         named = [{role: it for role, it in own.items() if it} for own in targets]
         found = [index.find(own, arriving) for own in named]
-        if len(segments := np.unique(np.concatenate(found))):
+        segments = np.unique(np.concatenate(found))
+        # A line may leave the study area and come back. No trip starts or ends out there.
+        if len(segments) and (measure == "load" or in_area[segments, int(arriving)].any()):
             per_hour = passengers * 60 / timetable.duration_min
             counts.append(Count(measure, ids, per_hour, segments, arriving, weights[row]))
         # Tables state that nobody alights at a first stop, or boards at a last.
         elif passengers or not any(len(index.find(own, not arriving)) for own in named):
             strays.append(f"{table.body.where(row)}: {' / '.join(filter(None, ids.values()))}")
     if not counts:
-        cause = f"No count fits a departure in the window: {some_of(strays)}."
+        cause = f"No count fits a departure in the window{within}: {some_of(strays)}."
         raise InputError(cause if strays else "There are no counts.", FORMS, table.body.path)
     if strays:
         table.warn(
-            f"counts left out because no departure in the window fits their ids: "
+            f"counts left out because no departure in the window{within} fits their ids: "
             f"{len(strays):,} of {len(strays) + len(counts):,} ({some_of(strays)})."
+        )
+    if within:
+        table.warn(
+            "its counts take in those who cross the edge of the study area, and the model's "
+            "boardings and alightings do not. So they seem too low, and a fit makes up for it with "
+            "trips inside. Compare loads, with through passengers given, or clear the area."
         )
     used = [table.header[place] for place in sorted(set(table.places.values()))]
     notices.took(
@@ -68,6 +79,14 @@ def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> l
         f"{some_of(used, 12)}."
     )
     return counts
+
+
+def _ends_in_area(timetable: Timetable) -> np.ndarray:
+    """For each segment, whether its first stop lies there, and whether its second does."""
+    within = np.ones(len(timetable.stops), bool)
+    for area in timetable.area["geometry"]:
+        within = inside(area, timetable.stops)
+    return within[timetable.segments[["from_stop", "to_stop"]].to_numpy()]
 
 
 def _weights(table: Table) -> list[float]:

@@ -67,6 +67,8 @@ def select(
             f"The most, {amount(top['trips_per_hour'])} an hour, go from {top['origin_name']} to "
             f"{top['destination_name']}. Pairs of origin and destination: {len(pairs):,}."
         )
+    if result.network.timetable.through_per_hour[result.supply.line_of_segment[chosen]].any():
+        headlines.append("That leaves out the through passengers, whom the loads take in.")
     figures = {"trips_per_hour": trips, "uses_per_hour": used, "pairs": len(pairs)}
     title = f"Who rides {name}"
     return Analysis(

@@ -74,16 +74,17 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "analysis": scores,
         "zones": zones if demand.zoned else None,
     }
-    advice = _how_to_assign(study.demand, args.out, zones if demand.zoned else None)
+    typed = flags.typed_again(args, flags.SERVICE_SECTIONS)
+    advice = _how_to_assign(study.demand, args.out, zones if demand.zoned else None, typed)
     text = f"{told.text}\n\nWrote {args.out} and {scores}. {advice}"
     return Outcome(
         told.data | files, text, DONE if analysis.summary["converged"] else NOT_CONVERGED
     )
 
 
-def _how_to_assign(prior: DemandSettings, fitted: Path, zones: Path | None) -> str:
+def _how_to_assign(prior: DemandSettings, fitted: Path, zones: Path | None, typed: str) -> str:
     """The study's own zones still serve. What it says of its matrix does not."""
-    text = f'To assign it, give `run` --demand "{fitted}"'
+    text = f'To assign it, give `run` --demand "{fitted}"{typed}'
     text += " --scale 1" * (prior.scale != 1)
     text += f' --zones "{zones}"' * bool(zones and not prior.zones)
     keys = [*declared(MatrixSettings), *declared(RowSettings), "decimal"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -44,6 +45,8 @@ RUN_SECTIONS = (
     "scenario",
     "operation",
 )
+# Those that a demand is made under, and so must be assigned under.
+SERVICE_SECTIONS = ("feed", "vehicles", "walking", "model")
 
 
 class ShortUsage(argparse.HelpFormatter):
@@ -153,6 +156,23 @@ def blaming_study(args: argparse.Namespace) -> Iterator[None]:
         if error.file or not error.where or not is_study_file(args.inputs[0]):
             raise
         raise InputError(error.cause, error.remedy, args.inputs[0], error.where) from None
+
+
+def typed_again(args: argparse.Namespace, sections: Collection[str]) -> str:
+    """The flags of these sections that were given, to repeat in a hint. Each follows a space."""
+    text = ""
+    for name, raw in vars(args).items():
+        section, _, key = name.partition(".")
+        if section not in sections or not key or raw is None:
+            continue
+        flag = flag_name(section, key)
+        if isinstance(raw, bool):
+            text += f" {flag}" if raw else f" --no-{flag[2:]}"
+            continue
+        values = map(str, raw if isinstance(raw, list) else [raw])
+        words = (it if re.fullmatch(r"[\w.:=-]+", it) else f'"{it}"' for it in values)
+        text += " ".join(["", flag, *words])
+    return text
 
 
 def files_read(args: argparse.Namespace, study: Study) -> list[Path]:

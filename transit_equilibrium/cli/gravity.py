@@ -74,7 +74,9 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         f"{demand.estimated}\n"
         f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
     )
-    if is_stated(study.model.preset):  # the mean holds under this preset alone
+    text += flags.typed_again(args, flags.SERVICE_SECTIONS)
+    # The mean holds under this preset alone.
+    if is_stated(study.model.preset) and getattr(args, "model.preset") is None:
         text += f" --preset {study.model.preset}"
     return Outcome(data, text)
 

@@ -9,6 +9,14 @@ from typing import Any
 from .declare import setting
 
 
+def of_window(window: str) -> str:
+    """The part of an estimated or fitted demand's mark that `WINDOW_IN_MARK` finds again."""
+    return f"for the window {window}"
+
+
+WINDOW_IN_MARK = of_window(r"(\d+:\d\d-\d+:\d\d)")
+
+
 def zones_beside(path: Path) -> Path:
     """Where an estimated or fitted demand has its zones."""
     return path.with_name(f"{path.stem}-zones.gpkg")

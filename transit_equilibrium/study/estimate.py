@@ -25,11 +25,12 @@ from ..network.build import build_network
 from ..network.types import ArcKind, Network
 from ..notices import Notices, some_of
 from ..settings.declare import declared
-from ..settings.demand import GravitySettings, ZoneSettings
+from ..settings.demand import GravitySettings, ZoneSettings, of_window
 from ..settings.model import ModelSettings
 from ..settings.scenario import ScenarioSettings
 from ..settings.study import Study
 from ..timetable.area import inside
+from ..timetable.period import window_text
 from ..timetable.types import Timetable
 from .run import solve
 from .service import load_base
@@ -106,7 +107,8 @@ def estimate_demand(
     warn_of_uncovered_stops(zones, pairs, timetable.stops, notices)
     aim = f"{settings.mean_clock_min:g} min on the clock" if settings.mean_clock_min else ""
     mark = (
-        f"The trips were not observed: a gravity model made them from {basis}. It spread "
+        f"The trips were not observed: a gravity model made them from {basis}, "
+        f"{of_window(window_text(timetable.window_min))}. It spread "
         f"{pairs['trips'].sum():,.0f} {'stated' if settings.trips else 'assumed'} trips, to a "
         f"mean of {aim or f'{gravity.mean_cost_min:.1f} generalised min'}."
     )

@@ -25,10 +25,11 @@ from ..results.loads import ratio
 from ..results.result import Result
 from ..results.supply import Supply
 from ..settings.declare import declared
-from ..settings.demand import GravitySettings, ZoneSettings
+from ..settings.demand import GravitySettings, ZoneSettings, of_window
 from ..settings.fit import AS_BUILT, FITTED
 from ..settings.scenario import ScenarioSettings
 from ..settings.study import Study
+from ..timetable.period import window_text
 from .assumptions import tell_of_preset
 from .estimate import estimate_demand
 from .progress import passes_only
@@ -86,7 +87,8 @@ def fit_demand(study: Study, notices: Notices, threads: int | None = None) -> An
     assert study.outputs.counts is not None  # nosec B101
     ending = "" if fitter.result.equilibrium.converged else " The fit's last run did not converge."
     mark = (
-        f"{FITTED} {counted(len(counts), 'count')} in {study.outputs.counts.name}, "
+        f"{FITTED} {counted(len(counts), 'count')} in {study.outputs.counts.name} "
+        f"{of_window(window_text(timetable.window_min))}, "
         f"starting from {basis}{ending if aimed.any() else f' {AS_BUILT}'}"
     )
     result = replace(fitter.result, demand=replace(fitter.result.demand, estimated=mark))
