@@ -13,6 +13,7 @@ def test_the_branches_of_a_hyperpath(four_lines):
     assert legs["minutes"].to_dict() == pytest.approx({"1": 25, "2": 13, "3": 4, "4": 10})
     assert legs.loc["2", ["from_name", "to_name"]].tolist() == ["Stop A", "Stop Y"]
     assert set(legs.index[:2]) == {"1", "2"}
+    assert legs["caption"].to_dict() == {"1": "1 · 50%", "2": "2 · 50%", "3": "", "4": "4, 3 · 50%"}
     waits = trip.layers["boardings"].set_index("route_name")["wait_min"]
     assert waits.to_dict() == pytest.approx({"1": 3, "2": 3, "3": 2.5, "4": 2.5})
     assert trip.layers["times"]["minutes"].tolist() == pytest.approx([23.5, 4.25, 0, 27.75, 27.75])

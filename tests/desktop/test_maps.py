@@ -48,6 +48,7 @@ from transit_equilibrium.desktop.report.drawing import Axis
 from transit_equilibrium.desktop.report.result_pages import usual_lines
 from transit_equilibrium.desktop.report.source import LEAST_LEGEND_HEIGHT, Source, stacked
 from transit_equilibrium.desktop.report.tables import told_apart
+from transit_equilibrium.desktop.results_file import read_table
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings import palette
 
@@ -455,6 +456,34 @@ def test_every_kind_has_its_pages(files, project, tmp_path):
     text = " ".join(pages_of(tmp_path / "all.pdf"))
     assert [title for titles in TITLES.values() for title in titles if title not in text] == []
     assert not project.layerTreeRoot().checkedLayers()
+
+
+def test_a_comparison_of_two_scenarios_lists_the_changes_of_both(engine, project, tmp_path):
+    lines, paths = [Line(it, "A B", [10], headway_min=10) for it in "12"], []
+    for name, route in (("East", "1"), ("West", "2")):
+        more = f'[scenario]\nname = "{name}"\n[[scenario.edits]]\n'
+        more += f'route = "{route}"\nfrequency_factor = 2'
+        paths.append(tmp_path / f"{name}.gpkg")
+        engine("run", write_study(tmp_path, lines, {"A B": 9}, more), "--out", paths[-1])
+    engine("compare", *paths, "--out", tmp_path / "c.gpkg")
+    export_report(tmp_path / "c.gpkg", tmp_path / "c.pdf", project=project)
+    first = pages_of(tmp_path / "c.pdf")[0]
+    assert "in East • Route 1: frequency factor 2 The changes in West • Route 2: frequency" in first
+    assert "5 → 10" in first and "10 → 5" in first
+
+
+def test_reports_of_a_walk_and_of_an_empty_line_without_congestion(engine, project, tmp_path):
+    lines, stops = [Line("1", "A B C", [9, 9], 10)], {"A": (0, 0), "B": (100, 0), "C": (5000, 0)}
+    study = write_study(tmp_path, lines, {"A B": 5}, stops=stops, congestion="none")
+    result, trip, line = (tmp_path / f"{it}.gpkg" for it in ("result", "trip", "line"))
+    engine("run", study, "--out", result)
+    engine("explain", result, "--origin", "A", "--destination", "B", "--out", trip)
+    engine("explain", result, "--line", read_table(result, "lines")[0]["line_id"], "--out", line)
+    export_report(result, tmp_path / "r.pdf", project=project, extras=[trip, line])
+    text = " ".join(pages_of(tmp_path / "r.pdf"))
+    assert "with 0.00 boardings" in text and "How full this line is" in text
+    assert "given how full" not in text and "board however full a vehicle is" in text
+    assert "no vehicle was too full to board" in text
 
 
 def test_a_long_legend_ends_above_the_footer(project, engine, tmp_path):

@@ -9,8 +9,11 @@ from support.geography import run_city, write_layer
 import transit_equilibrium as te
 from transit_equilibrium.analyses.access import access
 from transit_equilibrium.analyses.benefit import hours_saved
+from transit_equilibrium.analyses.coverage import coverage
+from transit_equilibrium.analyses.explain_trip import explain_trip
 from transit_equilibrium.analyses.select import select
 from transit_equilibrium.analyses.skims import skim
+from transit_equilibrium.notices import Notices
 from transit_equilibrium.settings.outputs import OutputSettings
 
 LINES = [Line("w", "W C", [10], headway_min=10), Line("e", "E C", [90], headway_min=10)]
@@ -69,6 +72,18 @@ def test_a_zone_that_loses_its_dearer_half_loses(tmp_path):
     assert other.od["cost_min"].max() < base.od["cost_min"].max()  # of those who still travel
     assert hours_saved(base, other) == pytest.approx(-60)  # 60 trips give up, at 60 minutes more
     assert other.summary["unreachable"] == pytest.approx(60)
+
+
+def test_a_zone_whose_busier_half_is_cut_off(tmp_path):
+    people = write_layer(
+        tmp_path / "p.gpkg", [Point(500, 500), Point(1500, 500)], population=[1, 3]
+    )
+    cut = {"edits": [{"route": "e", "remove": True}]}
+    result = run(tmp_path, demand={"population": people}, scenario=cut)
+    legs = explain_trip(result, "home", "work").layers["legs"]
+    assert legs.query("kind == 'ride'")["caption"].tolist() == ["w · 100%"]
+    told = coverage(result.supply, result.demand, Notices()).metadata["warnings"]
+    assert any("may be cut off" in it and "home" in it for it in told)
 
 
 def test_planning_spreads_and_the_file_keeps_the_parts(tmp_path):

@@ -413,6 +413,15 @@ def test_calibration_finds_the_weight_that_made_the_counts(command, tmp_path):
     assert te.run(best).lines["boardings_per_hour"].tolist() == pytest.approx([100, 50])
 
 
+def test_calibration_scores_by_the_weights_that_it_ranks_by(command, tmp_path):
+    study = write_study(tmp_path, EXAMPLE_1, {"A B": 300}, congestion="none")
+    (tmp_path / "c.csv").write_text("route_id,boardings,weight\n1,210,3\n2,130,1\n")
+    words = ["--counts", tmp_path / "c.csv", "--vary", "wait_weight=4", "--json"]
+    reply = command("calibrate", study, *words, "--out", tmp_path / "best.toml").json
+    # The lines board 200 and 100. The mean square is (3 * 100 + 900) / 4, and the mean count 190.
+    assert reply["rmse_percent"] == pytest.approx(100 * 300**0.5 / 190)
+
+
 def test_a_setting_by_mode_keeps_the_other_modes(tmp_path):
     more = "[model.mode_boarding_penalty_min]\ntram = 7\n"
     study = write_study(tmp_path, [Line("1", "A B", [10], 5)], {"A B": 30}, more)

@@ -18,7 +18,7 @@ from ..notices import amount
 from ..results.loads import ratio
 from ..results.result import Result
 from ..settings.outputs import OutputSettings
-from .analysis import Analysis, backdrop, caveats, zone_areas
+from .analysis import Analysis, backdrop, caveats, without_congestion, zone_areas
 from .mismatches import RunInputs, mismatches
 from .people import LandUse
 
@@ -77,7 +77,7 @@ def access(
     layers = {"zones": zones, "people": people, "corridors": backdrop(result), "stops": stops}
     title = f"{name[:1].upper()}{name[1:]} within {_minutes(limit_min)}"
     warnings = list(dict.fromkeys([*warnings, *land.notices.warnings]))
-    headlines = _headlines(summary, people, result.demand.zoned)
+    headlines = _headlines(summary, people, result.demand.zoned) + without_congestion(result)
     return Analysis("access", title, result, layers, "people", headlines, summary, warnings)
 
 

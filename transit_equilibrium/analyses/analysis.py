@@ -73,6 +73,12 @@ def caveats(result: Result, name: str = "The result") -> list[str]:
     return found
 
 
+def without_congestion(result: Result) -> list[str]:
+    """For the headlines of an analysis of what crowding does."""
+    is_off = result.settings.model.congestion == "none"
+    return ["The run had congestion switched off, so no vehicle was too full to board."] * is_off
+
+
 def tell(warnings: Sequence[str], notices: Notices) -> None:
     for warning in warnings:
         notices.warn(warning)

@@ -24,7 +24,7 @@ from ..streets.routing import StreetMap
 from ..timetable.area import inside
 from ..timetable.projection import distance_m, local_projection, to_degrees, to_metres
 from .access import on_the_clock
-from .analysis import Analysis, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats, without_congestion
 
 CELLS_PER_RADIUS = 12  # of the access radius
 LEAST_RADIUS_M = 100.0
@@ -70,6 +70,7 @@ def bands(
     headlines = [
         f"Within {limits[-1]:g} minutes one reaches {amount(last['area_km2'])} km².",
         f"Crowding takes away {amount(lost)} km²." if lost else "Crowding takes none of that away.",
+        *without_congestion(result),
     ]
     figures = last[["to_min", "area_km2", "uncrowded_area_km2"]].to_dict()
     title = f"Travel times from {name}"

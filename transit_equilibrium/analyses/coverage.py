@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..demand.types import Demand
+from ..demand.types import Demand, place_labels
 from ..files.layers import WGS84, point_layer
 from ..network.ground import open_stops, without_ground
 from ..network.on_streets import lon_lat, tell_of_straight_lines
 from ..network.walks import platform_connectors, stop_walks, zone_connectors
-from ..notices import Notices, amount
+from ..notices import Notices, amount, some_of
 from ..results.geopackage import write_geopackage
 from ..results.loads import ratio
 from ..results.supply import Supply, sum_by
@@ -42,6 +42,8 @@ def coverage(supply: Supply, demand: Demand, notices: Notices) -> Coverage:
     else:
         links = platform_connectors(timetable, ends)
         links = links[links["stop"].isin(open_stops(timetable))].reset_index(drop=True)
+    if demand.zoned and len(supply.timetable.ground):
+        _tell_of_links_kept(supply, demand, notices)
     if len(timetable.streets):
         walks = stop_walks(timetable, walking)
         tell_of_straight_lines(timetable, ends if demand.zoned else None, walks, links, notices)
@@ -116,3 +118,14 @@ def coverage(supply: Supply, demand: Demand, notices: Notices) -> Coverage:
     }
     more |= {"summary": supply.summary | figures, "warnings": list(notices.warnings)}
     return Coverage(layers, supply.metadata | more)
+
+
+def _tell_of_links_kept(supply: Supply, demand: Demand, notices: Notices) -> None:
+    kept = zone_connectors(supply.timetable, demand.ends, supply.settings.walking)
+    served = kept["place"][kept["stop"].isin(open_stops(supply.timetable))]
+    if len(rows := demand.ends["zone"].drop(served.unique()).unique()):
+        notices.warn(
+            "A run of this scenario keeps the links of the base, and not those to the next open "
+            "stop that are shown here. So all or a part of these zones may be cut off: "
+            f"{some_of(place_labels(demand.places)[rows])}."
+        )

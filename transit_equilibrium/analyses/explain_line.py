@@ -15,7 +15,7 @@ from ..results.findings import NAMED, listed, toward
 from ..results.loads import by_segment
 from ..results.result import Result
 from ..results.supply import sum_by
-from .analysis import Analysis, backdrop, caveats
+from .analysis import Analysis, backdrop, caveats, without_congestion
 from .naming import require_line
 from .routing import BestWays, Routing
 
@@ -143,4 +143,5 @@ def explain_line(result: Result, line_id: str) -> Analysis:
         "saturated_load_factor": result.settings.results.saturated_load_factor,
     }
     headlines, title = [line["finding"], diversion.sentence(result)], f"Route {toward(line)}"
+    headlines += without_congestion(result)
     return Analysis("line", title, result, layers, "instead", headlines, figures, caveats(result))

@@ -9,6 +9,7 @@ import shapely
 
 from ..errors import InputError
 from ..files.layers import WGS84, point_layer
+from ..maps.styles.labels import shortened
 from ..network.on_streets import lon_lat
 from ..network.types import ON_FOOT, ArcKind
 from ..network.walks import metres_per_minute
@@ -32,8 +33,7 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     ends = zone_points(result.demand).iloc[[start, end]].assign(role=["origin", "destination"])
     parts = result.demand.ends
     is_spread = parts["zone"].isin((start, end)).sum() > 2
-    start = parts["start_share"][parts["zone"] == start].idxmax()
-    end = parts["end_share"][parts["zone"] == end].idxmax()
+    start, end = _busiest_parts(result, start, end)
     ends = point_layer(ends.drop(columns="geometry"), *lon_lat(parts.iloc[[start, end]]).T)
     names = " to ".join(ends["name"])
     node, last = result.network.origin_node[start], result.network.destination_node[end]
@@ -68,10 +68,26 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     title, headlines = f"From {names}", _headlines(figures)
     if is_spread:
         headlines.append(
-            "This is the trip between the busiest parts of the two zones. Between all their "
-            "parts, trips differ; the skims have the means."
+            "This is the trip between the busiest parts of the two zones that a path joins. "
+            "Between all their parts, trips differ; the skims have the means."
         )
     return Analysis("trip", title, result, layers, "legs", headlines, figures, caveats(result))
+
+
+def _busiest_parts(result: Result, origin: int, destination: int) -> tuple[int, int]:
+    """Of two zones: the busiest that a path joins, if any does."""
+    parts, network = result.demand.ends, result.network
+    starts, ends = (
+        parts[share][parts["zone"] == zone].sort_values(ascending=False, kind="stable").index
+        for share, zone in (("start_share", origin), ("end_share", destination))
+    )
+    for end in ends if len(starts) + len(ends) > 2 else ():
+        costs, _ = BestWays(result).toward(
+            network.destination_node[end], network.origin_node[starts]
+        )
+        if np.isfinite(costs).any():
+            return starts[np.isfinite(costs).argmax()], end
+    return starts[0], ends[0]
 
 
 def _steps(result: Result, routing: Routing) -> pd.DataFrame:
@@ -94,7 +110,18 @@ def _legs(result: Result, steps: pd.DataFrame) -> gpd.GeoDataFrame:
     legs = legs.reindex(columns=[*_LEG_COLUMNS, "colour", "line_id", "geometry", "order"])
     legs = legs.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
     texts = dict.fromkeys(("route_name", "headsign", "colour", "line_id"), "")
-    return gpd.GeoDataFrame(legs.astype(dict.fromkeys(texts, object)).fillna(texts), crs=WGS84)
+    legs = legs.astype(dict.fromkeys(texts, object)).fillna(texts)
+    return gpd.GeoDataFrame(legs.assign(caption=_captions(legs)), crs=WGS84)
+
+
+def _captions(legs: pd.DataFrame) -> pd.Series:
+    """Rides between the same two stops lie on each other, so the largest speaks for all."""
+    captions, rides = pd.Series("", legs.index, object), legs[legs["kind"] == "ride"]
+    rides = rides.sort_values("share", ascending=False, kind="stable")
+    for _, own in rides.groupby(["from_name", "to_name"]):
+        names = shortened(", ".join(own["route_name"].unique()))
+        captions[own.index[0]] = f"{names} · {own['share'].sum():.0%}"
+    return captions
 
 
 def _by_segment(steps: pd.DataFrame, kind: ArcKind) -> pd.DataFrame:

@@ -26,7 +26,7 @@ from .judged import Judged
 
 HEURISTIC = (
     "This is a heuristic: vehicles are placed step by step, and another allocation may save more. "
-    "Each saving is confirmed by a new equilibrium, in weighted passenger-hours within the window."
+    "Each saving is confirmed by a new equilibrium, in generalised hours within the window."
 )
 
 

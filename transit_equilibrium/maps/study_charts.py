@@ -71,7 +71,7 @@ def relief_chart(steps: pd.DataFrame) -> Figure:
     """What each step saves, in the order in which they were taken."""
     figure = Figure(figsize=(7, 1.4 + 0.3 * min(len(steps), 100)))
     names = [f"{step.route_name}: +{step.vehicles}" for step in steps.itertuples()]
-    title = "Passenger-hours saved by each step (route: vehicles)"
+    title = "Generalised hours saved by each step (route: vehicles)"
     _bars(figure.subplots(), names, steps["hours_saved"], title)
     return _marked(figure, steps)
 

@@ -13,9 +13,11 @@ import pandas as pd
 from ..analyses.analysis import Analysis, backdrop
 from ..analyses.counts import read_counts
 from ..analyses.fitting import OVERFITTED, left_out
-from ..analyses.validation import modelled_per_hour, scores
+from ..analyses.validation import modelled_per_hour
 from ..errors import InputError
+from ..model.graph import Floats
 from ..notices import Notices, counted
+from ..results.loads import ratio
 from ..results.supply import Supply
 from ..settings.fit import AS_BUILT, FITTED
 from ..settings.study import Study
@@ -72,10 +74,8 @@ def calibrate(
             {
                 "rank": rank,
                 "settings": case.scenario,
-                "rmse_percent": scores(counts, modelled, used)["rmse_percent"],
-                "left_out_rmse_percent": scores(counts, modelled, hidden)["rmse_percent"]
-                if hidden.any()
-                else np.nan,
+                "rmse_percent": _rmse_percent(modelled, wanted, weight * used),
+                "left_out_rmse_percent": _rmse_percent(modelled, wanted, weight * hidden),
                 "converged": result.equilibrium.converged,
             }
         )
@@ -109,6 +109,12 @@ def calibrate(
         list(notices.warnings),
     )
     return varied(study, chosen), analysis
+
+
+def _rmse_percent(modelled: Floats, counted: Floats, weight: Floats) -> float:
+    """Weighted as the ranking is. NaN without counts."""
+    rmse = np.sqrt(ratio(weight @ (modelled - counted) ** 2, weight.sum()))
+    return 100 * float(ratio(rmse, ratio(weight @ counted, weight.sum())))
 
 
 def _choices(study: Study) -> dict[str, list[float]]:

@@ -75,8 +75,11 @@ def _chosen_lines(ranked: Sequence[Row], names: Sequence[str] | None) -> list[Ro
 
 def line_pages(document: Document, source: Source) -> Iterator[None]:
     """Of one line that was explained."""
-    open_with_headlines(document, source, tr("Why this line is full"))
-    profile = Profile(source.rows("segments"), source.summary["saturated_load_factor"])
+    hops = source.rows("segments")
+    is_full = any(hop["saturated"] for hop in hops)
+    title = tr("Why this line is full") if is_full else tr("How full this line is")
+    open_with_headlines(document, source, title)
+    profile = Profile(hops, source.summary["saturated_load_factor"])
     document.chart(
         document.take(70), lambda painter, area, px: paint_profile(painter, area, profile, px)
     )

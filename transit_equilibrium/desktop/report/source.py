@@ -71,7 +71,8 @@ class Source:
         the subject is wide, the first rows of a `ranking` take the room that it leaves.
         With `named`, busy stops name the places.
         """
-        layers = self.layers(*views)
+        # An empty layer may have no kind of geometry, and so nothing to draw with.
+        layers = [it for it in self.layers(*views) if it.renderer() is not None]
         subject = self.whole(*views) if subject is None else subject
         if not layers or subject.isNull():
             return

@@ -121,11 +121,11 @@ def relief_pages(document: Document, source: Source) -> Iterator[None]:
         PrintedColumn(tr("Fleet before"), "fleet_before", words.tenths),
         PrintedColumn(tr("Headway before (min)"), "headway_before_min", words.tenths),
         PrintedColumn(tr("Headway after (min)"), "headway_after_min", words.tenths),
-        PrintedColumn(tr("Passenger-hours saved"), "hours_saved", words.number, 1.2),
+        PrintedColumn(tr("Generalised hours saved"), "hours_saved", words.number, 1.2),
     ]
     add_table(document, columns, source.rows("routes"))
     saved = [(0, 0), *((step["total_vehicles"], step["total_hours_saved"]) for step in steps)]
-    document.heading(tr("Passenger-hours saved"), keep=CHART_HEIGHT)
+    document.heading(tr("Generalised hours saved"), keep=CHART_HEIGHT)
     chart = line_chart([Series("", palette.SERIES[0], saved)], tr("Extra vehicles"))
     document.chart(document.take(CHART_HEIGHT), chart)
     document.heading(tr("Step by step"))

@@ -22,7 +22,7 @@ from .tables import PrintedColumn, add_table
 from .typography import CELL, FINDING, HEADING, NOTE
 
 ASSUMED = {
-    "feed": ("paths", "area", "through_share"),
+    "feed": ("paths", "area", "through_share", "route_through_per_hour"),
     "demand": ("path", "zones", "population", "scale"),
     "scenario": ("demand_factor",),
     "model": (
@@ -63,7 +63,7 @@ def add_method(document: Document, source: Source) -> None:
         **{key: words.whole(summary[key]) for key in ("routes", "lines", "stops")}
     )
     document.new_page(tr("Appendix: the method"), size)
-    _add_terms(document)
+    _add_terms(document, source.metadata["settings"]["model"]["congestion"] != "none")
     document.paragraph(" ".join([_trips_accounted_for(summary), *words.riding(summary)]), gap=3)
     if summary["estimated_demand"]:
         document.paragraph(summary["estimated_demand"], gap=3)
@@ -72,10 +72,17 @@ def add_method(document: Document, source: Source) -> None:
     _add_pairs(document, _assumptions(source))
 
 
-def _add_terms(document: Document) -> None:
-    for term in (
+def _add_terms(document: Document, is_congested: bool) -> None:
+    congested = (
         tr("The model is the congested transit equilibrium of Cominetti and Correa (2001)."),
         tr("Passengers take their best way, given how full the others make the vehicles."),
+    )
+    uncongested = (
+        tr("Congestion is switched off, which gives the model of Spiess and Florian (1989)."),
+        tr("Passengers take their best way, and board however full a vehicle is."),
+    )
+    for term in (
+        *(congested if is_congested else uncongested),
         tr("The load factor is the passengers on board over the places, seated and standing."),
         tr("Generalised cost adds riding, waiting, walking and boarding, with the weights below."),
         tr("A line's hours lost are the extra waiting that it causes by coming too full."),
@@ -154,6 +161,8 @@ def _written(setting: Setting, value: Any) -> str:
         return ", ".join(PureWindowsPath(path).name for path in paths)
     if setting.kind in ("number", "integer"):
         return f"{words.exact(value)} {tr(setting.unit)}".strip()
+    if setting.kind == "numbers_by_name":
+        return "; ".join(f"{name}: {words.exact(number)}" for name, number in value.items())
     if setting.kind == "flag":
         return tr("yes") if value else tr("no")
     return ", ".join(value) if setting.kind == "texts" else str(value)
@@ -168,7 +177,7 @@ def _assumptions(source: Source) -> list[tuple[str, str]]:
         (tr(setting.label), _written(setting, settings[section][key]))
         for section, keys in ASSUMED.items()
         for key, setting in declared(SECTIONS[section]).items()
-        if key in keys and key not in unused and settings[section].get(key) not in (None, [])
+        if key in keys and key not in unused and settings[section].get(key) not in (None, [], {})
     ]
     # A file of format 1 has these settings for all lines at once.
     alike = {"boarding_penalty_min": settings["model"]["boarding_penalty_min"], "headway_cv": 1}

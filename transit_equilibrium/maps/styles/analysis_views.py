@@ -166,10 +166,9 @@ def trip_views(layers: Layers) -> Views:
     samples = tuple((share, scales.percent(share)) for share in (1.0, 0.5, 0.2))
     size = scales.widths(legs, "share", "Share of the passengers", least_top=1)
     size = replace(size, top_mm=3.0, samples=samples)
-    rides = legs.assign(ride=legs["share"].where(legs["kind"] == "ride"))
-    rows = scales.leading_rows(rides, "ride", "route_name", 20)
-    text = "concat(\"route_name\", ' · ', round(100 * \"share\"), '%')"
-    labels = (Label(text, rows, at=LINE_MIDDLE, badge=palette.BLUE),)
+    rides = legs.assign(ride=legs["share"].where(legs["caption"] != ""))
+    rows = scales.leading_rows(rides, "ride", "caption", 20)
+    labels = (Label('"caption"', rows, at=LINE_MIDDLE, badge=palette.BLUE),)
     yield "legs", View("legs", "line", colouring, size, '-"share"', labels, cased=True)
     rows = scales.leading_rows(layers["boardings"], "share", "stop_name", 12)
     boarding = scales.single("Boarding stop", palette.LOAD[2])

@@ -47,7 +47,7 @@ def sweep_views(layers: Layers) -> Views:
 def relief_views(layers: Layers) -> Views:
     """Routes often share streets, so the first few each have a colour, and a badge of it."""
     routes = layers["routes"]
-    size = scales.widths(routes, "hours_saved", "Passenger-hours saved")
+    size = scales.widths(routes, "hours_saved", "Generalised hours saved")
     rows = scales.leading_rows(routes, "hours_saved", "route_id", NAMED_ROUTES)
     text = 'concat("route_name", \' · +\', "extra_vehicles")'
     middle = LINE_MIDDLE.replace("$geometry", "geometry_n($geometry, 1)")
