@@ -4,63 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..files import units
-from ..files.columns import Column
-from ..files.filters import filtered, unused_places
-from ..files.hour_columns import stacked
-from ..files.hour_headers import hour_headers
+from ..files.filters import unused_places
 from ..files.periods import Period, Timing, in_period
-from ..files.tables import NoTableError, Table, read_table
+from ..files.tables import Table
 from ..files.time_columns import with_time_columns
 from ..notices import Notices, some_of
 from ..settings.outputs import OutputSettings
+from .count_columns import FORMS, LABEL_WORDS, MEASURE_WORDS, find_counts
 from .count_targets import ROUTE_ROLES, STOP_ROLES
 
-_STOP = "(stop|station)"
-LABEL_WORDS = {
-    "route_id": "route|line|(route|line)(no|nr|number|code)",
-    "route_name": "(route|line)(short)?name|routelongname",
-    "line_id": "",
-    "direction_id": "direction|dir|(trip)?headsign|towards?",
-    "trip_id": "",
-    "stop_id": "stop|station(id)?",
-    "stop_code": "stationcode",
-    "stop_name": "stationname",
-    "from_stop_id": f"from{_STOP}?(code|name)?",
-    "to_stop_id": f"to{_STOP}?(code|name)?",
-}
 LABELS = [role for role in LABEL_WORDS if role != "trip_id"]
 KIND = ["measure", "arriving"]
-_MEASURE_WORDS = {
-    "boardings": "(total)?boardings?|board|ons|entries",
-    "alightings": "(total)?alightings?|alight|offs|exits",
-    "load": "loads|onboard|volume|loadcount|departureload",
-    "count": "counts|counted|observed|passengers",
-}
-_MEASURES = [
-    Column(role, (f"{units.BEFORE}({role}|{words}){units.AFTER}",), required=False, numeric=True)
-    for role, words in _MEASURE_WORDS.items()
-]
-_COLUMNS = [
-    *(Column(role, (words,), required=False) for role, words in LABEL_WORDS.items()),
-    *_MEASURES,
-    Column("weight", ("reliability",), required=False, numeric=True),
-    *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
-]
-_MOST_KINDS = 5  # of rows, in a column that says what each counts
-_RIDE_TABLES = ("board_alight.txt", "ridership.txt")
-FORMS = (
-    "Give boardings or alightings with any of route_id, direction_id, trip_id and stop_id, "
-    "or a load with from_stop_id and to_stop_id."
-)
 
 
 def read_cells(
@@ -71,8 +31,7 @@ def read_cells(
     Its columns are row, measure, arriving (whether a stop is where the counted hop ends), day, the
     labels, figure as written, and passengers: those in the window on that day. A blank is NaN.
     """
-    table = filtered(_find_table(settings, notices), settings.counts_filter, "counts_filter")
-    table = _by_rows(table)
+    table = find_counts(settings, notices)
     if "record_use" in table:
         table = _without_uncounted(table)
     # A trip belongs to the window as it does in the model, whenever it passed a stop.
@@ -94,46 +53,6 @@ def read_cells(
     return timing, cells
 
 
-def _find_table(settings: OutputSettings, notices: Notices) -> Table:
-    path = Path(settings.counts or "")
-    if path.is_dir():
-        path = next((path / name for name in _RIDE_TABLES if (path / name).exists()), path)
-    read = partial(
-        read_table,
-        path,
-        _COLUMNS,
-        notices,
-        sheet=settings.counts_sheet,
-        encoding=settings.counts_encoding,
-        decimal=settings.counts_decimal,
-        sheet_setting="counts_sheet",
-        setting_prefix="counts_",
-        members=_RIDE_TABLES,
-    )
-    # Other sheets have hours across the top too, such as those of headways.
-    with suppress(NoTableError):
-        return read(check=partial(_require_columns, must_be_named=True))
-    return read(check=partial(_require_columns, must_be_named=False))
-
-
-def _by_rows(table: Table) -> Table:
-    """A column for each hour may leave unsaid what it counts."""
-    if not (headings := hour_headers(table, _MEASURES)):
-        return table
-    if not (all(it.role for it in headings) or any(it.role in table for it in _MEASURES)):
-        remedy = 'the measure in the headers, as in "alightings 07:00-08:00".'
-        for name, cells in zip(table.header, table.body.cells.T, strict=True):
-            words = [it for it in pd.unique(cells) if isinstance(it, str)][:_MOST_KINDS]
-            if any(it.matches(words) for it in _MEASURES if it.role in ("alightings", "load")):
-                cause = f"Its rows count {some_of(words)}."
-                raise table.body.error(cause, f"Put {remedy}", column=name)
-        table.warn(
-            "its headers do not say what is counted, so that was taken to be boardings, or the "
-            f"load where a row has two stops. Otherwise put {remedy}"
-        )
-    return stacked(table, headings, _MEASURES, "count")
-
-
 def _without_uncounted(table: Table) -> Table:
     """GTFS-ride marks such rows. On a trip that has counts they stay as blanks, which are no 0."""
     unused = table.texts("record_use") == "1"
@@ -141,7 +60,7 @@ def _without_uncounted(table: Table) -> Table:
         trips = pd.Series(table.texts("trip_id"))
         gaps = unused & (trips.isin(trips[~unused]) & (trips != "")).to_numpy()
         cells = table.body.cells.copy()
-        cells[np.ix_(gaps, [table.places[role] for role in _MEASURE_WORDS if role in table])] = ""
+        cells[np.ix_(gaps, [table.places[role] for role in MEASURE_WORDS if role in table])] = ""
         table, unused = replace(table, body=replace(table.body, cells=cells)), unused & ~gaps
     return table.without(unused, "trips that were not counted")
 
@@ -167,7 +86,7 @@ def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> 
     has_count = np.isin(np.arange(len(table)), cells["row"][cells["figure"].notna()])
     table.without(~has_count, "blank counts")
     kind = (labels != "").to_numpy() @ 2 ** np.arange(labels.shape[1])
-    for role in (role for role in _MEASURE_WORDS if role in table):
+    for role in (role for role in MEASURE_WORDS if role in table):
         blank = table.texts(role) == ""
         doubtful = blank & has_count & (np.isin(kind, kind[~blank]) | blank.all())
         if doubtful.any():
@@ -176,15 +95,6 @@ def _tell_of_blanks(table: Table, labels: pd.DataFrame, cells: pd.DataFrame) -> 
                 f"{doubtful.sum():,}, from {table.body.where(int(doubtful.argmax()))}. "
                 "Write 0 where nobody was seen."
             )
-
-
-def _require_columns(table: Table, must_be_named: bool) -> None:
-    has_hours = any(it.role or not must_be_named for it in hour_headers(table, _MEASURES))
-    for roles in [LABEL_WORDS] if has_hours else [LABEL_WORDS, _MEASURE_WORDS]:
-        if not any(role in table for role in roles):
-            found = some_of(filter(None, table.header), 12)
-            cause = f"Among {found} there is not exactly one column of any of: {', '.join(roles)}."
-            raise NoTableError(cause, FORMS, table.body.path)
 
 
 def _of_single_days(table: Table) -> Table:
@@ -218,7 +128,7 @@ def _measures(
 ) -> Iterator[pd.DataFrame]:
     table, given = timing.table, labels != ""
     has_start = given[[*STOP_ROLES, "from_stop_id"]].any(axis=1)
-    for role in (role for role in _MEASURE_WORDS if role in table):
+    for role in (role for role in MEASURE_WORDS if role in table):
         header, values = table.header[table.places[role]], table.numbers(role)
         unit, counted = units.unit_of(header), ~np.isnan(values)
         is_daily = (unit.is_long or "ridership_end_date" in table) and not (

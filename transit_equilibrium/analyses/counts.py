@@ -15,8 +15,9 @@ from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
 from ..timetable.area import inside
 from ..timetable.types import Timetable
+from .count_columns import FORMS
 from .count_sums import plain_sums, trip_sums
-from .count_table import FORMS, read_cells
+from .count_table import read_cells
 from .count_targets import SegmentIndex
 
 
