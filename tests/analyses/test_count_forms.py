@@ -49,6 +49,11 @@ NEXT_DAY = DATE + datetime.timedelta(1)
         ("route,hour,boardings\n7,6,9\n7,7,100\n7,8,60\n", [80]),
         ("route,h6,h7,h8,Total\n7,9,100,60,169\nTotal,9,100,60,169\n", [80]),
         ("stop_id,ons 07:00,offs 07:00,Boardings 08:00,OFFS 08:00\nC,15,70,5,30\n", [10, 50]),
+        ("from_stop,to_stop,measure,fare,h7,h8\nB,C,Load,Prepaid,50,50\n", [50]),
+        (
+            "stop_id,arrival_time,departure_time,ons\nA,07:29,07:30,140\nA,09:29,09:30,9\nA,09:34,09:35,9\n",
+            [70],
+        ),
         ("from_stop,to_stop,0600-0700,0700-0900\nB,C,7,100\n", [50]),
         (f"route,date,boardings\n7,{DATE},150\n7,{NEXT_DAY},170\n", [80]),
         (f"date,route,boardings\n{DATE},7,150\n{NEXT_DAY},7,170\nTotal,14,320\n", [80]),
@@ -72,8 +77,8 @@ def test_hours_across_the_top_do_not_say_what_is_counted(result, tmp_path):
     }
     counts = validate(result, save(tmp_path / "counts.xlsx", sheets)).layers["counts"]
     assert counts["counted_per_hour"].tolist() == [80]
-    with pytest.raises(te.InputError, match=r'column "type".*rows count "ons", "offs"'):
-        check(result, tmp_path, "stop_id,type,h7,h8\nC,ons,10,10\nC,offs,50,50\n")
+    with pytest.raises(te.InputError, match=r'column "type".*rows count "Entry", "Exit"'):
+        check(result, tmp_path, "stop_id,type,h7,h8\nC,Entry,10,10\nC,Exit,50,50\n")
 
 
 def test_a_gtfs_ride_feed(result, tmp_path, command):

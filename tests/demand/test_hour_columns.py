@@ -79,6 +79,23 @@ def test_codes_are_no_times(tmp_path, header):
     assert sum(wide(tmp_path, f"{header},trips", rows)[0].values()) == 321
 
 
+@pytest.mark.parametrize("header", ["time_period", "slot", "quarter_hour", "hora_salida", "hhmm"])
+def test_a_day_of_quarters_is_no_codes(tmp_path, header):
+    rows = "".join(f"A,B,{it},1\n" for it in QUARTERS[:72])
+    assert wide(tmp_path, f"{header},trips", rows)[0] == {"A>B": 8}
+
+
+def test_two_bands_without_colons(tmp_path):
+    rows = "A,B,0600,1000,100\nA,B,1600,1800,300\n"
+    assert wide(tmp_path, "start_time,end_time,trips", rows)[0] == {"A>B": 50}
+
+
+def test_seconds_are_no_times(tmp_path):
+    seconds = [it for it in range(420, 2000, 60) if it % 100 < 60]
+    rows = "".join(f"A,B,{it},1\n" for it in seconds)
+    assert wide(tmp_path, "run_time,trips", rows)[0] == {"A>B": len(seconds)}
+
+
 def test_times_with_a_colon_come_first(tmp_path):
     rows = "A,B,0655,07:02,1\nA,C,0855,09:05,20\nB,C,0900,09:10,300\n"
     assert wide(tmp_path, "scheduled_time,time,trips", rows)[0] == {"A>B": 1}
@@ -127,6 +144,7 @@ def test_a_column_of_trips_stays_the_trips(tmp_path):
         ("h7,h8", "A,B,1,2\nA,C,1,x\n", 'row 3, column "h8".*"x" is no number'),
         ("h7,h8", "A,B,1,2\nA,C,-1,2\n", 'row 3, column "h7".*negative'),
         ("h7,h8", "A,B,1,2\nA,Z,1,2\n", "row 3"),
+        ("trips 7h,trips per hour 8h", "A,B,1,2\n", "differ in unit"),
         ("h7,7am,h8", "A,B,1,2,3\n", '"h7" and "7am" are both 07:00-08:00'),
     ],
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..files import units
-from ..files.columns import Column
+from ..files.columns import Column, header_key
 from ..files.filters import filtered
 from ..files.hour_columns import stacked
 from ..files.hour_headers import hour_headers
@@ -46,6 +47,10 @@ _COLUMNS = [
     Column("weight", ("reliability",), required=False, numeric=True),
     *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
 ]
+_IN_A_CELL = {
+    role: f"{role}|{MEASURE_WORDS[role]}|{more}"
+    for role, more in (("boardings", "on|entry"), ("alightings", "off|exit"), ("load", "load"))
+}
 _MOST_KINDS = 5  # of rows, in a column that says what each counts
 _RIDE_TABLES = ("board_alight.txt", "ridership.txt")
 FORMS = (
@@ -88,9 +93,10 @@ def _by_rows(table: Table) -> Table:
         return table
     if not (all(it.role for it in headings) or any(it.role in table for it in _MEASURES)):
         remedy = 'the measure in the headers, as in "alightings 07:00-08:00".'
+        assumed = {"load" if "to_stop_id" in table else "boardings"}
         for name, cells in zip(table.header, table.body.cells.T, strict=True):
-            words = [it for it in pd.unique(cells) if isinstance(it, str)][:_MOST_KINDS]
-            if any(it.matches(words) for it in _MEASURES if it.role in ("alightings", "load")):
+            words = pd.unique(cells)[:_MOST_KINDS]
+            if "" not in (measures := set(map(_measure_named, words))) and measures - assumed:
                 cause = f"Its rows count {some_of(words)}."
                 raise table.body.error(cause, f"Put {remedy}", column=name)
         table.warn(
@@ -98,6 +104,12 @@ def _by_rows(table: Table) -> Table:
             f"load where a row has two stops. Otherwise put {remedy}"
         )
     return stacked(table, headings, _MEASURES, "count")
+
+
+def _measure_named(cell: str | float) -> str:
+    key = header_key(cell)
+    fitting = (role for role, words in _IN_A_CELL.items() if re.fullmatch(words, key))
+    return next(fitting, "")
 
 
 def _require_columns(table: Table, must_be_named: bool) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +11,9 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..files.periods import Period
 from ..notices import Notices, some_of
-from ..settings.demand import WINDOW_IN_MARK, DemandSettings
+from ..settings.demand import DemandSettings
 from ..settings.fit import FITTED
 from ..timetable.area import inside
-from ..timetable.period import window_text
 from ..timetable.shared_ids import at_one_place, in_full
 from ..timetable.types import Timetable
 from .id_field import fitting_field, id_fields, likeliest_field
@@ -44,12 +42,6 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
         places, stated = _zones_and_trips(path, settings, codes, period, notices)
     if stated.estimated.startswith(FITTED):
         _warn_of_second_use(stated, path, settings, notices)
-    made_for, window = re.search(WINDOW_IN_MARK, stated.estimated), window_text(period.window_min)
-    if made_for and made_for[1] != window and settings.scale == 1:
-        notices.warn(
-            f"{path.name} holds the trips of {made_for[1]}, and all were taken to travel in "
-            f"{window}. Give the run that window, or make the demand again."
-        )
     ids = Ids(places["place_id"], codes)
     _warn_of_respelling(stated.labels, ids, places, path, notices)
     place_of_label = _match(stated, ids, places, path, settings, notices)

@@ -17,6 +17,7 @@ from .hour_headers import Heading
 from .limits import require_memory
 from .moments import clock
 from .tables import Table, with_columns
+from .units import unit_of
 
 _BYTES_PER_CELL = 40
 
@@ -62,7 +63,8 @@ def _text(heading: Heading) -> str:
 def _runs_past_midnight(headings: Sequence[Heading]) -> bool:
     """A row that ends with the small hours has those of its own night."""
     starts = [it.start for it in headings if it.role == headings[0].role]
-    return any(later < earlier - 720 for earlier, later in pairwise(starts))
+    falls = [earlier - later for earlier, later in pairwise(starts) if later < earlier]
+    return len(falls) == 1 and falls[0] > 720  # headers sorted as text fall several times
 
 
 def _tell_of(table: Table, headings: Sequence[Heading], names: str) -> None:
@@ -84,6 +86,10 @@ def _figures(table: Table, headings: Sequence[Heading]) -> np.ndarray:
         if (first := seen.setdefault((it.role, _text(it)), it.place)) != it.place:
             cause = f'"{table.header[first]}" and "{table.header[it.place]}" are both {_text(it)}.'
             raise table.body.error(cause, "Add them up, or say in each header what it holds.")
+    for one, other in pairwise(sorted(headings, key=lambda it: it.role)):
+        if one.role == other.role and unit_of(one.name) != unit_of(other.name):
+            cause = f'"{table.header[one.place]}" and "{table.header[other.place]}" differ in unit.'
+            raise table.body.error(cause, "Give all the columns of times the same.")
     values = table.number_block([it.place for it in headings])
     for row, column in np.argwhere(values < 0)[:1]:
         name = table.header[headings[column].place]

@@ -56,7 +56,8 @@ def _ends(table: Table, start: Floats, own_end: Floats) -> Floats | None:
     has_several = len(set(zip(start, ends, strict=True))) > len(set(start))
     odd = np.isnan(ends) | (start % _SHORTEST_SLOT_MIN > 0) | (has_several & (ends == start))
     are_journeys = is_arrival or len(np.unique(ends - start)) > _MOST_LENGTHS
-    if are_journeys and (odd.any() or has_several):
+    # A vehicle arrives at a stop before it leaves.
+    if are_journeys and (odd.any() or has_several or (ends <= start).mean() > 0.5):
         return None
     if odd.any():
         table.warn(

@@ -19,13 +19,13 @@ from .spans import HOUR, HOUR_ENDING
 from .tables import Table
 
 _END_HOUR = "(end|to|until|last)(hour|hr)|(hour|hr)(end(ing)?|to)"
-_TIME = "time|hour|hora|heure|zeit|period|band|slot|interval"
+_TIME = "time|hour|hora|heure|zeit|period|band|slot|interval|hhmm"
 _DURATION = "travel|duration|elapsed|wait|invehicle|ivt|walk|journeytime|triptime|ridetime|dwell"
 _END = r"\b(end|off|out|exit|alight\w*|arr(iv\w*)?|dest\w*|to|until|fin|bis)\b"
 _DAY = "date|day|dow|data|fecha|datum|dia|tag|jour|^(travel|trip|txn|service)?dt(viagem)?$"
 _DAY_NUMBER = "(dayof|week)?(day|week|month)|dow|dia(dela|da)?(semana)?|wochentag|jour"
 _PLAINLY_WHEN = ".*(date|time|stamp|datum|fecha|uhrzeit|horario|edat)(utc|local)?|day|data|dia"
-_PLAINLY_TIME = ".*(time|zeit|horario)(ofday|hhmm)?|hhmm"
+_PLAINLY_TIME = ".*(time|zeit|horario|hhmm)(ofday|hhmm|start|from|local)?"
 _YEAR, _MONTH = "year|ano|jahr", "month|mes|monat"
 _SEASON = f"{_YEAR}|{_MONTH}|yearmonth|(iso)?week(number|no|nr)?|quarter"
 # Dates that are not the trip's: of a longer time, of the person, and of the record.
@@ -36,7 +36,7 @@ _LIKE_A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _LIKE_A_CLOCK = r"(?:^|[ T])(\d\d?):\d\d"
 _YEARS_OF_NO_DATE = {"1899", "1900", "1970"}  # which programs put before a time of day
 _LONGEST_TRIP_H = 4
-_EARLIEST_COMPACT, _FEWEST_COMPACT = 400, 12  # less may be a duration or a code
+_EARLIEST_COMPACT, _FEWEST_COMPACT, _FEWEST_ROUND = 400, 20, 12
 _SAMPLE = 200
 
 Found = dict[str, list[int]]
@@ -52,7 +52,7 @@ def with_time_columns(table: Table, chosen: str | None, setting: str, clock: boo
             found[role].append(place)
     if "time" in table:  # its headers were the times
         found = defaultdict(list, {it: found[it] for it in ("date", "day_kind", "season")})
-    elif not (found["time"] or found["hour"]):
+    elif found["compact"] and not (found["time"] or found["hour"]):
         found["time"] = found["compact"]
         found["time_end"] = found["time_end"] or found["compact_end"]
     times = _times(table, found, chosen, setting)
@@ -101,8 +101,11 @@ def role_of(table: Table, place: int) -> str | None:
             return "season"
         if re.search(_DAY, key):
             return None if is_end else "date"
-    if re.fullmatch(_PLAINLY_TIME, key) and _are_compact(texts):
-        return "compact_end" if is_end or key.startswith(("end", "arr")) else "compact"
+    if re.search(_TIME, key) and all(map(moments.is_compact, texts)):
+        if (is_end or key.startswith(("end", "arr"))) and max(map(len, texts)) > 2:
+            return "compact_end"
+        if _are_compact(texts, key):
+            return "compact"
     first = _sample(table, place, spread=False)  # a total or a slip farther down is told later
     if re.search(_TIME, key) and all(map(moments.time_range, first)):
         return "time"
@@ -111,12 +114,14 @@ def role_of(table: Table, place: int) -> str | None:
     return "unread" if re.fullmatch(_PLAINLY_WHEN, key) and len(texts) > 1 and not is_end else None
 
 
-def _are_compact(texts: list[str]) -> bool:
-    """Times such as 0730. Without the zero, so many other numbers would have 60 to 99 in them."""
-    if len(texts) < 3 or not all(map(moments.is_compact, texts)):
-        return False
-    has_zero = any(re.fullmatch(r"0\d{3}", it) and int(it) >= _EARLIEST_COMPACT for it in texts)
-    return has_zero or sum(int(it) >= _EARLIEST_COMPACT for it in texts) >= _FEWEST_COMPACT
+def _are_compact(texts: list[str], key: str) -> bool:
+    """Times such as 0730. Codes and durations can look so too, but seldom many of them."""
+    late = [it for it in texts if int(it) >= _EARLIEST_COMPACT]
+    is_plain, has_zero = re.fullmatch(_PLAINLY_TIME, key), any(it[0] == "0" for it in late)
+    step = 5 if has_zero else 100
+    if len(late) >= _FEWEST_ROUND and all(int(it) % step == 0 for it in texts):
+        return bool(is_plain or has_zero)
+    return bool(is_plain) and (len(texts) > 1 if has_zero else len(late) >= _FEWEST_COMPACT)
 
 
 def _times(table: Table, found: Found, chosen: str | None, setting: str) -> list[int]:
