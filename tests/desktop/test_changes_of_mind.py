@@ -60,13 +60,13 @@ def test_a_run_does_not_take_the_name_of_a_moved_result_that_is_still_on_the_map
     assert dock.workspace.result != first and not first.exists()
 
 
-def test_zones_that_are_chosen_during_an_estimate_stay(dock, warned, tmp_path):
-    matrix = dock.workspace.study.demand.path
+@pytest.mark.parametrize("key", ["zones", "path"])
+def test_files_that_are_chosen_during_an_estimate_stay(dock, warned, tmp_path, key):
     dock.demand.estimate_button.click()
-    dock.workspace.update("demand", zones=tmp_path / "other.gpkg")
+    dock.workspace.update("demand", **{key: tmp_path / "other.gpkg"})
     chosen = dock.workspace.study.demand
     dock.settle()
-    assert dock.workspace.study.demand == chosen and chosen.path == matrix
+    assert dock.workspace.study.demand == chosen
     assert "were changed meanwhile" in warned[0]
 
 

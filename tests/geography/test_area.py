@@ -188,6 +188,8 @@ def test_counts_and_selections_tell_what_the_area_leaves_out(tmp_path, area):
     assert scored.layers["counts"]["stop_id"].tolist() == ["B"]
     told = " ".join(scored.warnings)
     assert "in the study area fits their ids: 2 of 3" in told and "who cross the edge" in told
+    (tmp_path / "counts.csv").write_text("from_stop,to_stop,load\nB,Z,50\n")
+    assert not validate(cut, tmp_path / "counts.csv").warnings
     assert "leaves out the through passengers" in select(cut, routes=["1"]).headlines[-1]
 
 
@@ -202,3 +204,5 @@ def test_a_demand_is_made_for_its_window_and_area(tmp_path, area, command):
     forgotten = command("run", study, *hint[:4], "--out", tmp_path / "r.gpkg")
     warning = "holds the trips of 07:00-07:40, and all were taken to travel in 07:00-09:00"
     assert warning in forgotten.err and "holds the trips" not in followed.err
+    swept = command("sweep", study, *hint, "--periods", "12-14=0.4", "--out", tmp_path / "s.gpkg")
+    assert swept.status == 0 and "holds the trips" not in swept.err

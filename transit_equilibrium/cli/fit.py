@@ -10,7 +10,14 @@ from pathlib import Path
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
 from ..settings.declare import declared
-from ..settings.demand import DemandSettings, MatrixSettings, RowSettings, zones_beside
+from ..settings.demand import (
+    DemandSettings,
+    MatrixSettings,
+    RowSettings,
+    SpreadSettings,
+    ZoneSettings,
+    zones_beside,
+)
 from ..settings.fit import fit_scores_beside
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags
@@ -74,7 +81,8 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "analysis": scores,
         "zones": zones if demand.zoned else None,
     }
-    typed = flags.typed_again(args, flags.SERVICE_SECTIONS)
+    of_zones = [f"demand.{key}" for it in (ZoneSettings, SpreadSettings) for key in declared(it)]
+    typed = flags.typed_again(args, (*flags.SERVICE_SECTIONS, *of_zones))
     advice = _how_to_assign(study.demand, args.out, zones if demand.zoned else None, typed)
     text = f"{told.text}\n\nWrote {args.out} and {scores}. {advice}"
     return Outcome(

@@ -159,11 +159,11 @@ def blaming_study(args: argparse.Namespace) -> Iterator[None]:
 
 
 def typed_again(args: argparse.Namespace, sections: Collection[str]) -> str:
-    """The flags of these sections that were given, to repeat in a hint. Each follows a space."""
+    """The given flags of these sections or keys, to repeat in a hint. Each follows a space."""
     text = ""
     for name, raw in vars(args).items():
         section, _, key = name.partition(".")
-        if section not in sections or not key or raw is None:
+        if not (section in sections or name in sections) or not key or raw is None:
             continue
         flag = flag_name(section, key)
         if isinstance(raw, bool):

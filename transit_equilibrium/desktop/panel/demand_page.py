@@ -190,13 +190,13 @@ class DemandPage(QWidget):
                 "gravity",
                 replace(study, demand=replace(demand, **self._spread), estimate=estimate),
             ]
-            take = partial(self._take_estimate, _own_zones(study.demand), demand)
+            take = partial(self._take_estimate, _chosen(study.demand), demand)
             workspace.run(tr("Estimating the demand"), arguments, take, out)
 
-    def _take_estimate(self, zones: object, demand: DemandSettings, reply: Reply) -> None:
+    def _take_estimate(self, chosen: object, demand: DemandSettings, reply: Reply) -> None:
         data = reply.data
-        if _own_zones(self.workspace.study.demand) != zones:
-            text = tr("The zones were changed meanwhile, so {} is not used.")
+        if _chosen(self.workspace.study.demand) != chosen:
+            text = tr("The demand or its zones were changed meanwhile, so {} is not used.")
             self.workspace.warn(text.format(reply.output))
             return
         demand = replace(
@@ -215,12 +215,11 @@ class DemandPage(QWidget):
         self.warnings.set_warnings(data["warnings"])
 
 
-def _own_zones(demand: DemandSettings) -> object:
-    """By their content, since saving a project can move their file."""
-    if not (demand.zones and _has_own_zones(demand)):
-        return None
+def _chosen(demand: DemandSettings) -> object:
+    """Its files and how its zones are read. Not their folders, which saving a project changes."""
+    zones = demand.zones and stamp([demand.zones])[1:]
     keys = (key for key in declared(ZoneSettings) if key != "zones")
-    return stamp([demand.zones])[1:], [getattr(demand, key) for key in keys]
+    return demand.path and demand.path.name, zones, [getattr(demand, key) for key in keys]
 
 
 def _has_own_zones(demand: DemandSettings) -> bool:
