@@ -218,10 +218,22 @@ def test_a_hundred_trips(tmp_path, content, keys, told):
     assert told in warnings
 
 
+@pytest.mark.parametrize(("column", "is_told"), [("purpose", True), ("period", False)])
+def test_only_a_filter_by_time_ends_the_doubt_about_it(tmp_path, column, is_told):
+    path = save(
+        tmp_path / "od.csv", rows(f"date,{column},trips", "2025-03-12,a,1", "2025-03-12,b,2")
+    )
+    assert ("read as the time of day" in read(path, filter=(f"{column}=a",))[1]) == is_told
+
+
 @pytest.mark.parametrize(
     ("content", "keys", "asked"),
     [
         (rows("period,trips", "AM,1", "PM,2"), {}, 'as in "period=AM"'),
+        (rows("period,trips", "EA,1", "AM Peak,2"), {}, 'as in "period=AM Peak"'),
+        (rows("mode,trips", "car,1", "Local bus,2"), {}, 'as in "mode=…"'),
+        (rows("mode,trips", "bus,1", "metro,2", "other,3"), {}, '"mode=bus", "mode=metro"'),
+        (rows("monthly trips", 1), {}, "share of all those days"),
         (rows("day_of_week,trips", "1,1", "7,2"), {}, "`filter`"),
         (rows("mode,trips", "1,1", "2,2"), {}, "several modes"),
         (rows("mode,trips", "bus,1"), {"filter": ("mode=tram",)}, 'The values are "bus"'),

@@ -136,8 +136,7 @@ def _measures(
         )
         if is_daily and settings.counts_scale is None:
             cause = "These are the counts of a day or more, and those of the window are needed."
-            remedy = "Set `counts_scale` to the window's share, such as 0.2."
-            raise table.body.error(cause, remedy, column=header)
+            raise table.body.error(cause, f"{unit.remedy('counts_scale')}.", column=header)
         doubt = unit.doubt(header, "counts_scale", timing.is_timed or by_trip)
         if doubt and settings.counts_scale is None:
             table.warn(doubt)

@@ -5,23 +5,17 @@ from __future__ import annotations
 import argparse
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
-from ..settings.declare import declared
 from ..settings.demand import (
-    DemandSettings,
-    MatrixSettings,
-    RowSettings,
-    SpreadSettings,
-    ZoneSettings,
     zones_beside,
 )
 from ..settings.fit import fit_scores_beside
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags
 from .analysing import deliver
+from .assigning import run_options
 from .outcome import DONE, NOT_CONVERGED, Outcome
 
 HELP = "Fit a demand to counts at the congested equilibrium, or build one from counts alone."
@@ -81,22 +75,11 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "analysis": scores,
         "zones": zones if demand.zoned else None,
     }
-    of_zones = [f"demand.{key}" for it in (ZoneSettings, SpreadSettings) for key in declared(it)]
-    typed = flags.typed_again(args, (*flags.SERVICE_SECTIONS, *of_zones))
-    advice = _how_to_assign(study.demand, args.out, zones if demand.zoned else None, typed)
-    text = f"{told.text}\n\nWrote {args.out} and {scores}. {advice}"
+    # The study's own zones still serve.
+    options, keys = run_options(
+        args, args.out, zones if demand.zoned and not study.demand.zones else None
+    )
+    text = f"{told.text}\n\nWrote {args.out} and {scores}. To assign it, give `run` {options}{keys}"
     return Outcome(
         told.data | files, text, DONE if analysis.summary["converged"] else NOT_CONVERGED
     )
-
-
-def _how_to_assign(prior: DemandSettings, fitted: Path, zones: Path | None, typed: str) -> str:
-    """The study's own zones still serve. What it says of its matrix does not."""
-    text = f'To assign it, give `run` --demand "{fitted}"{typed}'
-    text += " --scale 1" * (prior.scale != 1)
-    text += f' --zones "{zones}"' * bool(zones and not prior.zones)
-    keys = [*declared(MatrixSettings), *declared(RowSettings), "decimal"]
-    keys = [key for key in keys if key not in ("path", "scale", "unknown_ids")]
-    if spent := [key for key in keys if getattr(prior, key) != getattr(DemandSettings(), key)]:
-        text += f", and take out of [demand] what was for the old file: {', '.join(spent)}."
-    return text

@@ -45,8 +45,6 @@ RUN_SECTIONS = (
     "scenario",
     "operation",
 )
-# Those that a demand is made under, and so must be assigned under.
-SERVICE_SECTIONS = ("feed", "vehicles", "walking", "model")
 
 
 class ShortUsage(argparse.HelpFormatter):
@@ -85,9 +83,13 @@ def add_study_arguments(
 
 def add_output_arguments(parser: argparse.ArgumentParser, *keys: str) -> None:
     """The flags of these keys of [outputs], for a command that analyses a result."""
+    add_key_arguments(parser, "outputs", *keys)
+
+
+def add_key_arguments(parser: argparse.ArgumentParser, section: str, *keys: str) -> None:
     for key in keys:
-        options = flag_options(declared(OutputSettings)[key])
-        parser.add_argument(flag_name("outputs", key), dest=f"outputs.{key}", **options)
+        options = flag_options(declared(SECTIONS[section])[key])
+        parser.add_argument(flag_name(section, key), dest=f"{section}.{key}", **options)
 
 
 def outputs_from(args: argparse.Namespace) -> OutputSettings:

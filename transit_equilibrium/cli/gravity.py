@@ -14,6 +14,7 @@ from ..settings.presets import is_stated
 from ..settings.study import Study
 from ..settings.values import check_value
 from . import flags
+from .assigning import run_options
 from .outcome import Outcome
 
 HELP = "Estimate a demand from population and jobs, or sketch one from a feed alone."
@@ -68,16 +69,16 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
         "imbalance": gravity.imbalance,
         "estimated": demand.estimated,
     }
+    options, keys = run_options(args, args.out, zones_path)
+    # The mean holds under this preset alone.
+    if is_stated(study.model.preset) and getattr(args, "model.preset") is None:
+        options += f" --preset {study.model.preset}"
     text = (
         f"Estimated {data['trips']:,.0f} trips between {len(demand.places):,} zones on "
         f"{data['date']}, {data['window']}, with a mean cost of {gravity.mean_cost_min:.1f} min.\n"
         f"{demand.estimated}\n"
-        f'To assign them, give `run` the options --demand "{args.out}" --zones "{zones_path}"'
+        f"To assign them, give `run` the options {options}{keys}"
     )
-    text += flags.typed_again(args, flags.SERVICE_SECTIONS)
-    # The mean holds under this preset alone.
-    if is_stated(study.model.preset) and getattr(args, "model.preset") is None:
-        text += f" --preset {study.model.preset}"
     return Outcome(data, text)
 
 

@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the feed to write",
     )
     flags.add_study_arguments(parser, ("feed", "vehicles", "scenario"))
+    flags.add_key_arguments(parser, "model", "preset")  # which sets a new route's speed
 
 
 def run(args: argparse.Namespace, notices: Notices) -> Outcome:
@@ -61,6 +62,8 @@ def _losses(timetable: Timetable, study: Study) -> Iterator[str]:
         yield f"GTFS has no vehicle sizes, so the feed lacks the places of {some_of(resized)}."
     if len(timetable.linkage.linked_trips):
         yield "The feed does not say which vehicles run on as others, or are coupled."
+    if len(timetable.area):
+        yield "The feed's lines end at the edge of the study area, so it has no through passengers."
     hops = timetable.segments
     if len(long := timetable.lines["route_id"][hops["line"][hops["departure_share"] != 1]]):
         unused = (hops["departure_share"] == 0).sum()

@@ -40,7 +40,7 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
         stated = read_trips(path, settings, Ids(places["place_id"], codes), period, notices)
     else:
         places, stated = _zones_and_trips(path, settings, codes, period, notices)
-    if stated.estimated.startswith(FITTED):
+    if stated.estimated:
         _warn_of_second_use(stated, path, settings, notices)
     ids = Ids(places["place_id"], codes)
     _warn_of_respelling(stated.labels, ids, places, path, notices)
@@ -94,11 +94,13 @@ def _zones_and_trips(
 
 
 def _warn_of_second_use(
-    fitted: Trips, path: Path, settings: DemandSettings, notices: Notices
+    made: Trips, path: Path, settings: DemandSettings, notices: Notices
 ) -> None:
-    """A study's settings for its own matrix are already in the demand that was fitted from it."""
-    if settings.scale != 1:
-        total = fitted.trips.sum()
+    """A study's settings for its own matrix are not for one that was fitted or estimated."""
+    is_fitted = made.estimated.startswith(FITTED)
+    how = "fitted to counts" if is_fitted else "estimated"
+    if is_fitted and settings.scale != 1:  # an estimate's size is a guess, and may well be scaled
+        total = made.trips.sum()
         notices.warn(
             f"{path.name} was fitted to counts as it is, yet `scale` turns its {amount(total)} "
             f"trips into {amount(total * settings.scale)}. Set `scale` to 1 (--scale 1). For "
@@ -110,7 +112,7 @@ def _warn_of_second_use(
     }.items():
         if is_set:
             notices.warn(
-                f"{path.name} was fitted to counts as it is, yet `{key}` may move its trips to "
+                f"{path.name} was {how} as it is, yet `{key}` may move its trips to "
                 "other pairs. Clear it."
             )
 

@@ -17,6 +17,8 @@ from ..notices import some_of
 from ..settings.demand import DemandSettings
 from .rows import RECORD, TRIP_WORDS, WEIGHT
 
+_OF_TIME = "time|period|peak|hour|hora|band|slot|^tod$"
+
 
 def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> None:
     """`trips` are each row's part of the mean day. A user who has set a scale has thought of it."""
@@ -27,7 +29,7 @@ def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> N
     if settings.scale == 1:
         _tell_of_weights(timing)
         # Among totals, a column that tells repeated pairs apart is named with the repeats.
-        if not settings.filter:
+        if not any(re.search(_OF_TIME, header_key(it.partition("=")[0])) for it in settings.filter):
             _tell_of_untimed(table, [] if "trips" in table else unused)
     tell_of_thin_days(table, np.arange(len(table)), timing.day, trips * timing.days)
     if _bands_overlap(timing):

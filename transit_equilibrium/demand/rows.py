@@ -38,6 +38,7 @@ _ALTERNATIVES = (
     ".*(period|scenario|variant|forecast|timeofday|timeband|daytype|dayofweek|season).*|tod|time|"
     "day|dow|peak|date|matrix"
 )
+_PERIODS = (6, 10, "am|morning"), (10, 15, "md|midday|ip|inter"), (15, 19, "pm|afternoon")
 
 
 def transit_rows(table: Table) -> Table:
@@ -54,7 +55,8 @@ def transit_rows(table: Table) -> Table:
         )
         if len(modes) > 1 and not ((transit | other).all() and transit.any()):
             cause = f"It has trips by several modes: {some_of(modes, 12)}."
-            remedy = f'Set `filter` to those by transit, as in "{name}={modes[transit.argmax()]}".'
+            examples = some_of([f"{name}={it}" for it in modes[transit]] or [f"{name}=…"])
+            remedy = f"Add to `filter` each one that is transit, as in {examples}."
             raise table.body.error(cause, remedy, column=name)
         if len(modes) == 1 and other[0]:
             table.warn(
@@ -76,7 +78,7 @@ def row_factors(header: str, timing: Timing, scale: float) -> Floats:
     factors = timing.share * unit.factor / timing.days
     if unit.is_long and not timing.is_timed and scale == 1:
         cause = "These are the trips of a day or more, and those of the time window are needed."
-        remedy = "Set `scale` to the window's share, such as 0.2, or else correct the header."
+        remedy = f"{unit.remedy('scale')}, or else correct the header."
         raise table.body.error(cause, remedy, column=header)
     if scale == 1 and (doubt := unit.doubt(header, "scale", timing.is_timed)):
         table.warn(doubt)
@@ -116,7 +118,8 @@ def check_repeats(timing: Timing, pair: np.ndarray, trips: Floats) -> None:
     for name in (name for name in names if re.fullmatch(_ALTERNATIVES, header_key(name))):
         values = pd.unique(table.body.cells[:, table.header.index(name)])
         cause = f"Pairs come once for each of {some_of(values, 12)}."
-        remedy = f'Set `filter` to those that belong to the window, as in "{name}={values[0]}".'
+        example = next((it for it in values if _names_hour(it, timing.bands.mean() / 60)), "…")
+        remedy = f'Add to `filter` those that belong to the window, as in "{name}={example}".'
         raise table.body.error(cause, remedy, column=name)
     differing = (
         f" They differ in {some_of(names)}: set `filter` to keep only some." if names else ""
@@ -125,6 +128,11 @@ def check_repeats(timing: Timing, pair: np.ndarray, trips: Floats) -> None:
         f"rows that repeat a pair: {repeated.sum():,}, with {amount(trips[repeated].sum())} "
         f"trips, from {table.body.where(int(repeated.argmax()))}. They were added up.{differing}"
     )
+
+
+def _names_hour(period: str | float, hour: float) -> bool:
+    fitting = (words for start, end, words in _PERIODS if start <= hour < end)
+    return any(re.fullmatch(f"({it})(peak)?", header_key(period)) for it in fitting)
 
 
 def tell_what_was_taken(timing: Timing) -> None:

@@ -45,6 +45,14 @@ class Unit:
     is_of_several_days: bool = False
     names_a_day: bool = False  # but may mean that day's window
 
+    def remedy(self, setting: str) -> str:
+        """For figures of a day or more."""
+        if self.is_of_several_days:
+            return (
+                f"Set `{setting}` to one window's share of all those days, such as 0.2 / 22 = 0.009"
+            )
+        return f"Set `{setting}` to the window's share, such as 0.2"
+
     def doubt(self, header: str, setting: str, is_timed: bool) -> str:
         """What to tell of figures that are taken unscaled."""
         if self.is_of_several_days:

@@ -77,7 +77,7 @@ def _of_another_window(result: Result) -> Iterator[str]:
     ):
         yield (
             f"The demand holds the trips of {made_for[1]}, and all were taken to travel in "
-            f"{window}. Give the run that window, or make the demand again."
+            f"{window}. Make the demand again for this window, or give the run the other."
         )
 
 
@@ -174,7 +174,7 @@ def _outlasting(result: Result) -> Iterator[str]:
             f"{share:.0%} of the passenger-km are on hops that a third or more of their vehicles "
             "pass before or after the window, since the trips last longer than it does. Those "
             "vehicles' places count all the same, so load factors there may be too low. A longer "
-            "window cures that."
+            "window cures that, with the trips of all of it: the same trips would seem too few."
         )
 
 

@@ -84,7 +84,11 @@ def calibrate(
     table = pd.DataFrame(sorted(rows, key=lambda row: row["rank"])).drop(columns="rank")
     chosen, result = trials[best[0][2]], replace(best[1], inputs=list(notices.inputs))
     for name, value in chosen.items():
-        if len(choices[name]) > 1 and value in (min(choices[name]), max(choices[name])):
+        is_limit = value == 0 or (name.startswith("headway_cv") and value == 1)
+        ends = (
+            () if is_limit or len(choices[name]) < 2 else (min(choices[name]), max(choices[name]))
+        )
+        if value in ends:
             notices.warn(
                 f"The best {name}, {value:g}, is at the end of those tried. Try beyond it."
             )

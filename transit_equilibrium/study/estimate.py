@@ -255,7 +255,8 @@ def _warn_of_walkers(
             remedy = f"about {float(f'{trips / (1 - share):.2g}'):,.0f} trips, or {remedy}"
         notices.warn(
             f"About {share:.0%} of the {trips:,.0f} trips are best made on foot, and will board "
-            f"nothing. If that figure counts riders, state {remedy}."
+            f"nothing, so about {float(f'{trips * (1 - share):.2g}'):,.0f} ride. If {trips:,.0f} "
+            f"should ride, state {remedy}."
         )
 
 

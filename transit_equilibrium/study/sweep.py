@@ -65,7 +65,8 @@ def run_sweep(
     if not study.sweep.side_by_side and sweep.runs["unchecked"].any():
         notices.warn(
             "The hours saved are differences of separate runs, so a small one may have the wrong "
-            "sign. Repeat the sweep with side_by_side, which checks them."
+            "sign. `compare` checks any two runs, and side_by_side each against the service "
+            "without edits."
         )
     return sweep
 
