@@ -77,8 +77,8 @@ def test_hours_across_the_top_do_not_say_what_is_counted(result, tmp_path):
     }
     counts = validate(result, save(tmp_path / "counts.xlsx", sheets)).layers["counts"]
     assert counts["counted_per_hour"].tolist() == [80]
-    with pytest.raises(te.InputError, match=r'column "type".*rows count "Entry", "Exit"'):
-        check(result, tmp_path, "stop_id,type,h7,h8\nC,Entry,10,10\nC,Exit,50,50\n")
+    with pytest.raises(te.InputError, match=r'column "type".*rows count "Entry", "Exit", "Net"'):
+        check(result, tmp_path, "stop_id,type,h7,h8\nC,Entry,10,10\nC,Exit,50,50\nC,Net,40,40\n")
 
 
 def test_a_gtfs_ride_feed(result, tmp_path, command):

@@ -157,6 +157,8 @@ def test_times_that_lost_their_zero(tmp_path):
     every_5_min = [100 * (at // 60) + at % 60 for at in range(300, 720, 5)]
     found, warnings = wide(tmp_path, "time,trips", "".join(f"A,B,{it},1\n" for it in every_5_min))
     assert found == {"A>B": 24} and "1000 as 10:00" in warnings
+    peak = "".join(f"A,B,{int(it)},1\n" for it in QUARTERS[4:20])
+    assert wide(tmp_path, "time,trips", peak)[0] == {"A>B": 8}
     few = "A,B,600,700,1\nA,B,700,800,20\n"
     assert wide(tmp_path, "start,end,trips", few, time_column="start")[0] == {"A>B": 20}
 

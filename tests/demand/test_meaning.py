@@ -218,7 +218,9 @@ def test_a_hundred_trips(tmp_path, content, keys, told):
     assert told in warnings
 
 
-@pytest.mark.parametrize(("column", "is_told"), [("purpose", True), ("period", False)])
+@pytest.mark.parametrize(
+    ("column", "is_told"), [("purpose", True), ("period", False), ("am_pm", False)]
+)
 def test_only_a_filter_by_time_ends_the_doubt_about_it(tmp_path, column, is_told):
     path = save(
         tmp_path / "od.csv", rows(f"date,{column},trips", "2025-03-12,a,1", "2025-03-12,b,2")

@@ -201,8 +201,10 @@ def test_a_demand_is_made_for_its_window_and_area(tmp_path, area, command):
     hint = shlex.split(made.out.partition("the options")[2])
     followed = command("run", study, *hint, "--out", tmp_path / "r.gpkg", "--json")
     assert (followed.json["window"], followed.json["stops"]) == ("07:00-07:40", 2)
-    forgotten = command("run", study, *hint[:4], "--out", tmp_path / "r.gpkg")
-    warning = "holds the trips of 07:00-07:40, and all were taken to travel in 07:00-09:00"
+    forgotten = command(
+        "run", study, *hint[:4], "--demand-factor", 1.2, "--out", tmp_path / "r.gpkg"
+    )
+    warning = "holds the trips of 07:00-07:40, and they were taken to travel in 07:00-09:00"
     assert warning in forgotten.err and "holds the trips" not in followed.err
     swept = command("sweep", study, *hint, "--periods", "12-14=0.4", "--out", tmp_path / "s.gpkg")
     assert swept.status == 0 and "holds the trips" not in swept.err

@@ -48,9 +48,13 @@ _COLUMNS = [
     *(Column(role, required=False) for role in ("record_use", "load_type", "ridership_end_date")),
 ]
 _IN_A_CELL = {
-    role: f"{role}|{MEASURE_WORDS[role]}|{more}"
-    for role, more in (("boardings", "on|entry"), ("alightings", "off|exit"), ("load", "load"))
-}
+    role: f"{units.BEFORE}({role}|{MEASURE_WORDS[role]}|{more}){units.AFTER}"
+    for role, more in (
+        ("boardings", "on|entry|boarders"),
+        ("alightings", "off|exit|alighters"),
+        ("load", "maxload"),
+    )
+} | {"capacity": "capacity|seats"}
 _MOST_KINDS = 5  # of rows, in a column that says what each counts
 _RIDE_TABLES = ("board_alight.txt", "ridership.txt")
 FORMS = (
@@ -96,7 +100,9 @@ def _by_rows(table: Table) -> Table:
         assumed = {"load" if "to_stop_id" in table else "boardings"}
         for name, cells in zip(table.header, table.body.cells.T, strict=True):
             words = pd.unique(cells)[:_MOST_KINDS]
-            if "" not in (measures := set(map(_measure_named, words))) and measures - assumed:
+            kinds = set(map(_measure_named, words))
+            # One such word among others may be of anything, as "on board" is of a fare.
+            if len(kinds - {""}) > 1 or not ("" in kinds or kinds <= assumed):
                 cause = f"Its rows count {some_of(words)}."
                 raise table.body.error(cause, f"Put {remedy}", column=name)
         table.warn(

@@ -13,7 +13,7 @@ from ..files.tables import Table
 from ..notices import Notices, counted, some_of
 from ..results.supply import Supply
 from ..settings.outputs import OutputSettings
-from ..timetable.area import inside
+from ..timetable.area import inside, leaves_stops_out
 from ..timetable.types import Timetable
 from .count_columns import FORMS
 from .count_sums import plain_sums, trip_sums
@@ -68,7 +68,7 @@ def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> l
             f"counts left out because no departure in the window{within} fits their ids: "
             f"{len(strays):,} of {len(strays) + len(counts):,} ({some_of(strays)})."
         )
-    if _leaves_stops_out(timetable) and any(it.measure != "load" for it in counts):
+    if leaves_stops_out(timetable) and any(it.measure != "load" for it in counts):
         table.warn(
             "its counts take in those who cross the edge of the study area, and the model's "
             "boardings and alightings do not. So they seem too low, and a fit makes up for it with "
@@ -80,11 +80,6 @@ def read_counts(supply: Supply, settings: OutputSettings, notices: Notices) -> l
         f"{some_of(used, 12)}."
     )
     return counts
-
-
-def _leaves_stops_out(timetable: Timetable) -> bool:
-    placed = timetable.known_stops.dropna(subset="lon")
-    return any(not inside(area, placed).all() for area in timetable.area["geometry"])
 
 
 def _ends_in_area(timetable: Timetable) -> np.ndarray:

@@ -58,11 +58,13 @@ def run(args: argparse.Namespace, notices: Notices) -> Outcome:
 
 
 def _losses(timetable: Timetable, study: Study) -> Iterator[str]:
+    from ..timetable.area import leaves_stops_out
+
     if resized := [edit.route or edit.new_route for edit in study.scenario.edits if edit.capacity]:
         yield f"GTFS has no vehicle sizes, so the feed lacks the places of {some_of(resized)}."
     if len(timetable.linkage.linked_trips):
         yield "The feed does not say which vehicles run on as others, or are coupled."
-    if len(timetable.area):
+    if leaves_stops_out(timetable):
         yield "The feed's lines end at the edge of the study area, so it has no through passengers."
     hops = timetable.segments
     if len(long := timetable.lines["route_id"][hops["line"][hops["departure_share"] != 1]]):

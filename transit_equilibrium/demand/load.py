@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..files.periods import Period
 from ..notices import Notices, some_of
-from ..settings.demand import DemandSettings
+from ..settings.demand import WINDOW_IN_MARK, DemandSettings
 from ..settings.fit import FITTED
 from ..timetable.area import inside
+from ..timetable.period import window_text
 from ..timetable.shared_ids import at_one_place, in_full
 from ..timetable.types import Timetable
 from .id_field import fitting_field, id_fields, likeliest_field
@@ -25,6 +27,8 @@ from .read import read_trips
 from .trips import Trips, amount
 from .types import Demand
 from .zones import open_zones, zones_in
+
+OF_ANOTHER_WINDOW = "The demand holds the trips of"  # how that warning begins
 
 
 def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices) -> Demand:
@@ -42,6 +46,12 @@ def load_demand(settings: DemandSettings, timetable: Timetable, notices: Notices
         places, stated = _zones_and_trips(path, settings, codes, period, notices)
     if stated.estimated:
         _warn_of_second_use(stated, path, settings, notices)
+    made_for, window = re.search(WINDOW_IN_MARK, stated.estimated), window_text(period.window_min)
+    if made_for and made_for[1] != window and settings.scale == 1:
+        notices.warn(
+            f"{OF_ANOTHER_WINDOW} {made_for[1]}, and they were taken to travel in {window}. Make "
+            "the demand again for this window, or give the run the other."
+        )
     ids = Ids(places["place_id"], codes)
     _warn_of_respelling(stated.labels, ids, places, path, notices)
     place_of_label = _match(stated, ids, places, path, settings, notices)

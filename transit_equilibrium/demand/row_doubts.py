@@ -17,7 +17,7 @@ from ..notices import some_of
 from ..settings.demand import DemandSettings
 from .rows import RECORD, TRIP_WORDS, WEIGHT
 
-_OF_TIME = "time|period|peak|hour|hora|band|slot|^tod$"
+_OF_TIME = r"time|period|peak|hour|hora|band|slot|morning|midday|evening|\b(tod|am|pm)\b|\d:\d\d"
 
 
 def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> None:
@@ -29,7 +29,7 @@ def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> N
     if settings.scale == 1:
         _tell_of_weights(timing)
         # Among totals, a column that tells repeated pairs apart is named with the repeats.
-        if not any(re.search(_OF_TIME, header_key(it.partition("=")[0])) for it in settings.filter):
+        if not any(re.search(_OF_TIME, it.lower().replace("_", " ")) for it in settings.filter):
             _tell_of_untimed(table, [] if "trips" in table else unused)
     tell_of_thin_days(table, np.arange(len(table)), timing.day, trips * timing.days)
     if _bands_overlap(timing):

@@ -118,8 +118,8 @@ def _are_compact(texts: list[str], key: str) -> bool:
     """Times such as 0730. Codes and durations can look so too, but seldom many of them."""
     late = [it for it in texts if int(it) >= _EARLIEST_COMPACT]
     is_plain, has_zero = re.fullmatch(_PLAINLY_TIME, key), any(it[0] == "0" for it in late)
-    step = 5 if has_zero else 100
-    if len(late) >= _FEWEST_ROUND and all(int(it) % step == 0 for it in texts):
+    step = 5 if has_zero else 15
+    if len(late) >= _FEWEST_ROUND and all(int(it) % 100 % step == 0 for it in texts):
         return bool(is_plain or has_zero)
     return bool(is_plain) and (len(texts) > 1 if has_zero else len(late) >= _FEWEST_COMPACT)
 

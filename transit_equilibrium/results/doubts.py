@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,9 +10,7 @@ from ..demand.types import place_labels
 from ..network.ground import open_stops
 from ..network.types import ArcKind
 from ..notices import amount, some_of
-from ..settings.demand import WINDOW_IN_MARK
 from ..settings.presets import PLANNING
-from ..timetable.period import window_text
 from .loads import by_segment
 from .overlaps import boarding_twice_per_hour, share_on_other_routes
 from .result import Result
@@ -35,7 +32,6 @@ RARE_PER_HOUR, SUSPECT_RARE_SHARE = 1.01, 0.3  # vehicles on a hop, and the shar
 def demand_doubts(result: Result) -> Iterator[str]:
     equilibrium, model = result.equilibrium, result.settings.model
     rate, total = equilibrium.demand.rate, max(equilibrium.demand.rate.sum(), 1e-300)
-    yield from _of_another_window(result)
     share = equilibrium.unserved.sum() / total
     if share >= SUSPECT_UNSERVED_SHARE:
         yield (
@@ -63,21 +59,6 @@ def demand_doubts(result: Result) -> Iterator[str]:
             f"{share:.0%} of the boardings are where a vehicle comes once an hour or less. People "
             "plan such trips by the timetable, and the model has them come at random. So its waits "
             "and journey times there are rough."
-        )
-
-
-def _of_another_window(result: Result) -> Iterator[str]:
-    """A user who has scaled the demand, as a sweep's periods do, has thought of it."""
-    study, window = result.settings, window_text(result.network.timetable.window_min)
-    made_for = re.search(WINDOW_IN_MARK, result.demand.estimated)
-    if (
-        made_for
-        and made_for[1] != window
-        and study.demand.scale == study.scenario.demand_factor == 1
-    ):
-        yield (
-            f"The demand holds the trips of {made_for[1]}, and all were taken to travel in "
-            f"{window}. Make the demand again for this window, or give the run the other."
         )
 
 

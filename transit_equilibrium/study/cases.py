@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from .. import __version__
+from ..demand.load import OF_ANOTHER_WINDOW
 from ..demand.types import Demand
 from ..errors import InputError
 from ..files.json_text import to_json
@@ -92,9 +93,15 @@ def plan_cases(study: Study, notices: Notices) -> list[Case]:
                     error.cause, error.remedy, error.file or file, error.where
                 ) from None
             timetable = on_ground(timetable, bases.setdefault(period.feed.window, timetable))
-            for warning in own.warnings:
+            # A period has its own share of the demand, whichever window that was made for.
+            told = [
+                it
+                for it in own.warnings
+                if not (sweep.periods and it.startswith(OF_ANOTHER_WINDOW))
+            ]
+            for warning in told:
                 notices.warn(warning)
-            prepared = (timetable, demand, tuple(own.warnings), _digest(timetable, demand))
+            prepared = (timetable, demand, tuple(told), _digest(timetable, demand))
             for factor in sorted(set(sweep.demand_factors or (1.0,))):
                 cases.append(Case(name, factor, _with_demand(period, factor), *prepared))
     return cases

@@ -21,6 +21,11 @@ def inside(area: shapely.Geometry, points: pd.DataFrame) -> NDArray[np.bool_]:
     return shapely.intersects_xy(area, points["lon"].to_numpy(float), points["lat"].to_numpy(float))
 
 
+def leaves_stops_out(timetable: Timetable) -> bool:
+    placed = timetable.known_stops.dropna(subset="lon")
+    return any(not inside(area, placed).all() for area in timetable.area["geometry"])
+
+
 def calling_inside(
     schedules: list[Schedule], area: shapely.Geometry, notices: Notices
 ) -> list[Schedule]:
