@@ -28,7 +28,11 @@ _PART_OF_DAY = (
     r"\b[ap]m\b|peak|morning|noon|midday|evening|night|hour|period|window"
     r"|(?<!\d)(?!(?:19|20)\d\d(?!\d)|000)\d"
 )
-_SEVERAL_DAYS = r"weekly|monthly|annual|yearly|(?:per|/) ?(?:week|month|year|annum)\b"
+_WEEKDAYS = (
+    (r"weekly|(?:per|/) ?week\b", 5),
+    (r"monthly|(?:per|/) ?month\b", 22),
+    (r"annual|yearly|(?:per|/) ?(?:year|annum)\b", 260),
+)
 _FACTORS = (
     (r"thousands?|\b000s?\b|\bx ?1,?000\b|\bin 1,?000s?\b|\b1,?000s\b", 1e3),
     ("millions?", 1e6),
@@ -42,20 +46,19 @@ class Unit:
     is_long: bool = False  # a day or more, of which the window's share is unknown
     factor: float = 1.0
     unknown: str = ""  # what else stands in brackets
-    is_of_several_days: bool = False
+    weekdays: int = 0  # that one figure covers, if several
     names_a_day: bool = False  # but may mean that day's window
 
     def remedy(self, setting: str) -> str:
         """For figures of a day or more."""
-        if self.is_of_several_days:
-            return (
-                f"Set `{setting}` to one window's share of all those days, such as 0.2 / 22 = 0.009"
-            )
+        if days := self.weekdays:
+            example = f"0.2 / {days} = {0.2 / days:.2g}"
+            return f"Set `{setting}` to one window's share of all those days, such as {example}"
         return f"Set `{setting}` to the window's share, such as 0.2"
 
     def doubt(self, header: str, setting: str, is_timed: bool) -> str:
         """What to tell of figures that are taken unscaled."""
-        if self.is_of_several_days:
+        if self.weekdays:
             return (
                 f'"{header}" names a total over several days, yet was taken as one day\'s. Set '
                 f"`{setting}` to one over their number."
@@ -73,8 +76,8 @@ def unit_of(header: str) -> Unit:
     text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     factor = next((factor for words, factor in _FACTORS if re.search(words, text)), 1.0)
     if re.search(_LONG, text):
-        several = re.search(_SEVERAL_DAYS, text) is not None
-        return Unit(is_long=True, factor=factor, is_of_several_days=several)
+        days = next((days for words, days in _WEEKDAYS if re.search(words, text)), 0)
+        return Unit(is_long=True, factor=factor, weekdays=days)
     for words, minutes in _SPANS:
         if found := re.search(words, text):
             count = float(found[1].replace(",", ".")) if found.groups() else 1.0
