@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from qgis.PyQt.QtCore import QLocale
 
-from transit_equilibrium.desktop.editors import parse, typed
+from transit_equilibrium.desktop.editors import PairsEditor, parse, typed
 from transit_equilibrium.desktop.forms import Form
 from transit_equilibrium.errors import InputError
 from transit_equilibrium.settings.declare import Setting
@@ -45,6 +45,15 @@ def test_ids_with_commas_survive_a_list():
     ids = Setting("texts", (), "Ids", "")
     assert parse("10, X10", ids) == ("10", "X10")
     assert parse(typed(("a,b",)), ids) == ("a,b",)
+    assert parse('"mode=bus", "mode=rail"', ids) == ("mode=bus", "mode=rail")
+
+
+def test_numbers_by_name_are_typed_as_pairs(qgis_app):
+    editor = PairsEditor(Setting("numbers_by_name", {}, "Through", "", minimum=0), "", 1)
+    editor.line.setText('"12" = 300; M1')
+    assert editor.value() == {"12": 300, "M1": 1}
+    editor.set_value({"a;b": 2.0})
+    assert editor.value() == {"a;b": 2}
 
 
 @pytest.mark.parametrize("section", SECTIONS.values())

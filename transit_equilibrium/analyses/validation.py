@@ -54,8 +54,9 @@ def validate(
         "statistics": statistics,
     }
     headlines = [_headline(row) for row in statistics.to_dict("records")]
+    scaled = f"Multiplied by {options['scale']:g}, they" if options.get("scale") else "They"
     headlines.append(
-        f"{notices.inputs[-1]} They are passengers in the window, {result.summary['window']}, "
+        f"{notices.inputs[-1]} {scaled} are passengers in the window, {result.summary['window']}, "
         "unless a header gives a unit."
     )
     figures, warnings = fit_statistics(table), [*notices.warnings, *caveats(result)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QLocale, pyqtSignal
@@ -27,7 +28,7 @@ def parse(text: str, setting: Setting) -> Any:
     elif setting.kind == "numbers":
         raw = [_plain_number(part) for part in _parts(text, r";|,?\s+")]
     elif setting.kind == "texts":
-        raw = _parts(text, ";" if ";" in text else ",")
+        raw = list(map(_unquoted, _parts(text, ";" if ";" in text else ",")))
     elif setting.kind == "path":
         raw = text.strip('"')  # as Windows copies paths
     return check_value(setting, raw)
@@ -44,6 +45,11 @@ def _plain_number(text: str) -> str:
 
 def _parts(text: str, separator: str) -> list[str]:
     return [part.strip() for part in re.split(separator, text) if part.strip()]
+
+
+def _unquoted(text: str) -> str:
+    """As the engine's advice and the study file write it."""
+    return found[1] if (found := re.fullmatch(r'\s*"([^"]*)"\s*', text)) else text.strip()
 
 
 def typed(value: Any) -> str:
@@ -86,6 +92,26 @@ class TextEditor(QWidget):
 
     def _shown(self) -> str:
         return typed(self._value) if is_stated(self._value) else ""
+
+
+class PairsEditor(TextEditor):
+    """Numbers by name, as "a = 1; b = 2". A name alone has the number `otherwise`."""
+
+    def __init__(self, setting: Setting, example: str, otherwise: float) -> None:
+        super().__init__(setting)
+        self._number = replace(setting, kind="number", default=otherwise)
+        self.line.setPlaceholderText(example)
+        self.setMinimumWidth(20 * self.fontMetrics().averageCharWidth())  # or under its label
+
+    def value(self) -> Any:
+        if self.line.text() == self._shown():
+            return self._value
+        pairs = (part.partition("=") for part in _parts(self.line.text(), ";"))
+        numbers = {_unquoted(name): parse(text, self._number) for name, _, text in pairs}
+        return check_value(self.setting, numbers)
+
+    def _shown(self) -> str:
+        return "; ".join(f"{name} = {typed(number)}" for name, number in self._value.items())
 
 
 class PathEditor(TextEditor):

@@ -85,6 +85,10 @@ class TableView(QTableView):
         if few:
             self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
+    def unsort(self) -> None:
+        self.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setSortIndicatorShown(False)
+
     def sizeHint(self) -> QSize:
         """A page should give up rows before it scrolls as a whole."""
         return QSize(super().sizeHint().width(), self.minimumHeight())

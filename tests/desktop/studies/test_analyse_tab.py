@@ -190,6 +190,35 @@ def test_relief_becomes_a_scenario(tabs, workspace):
     assert workspace.study.scenario.edits == (Edit(route="1", frequency_factor=1.5),)
 
 
+def test_an_answer_about_the_study_says_when_that_has_changed(tabs, workspace):
+    relief, note = tabs.question("relief"), tabs.analyse.stale
+    relief.form.editors["vehicles"].line.setText("1")
+    relief.go.click()
+    assert tabs.answer() and note.isHidden()
+    workspace.update("demand", scale=0.3)
+    assert "older than your change of “Scale”" in note.text() and not note.isHidden()
+    workspace.replace_study(workspace.study)
+    assert tabs.analyse.findings.path is None and note.isHidden()
+
+
+def test_validation_and_fitting_share_the_studys_counts(tabs, workspace, tmp_path):
+    (tmp_path / "counts.csv").write_text("stop_id,daily_boardings\nA,900\nB,100\n")
+    workspace.update("outputs", counts=tmp_path / "counts.csv", counts_scale=0.2)
+    tabs.question("validation").go.click()
+    assert sorted(row["counted_per_hour"] for row in tabs.answer()) == pytest.approx([10, 90])
+    assert "Multiplied by 0.2, they" in tabs.analyse.findings.headlines.text()
+
+
+def test_one_tables_order_does_not_pass_to_the_next(tabs):
+    findings = tabs.analyse.findings
+    tabs.question("skims").go.click()
+    before = tabs.answer()
+    findings.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    assert findings.table.rows != before
+    findings.show_file(findings.path)
+    assert findings.table.rows == before
+
+
 def test_the_studys_own_outputs_come_with_its_result(tabs, workspace):
     tabs.analyse.outputs.editors["transfers"].click()
     tabs.analyse.outputs.editors["coverage"].click()

@@ -67,6 +67,15 @@ def test_a_route_whose_directions_differ_shows_both_headways(tabs, workspace):
     assert "every 40–60 min, by direction" in scenario.forms["route"].today.text()
 
 
+def test_an_edit_starts_from_the_studys_places(tabs, workspace):
+    route = {"route_id": "1", "route_name": "One", "mode": "bus", "vehicle_capacity": 80}
+    workspace.set_feed({"routes": [route]})
+    workspace.update("scenario", edits=(Edit(route="1", capacity=50),))
+    assert tabs.scenario.list.item(0).text() == "Route One: 20 → 50 places"
+    workspace.update("vehicles", route_capacity={"1": 60})
+    assert tabs.scenario.list.item(0).text() == "Route One: 60 → 50 places"
+
+
 def test_a_run_with_edits_is_not_named_as_the_base(tabs, workspace):
     workspace.update("scenario", edits=(Edit(route="1", headway_min=5),))
     workspace.run_study()

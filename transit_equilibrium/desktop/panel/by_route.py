@@ -124,7 +124,7 @@ class ByModeAndRoute(QWidget):
         modes, routes = [mode], [ViewColumn("name", tr("Route"))]
         if with_service:
             modes += [ViewColumn("routes", tr("Routes"), 0)]
-            between = tr("Minutes between vehicles")
+            between = tr("Minutes between vehicles, in the direction that has the most")
             routes += [mode, ViewColumn("headway_min", tr("Headway"), 1, between)]
         self.modes = TableView([*modes, *(it.column(key) for key, it in self._of_modes.items())])
         self.routes = TableView([*routes, *(it.column(key) for key, it in self._of_routes.items())])

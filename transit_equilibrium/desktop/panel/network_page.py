@@ -12,7 +12,7 @@ from ...settings.declare import declared
 from ...settings.supply import FeedSettings, WalkingSettings
 from ...settings.values import window_minutes
 from ..dialogs import ask_file, ask_folder
-from ..editors import ChoiceEditor
+from ..editors import ChoiceEditor, PairsEditor
 from ..i18n import tr
 from ..labels import in_labels
 from ..report import words
@@ -49,10 +49,10 @@ class NetworkPage(QWidget):
         )
         advanced = [key for key, setting in declared(FeedSettings).items() if setting.advanced]
         self.options = fold(tr("More options"), study_form(workspace, "feed", advanced, None))
-        keys = ["area", "area_from_zones", "through_share"]
-        self.area = study_form(
-            workspace, "feed", keys, None, layer_editors(workspace, FeedSettings)
-        )
+        keys = ["area", "area_from_zones", "through_share", "route_through_per_hour"]
+        by_route = PairsEditor(declared(FeedSettings)[keys[-1]], "12 = 300; M1 = 1500", 0)
+        editors = {**layer_editors(workspace, FeedSettings), keys[-1]: by_route}
+        self.area = study_form(workspace, "feed", keys, None, editors)
         editors = layer_editors(workspace, WalkingSettings)
         self.streets = study_form(workspace, "walking", ["streets"], None, editors)
         self.geography = fold(tr("Streets and study area"), self.streets, self.area)

@@ -128,4 +128,5 @@ class DemandReader(InputReader):
         self.data = data
 
     def files(self, study: Study) -> Sequence[Path]:
-        return [study.demand.path] if study.demand.path else []
+        demand = study.demand
+        return list(filter(None, (demand.path, demand.zones, demand.id_map)))

@@ -16,9 +16,9 @@ from ....settings.study import from_saved
 from ...i18n import tr
 from ...layers import add_group
 from ...results_file import read_metadata
-from ...widgets import column, fill_combo, fold, label, narrow
+from ...widgets import column, fill_combo, fold, label, narrow, show_text
 from ...workspace import Workspace
-from ..parts import study_form
+from ..parts import notice, study_form
 from . import geography, questions, to_counts
 from .findings import Findings
 from .many_runs import ReliefQuestion, SweepQuestion
@@ -53,13 +53,16 @@ class AnalyseTab(QWidget):
         self.choice, self.findings = narrow(QComboBox()), Findings(workspace)
         fill_combo(self.choice, {question.name: question.title for question in asked}, None)
         self.choice.currentIndexChanged.connect(self._show)
-        self.subject = label()
+        self.subject, self.stale = label(), notice()
         self.outputs = study_form(workspace, "outputs", fold_title=None)
         note = label(tr("These are saved in the study, and written beside each result."))
         always = fold(tr("With every run"), note, self.outputs)
-        layout = column(self.subject, self.choice, *asked, self.findings, always, None, parent=self)
+        layout = column(
+            self.subject, self.choice, *asked, self.stale, self.findings, always, None, parent=self
+        )
         layout.setStretchFactor(self.findings, 1)
         workspace.result_changed.connect(self._forget)
+        workspace.study_replaced.connect(self._forget_of_study)
         workspace.result_shown.connect(self._take_outputs)
         workspace.extras_changed.connect(self._recall)
         workspace.study_changed.connect(self._show_subject)
@@ -82,10 +85,11 @@ class AnalyseTab(QWidget):
     def _show_subject(self) -> None:
         result, scenario = self.workspace.result, self.workspace.study.scenario
         question = self.questions[self.choice.currentData()]
+        show_text(self.stale, question.doubt() if question.name in self._answers else "")
         if not question.of_study:
             named = tr("The current result: {}").format(result.name) if result else ""
             self.subject.setText(named or tr("There is no result yet."))
-        elif scenario.edits and isinstance(question, (SweepQuestion, ReliefQuestion)):
+        elif scenario.edits and question.with_scenario:
             text = tr("The study as it is now, with the scenario: {}")
             self.subject.setText(text.format(scenario.name or tr("Scenario")))
         else:
@@ -135,6 +139,11 @@ class AnalyseTab(QWidget):
 
     def _forget(self) -> None:
         self._answers.clear()
+        self._show()
+
+    def _forget_of_study(self) -> None:
+        for name in (name for name, question in self.questions.items() if question.of_study):
+            self._answers.pop(name, None)
         self._show()
 
     def _take_outputs(self, result: Path) -> None:

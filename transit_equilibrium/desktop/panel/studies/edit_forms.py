@@ -22,7 +22,12 @@ from .picking import PickButton
 
 
 def known_routes(workspace: Workspace) -> dict[str, dict[str, Any]]:
-    return {route["route_id"]: route for route in workspace.feed.get("routes", ())}
+    """By id. The feed was read without the study's vehicles."""
+    routes = {route["route_id"]: dict(route) for route in workspace.feed.get("routes", ())}
+    for key, route in routes.items():
+        if "mode" in route:
+            route["vehicle_capacity"] = workspace.study.vehicles.capacity_of(key, route["mode"])
+    return routes
 
 
 def route_names(workspace: Workspace) -> dict[str, str]:

@@ -74,6 +74,7 @@ class Findings(QWidget):
         with self.workspace.reporting_errors():
             rows = read_table(self.path or "", shown.table)
             first = shown.columns[0].key
+            self.table.unsort()  # each table has an order of its own
             self.table.set_rows([_named(row, first) for row in rows[:MOST_ROWS]], shown.columns)
             note = tr("The first {} of {} rows.").format(*map(words.whole, (MOST_ROWS, len(rows))))
             show_text(self.cut_short, note if len(rows) > MOST_ROWS else "")

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from ....errors import InputError
-from ....settings.declare import Setting, declared
+from ....settings.declare import declared
 from ....settings.scenario import Edit
 from ....settings.sweep import SweepSettings
-from ....settings.values import check_value
 from ...dialogs import ask_file
-from ...editors import PathEditor, TextEditor, parse, typed
+from ...editors import PairsEditor, PathEditor, typed
 from ...engine.command import Reply
 from ...i18n import tr
 from ...results_file import read_table
@@ -25,22 +23,6 @@ from ..parts import study_form
 from .questions import Question
 
 KEPT_RUNS = "sweep-runs"
-
-
-class _PeriodsEditor(TextEditor):
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting)
-        self.line.setPlaceholderText("07:00-09:00 = 1; 12:00-14:00 = " + typed(0.4))
-
-    def value(self) -> Any:
-        periods = {}
-        for part in filter(str.strip, self.line.text().split(";")):
-            window, _, factor = part.partition("=")
-            periods[window.strip()] = parse(factor, replace(self.setting, kind="number", default=1))
-        return check_value(self.setting, periods)
-
-    def set_value(self, value: dict[str, float]) -> None:
-        self.line.setText("; ".join(f"{window} = {typed(x)}" for window, x in value.items()))
 
 
 class _StudiesEditor(PathEditor):
@@ -56,7 +38,7 @@ class _StudiesEditor(PathEditor):
 
 
 class SweepQuestion(Question):
-    of_study = True
+    of_study = with_scenario = True
 
     def __init__(self, workspace: Workspace) -> None:
         help = tr(
@@ -66,7 +48,9 @@ class SweepQuestion(Question):
         super().__init__(workspace, "sweep", tr("Sweep"), help, tr("Run the sweep"))
         settings = declared(SweepSettings)
         editors = {
-            "periods": _PeriodsEditor(settings["periods"]),
+            "periods": PairsEditor(
+                settings["periods"], f"07:00-09:00 = 1; 12:00-14:00 = {typed(0.4)}", 1
+            ),
             "scenarios": _StudiesEditor(settings["scenarios"]),
         }
         self.form = study_form(workspace, "sweep", editors=editors)
@@ -84,7 +68,7 @@ class SweepQuestion(Question):
 
 
 class ReliefQuestion(Question):
-    of_study = True
+    of_study = with_scenario = True
 
     def __init__(self, workspace: Workspace) -> None:
         help = tr("Which routes should get extra vehicles. It is a heuristic.")
@@ -112,6 +96,8 @@ class ReliefQuestion(Question):
         self.adopt.setVisible(bool(self._proposal))
 
     def _adopt(self) -> None:
+        if doubt := self.doubt():
+            self.workspace.warn(doubt)
         edits = self.workspace.study.scenario.edits
         self.workspace.update("scenario", edits=(*edits, *self._proposal))
         self.adopt.hide()

@@ -20,7 +20,8 @@ from ....settings.study import Study
 from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
-from ...outdated import is_carried_on, is_run_of
+from ...labels import in_labels
+from ...outdated import changed_settings, is_carried_on, is_run_of
 from ...results_file import ranked_lines, read_table
 from ...widgets import button, column, fill_combo, fold, label, narrow, row, searchable
 from ...workspace import Workspace
@@ -36,6 +37,7 @@ class Question(QWidget):
     answered = pyqtSignal(object)  # the GeoPackage
     ending = ".gpkg"
     of_study = False  # it runs the study as it is now, and does not read the current result
+    with_scenario = False  # and with its scenario
 
     def __init__(self, workspace: Workspace, name: str, title: str, help: str, action: str) -> None:
         """`name` ends the names of its files."""
@@ -44,6 +46,7 @@ class Question(QWidget):
         self.go = button(action, self.ask, "mActionStart.svg")
         self._entries = column()
         self._asked: tuple[Study, Path | None] = workspace.study, None
+        self._answered: Study | None = None  # unknown for an answer that came with a project
         column(label(help), self._entries, self.go, parent=self)
         workspace.busy_changed.connect(lambda: self.go.setEnabled(not workspace.busy))
 
@@ -64,7 +67,11 @@ class Question(QWidget):
             out = workspace.new_output(f"{stem} {self.name}", self.ending)
             if not workspace.busy:
                 self._asked = workspace.dated(study), result
-            workspace.run(self.title, arguments, self.take, out)
+            workspace.run(self.title, arguments, self._arrive, out)
+
+    def _arrive(self, reply: Reply) -> None:
+        self._answered = self._asked[0]
+        self.take(reply)
 
     def is_about(self, result: Path | None) -> bool:
         """Whether the last answer belongs in this result's report."""
@@ -72,6 +79,17 @@ class Question(QWidget):
         if self.of_study:
             return result is None or is_run_of(result, study)
         return result == asked_of
+
+    def doubt(self) -> str:
+        """Of the last answer about the study, if that has changed since."""
+        then, now = self._answered, self.workspace.dated(self.workspace.study)
+        if then is None or not self.of_study:
+            return ""
+        changed = [in_labels(key) for key in changed_settings(then, now, Path())]
+        if self.with_scenario and then.scenario.own != now.scenario.own:
+            changed.append(tr("the scenario"))
+        text = tr("That answer is older than your change of {}, and may not hold.")
+        return text.format(", ".join(changed)) if changed else ""
 
     def take(self, reply: Reply) -> None:
         self.answered.emit(reply.output)
@@ -257,7 +275,9 @@ class Validate(Question):
         )
         super().__init__(workspace, "validation", tr("Validate on counts"), help, tr("Validate"))
         self._options = [key for key in declared(OutputSettings) if key.startswith("counts_")]
-        self.form = Form(OutputSettings, ["counts", *self._options])
+        self.form = study_form(
+            workspace, "outputs", ["counts", *self._options], tr("How to read the counts")
+        )
         self.form.editors["counts"].file_filter = tr(
             "Tables (*.csv *.txt *.xlsx *.zip *.gz *.parquet *.dbf)"
         )
@@ -265,6 +285,7 @@ class Validate(Question):
 
     def arguments(self) -> Sequence[object]:
         result = required_result(self.workspace)
+        self.workspace.check()
         settings = _filled(self.form, "counts", tr("There are no counts yet."))
         return ["validate", result, settings.counts, *output_flags(settings, *self._options)]
 

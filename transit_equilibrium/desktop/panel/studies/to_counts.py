@@ -14,8 +14,6 @@ from ....settings.study import Study
 from ....settings.varying import varied
 from ...engine.command import Reply
 from ...i18n import tr
-from ...labels import in_labels
-from ...outdated import changed_settings
 from ...widgets import button, fold, label, line_edit
 from ...workspace import Workspace
 from ..parts import study_form
@@ -49,12 +47,10 @@ class _ToCounts(Question):
         self.adopt.show()
 
     def _adopt_and_tell(self) -> None:
-        workspace = self.workspace
-        changed = changed_settings(self._asked[0], workspace.dated(workspace.study), Path())
+        doubt = self.doubt()
         self._adopt()
-        if changed:
-            text = tr("That answer is older than your change of {}, and may not hold.")
-            workspace.warn(text.format(in_labels(", ".join(changed))))
+        if doubt:
+            self.workspace.warn(doubt)
 
     def _adopt(self) -> None:
         raise NotImplementedError
