@@ -160,3 +160,12 @@ def test_one_mondays_trips_all_count(tmp_path, window, leaves):
     counts = check(result, tmp_path, "\n".join(["trip_id,stop_id,date,time,boardings", *rows]))
     hours = result.network.timetable.duration_min / 60
     assert counts.layers["counts"]["counted_per_hour"].item() * hours == pytest.approx(40)
+
+
+def test_a_scenario_is_no_test_of_the_model(result, tmp_path):
+    text, grown = "route_id,boardings\nr7,160\n", {"scenario": {"demand_factor": 2}}
+    assert not check(result, tmp_path, text).warnings
+    assert (
+        "of a scenario"
+        in check(te.run(result.settings, settings=grown), tmp_path, text).warnings[0]
+    )

@@ -219,13 +219,14 @@ def test_a_hundred_trips(tmp_path, content, keys, told):
 
 
 @pytest.mark.parametrize(
-    ("column", "is_told"), [("purpose", True), ("period", False), ("am_pm", False)]
+    ("column", "value", "is_told"),
+    [("job", "Full time", True), ("period", "a", False), ("part", "AM", False)],
 )
-def test_only_a_filter_by_time_ends_the_doubt_about_it(tmp_path, column, is_told):
+def test_only_a_filter_by_time_ends_the_doubt_about_it(tmp_path, column, value, is_told):
     path = save(
-        tmp_path / "od.csv", rows(f"date,{column},trips", "2025-03-12,a,1", "2025-03-12,b,2")
+        tmp_path / "od.csv", rows(f"date,{column},trips", f"2025-03-12,{value},1", "2025-03-12,b,2")
     )
-    assert ("read as the time of day" in read(path, filter=(f"{column}=a",))[1]) == is_told
+    assert ("read as the time of day" in read(path, filter=(f"{column}={value}",))[1]) == is_told
 
 
 @pytest.mark.parametrize(

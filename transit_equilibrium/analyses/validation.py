@@ -60,6 +60,11 @@ def validate(
         "unless a header gives a unit."
     )
     figures, warnings = fit_statistics(table), [*notices.warnings, *caveats(result)]
+    if result.settings.scenario.changes_anything:
+        warnings.append(
+            "The result is of a scenario. If the counts are of the service as it is, its changes "
+            "look like errors of the model: validate the base instead."
+        )
     title = f"Validation against {Path(counts).name}"
     return Analysis("validation", title, result, layers, "counts", headlines, figures, warnings)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ..files.columns import header_key
 from ..files.days import tell_of_thin_days
 from ..files.filters import unused_places
+from ..files.moments import time_range
 from ..files.periods import Timing
 from ..files.spans import Floats
 from ..files.tables import Table
@@ -17,7 +18,8 @@ from ..notices import some_of
 from ..settings.demand import DemandSettings
 from .rows import RECORD, TRIP_WORDS, WEIGHT
 
-_OF_TIME = r"time|period|peak|hour|hora|band|slot|morning|midday|evening|\b(tod|am|pm)\b|\d:\d\d"
+_OF_TIME = "time|period|peak|hour|hora|band|slot|^tod"
+_PERIOD = "(am|pm|morning|midday|evening|off|inter)(peak)?|peak"
 
 
 def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> None:
@@ -29,7 +31,7 @@ def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> N
     if settings.scale == 1:
         _tell_of_weights(timing)
         # Among totals, a column that tells repeated pairs apart is named with the repeats.
-        if not any(re.search(_OF_TIME, it.lower().replace("_", " ")) for it in settings.filter):
+        if not any(map(_is_by_time, settings.filter)):
             _tell_of_untimed(table, [] if "trips" in table else unused)
     tell_of_thin_days(table, np.arange(len(table)), timing.day, trips * timing.days)
     if _bands_overlap(timing):
@@ -37,6 +39,12 @@ def tell_of_doubts(timing: Timing, trips: Floats, settings: DemandSettings) -> N
             "some of its bands of time overlap, and were added up. If one is the total of others, "
             "leave it out with `filter`."
         )
+
+
+def _is_by_time(condition: str) -> bool:
+    column, _, value = condition.partition("=")
+    is_period = re.fullmatch(_PERIOD, header_key(value)) or time_range(value.strip())
+    return bool(is_period or re.search(_OF_TIME, header_key(column)))
 
 
 def _bands_overlap(timing: Timing) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files.stamps import is_as_stamped
+from ..files.stamps import is_as_stamped, stamp
 from ..settings.declare import declared
 from ..settings.scenario import NamedScenario
 from ..settings.study import RUN_INPUTS, SECTIONS, Study, from_saved, inputs_by_key, to_dict
@@ -38,6 +38,20 @@ def changes_since(result: Path, study: Study) -> list[str]:
     names = [_label(key) for key in _changed(metadata, solved, study, result)]
     known = map(_unnamed, (NamedScenario(), *study.scenario.every))
     return names + ([] if _unnamed(solved.scenario.own) in known else [tr("Scenario")])
+
+
+def changes_between(then: Study, now: Study, with_scenario: bool) -> list[str]:
+    """In the panel's words. A copy of a file is no change, nor is a date that is not known yet."""
+    before, after = (inputs_by_key(it, RUN_INPUTS) for it in (then, now))
+
+    def is_same(key: str) -> bool:
+        if key in before and key in after:
+            return is_as_stamped(after[key], stamp(before[key]))
+        return key == "feed.date" and None in (then.feed.date, now.feed.date)
+
+    names = [_label(key) for key in changed_settings(then, now, Path()) if not is_same(key)]
+    differ = with_scenario and _unnamed(then.scenario.own) != _unnamed(now.scenario.own)
+    return names + [tr("Scenario")] * differ
 
 
 def missing_files(study: Study) -> list[str]:

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -19,6 +21,7 @@ from transit_equilibrium.desktop.panel.studies.columns import shown_tables
 from transit_equilibrium.desktop.report import export_report
 from transit_equilibrium.desktop.report.words import caveats
 from transit_equilibrium.desktop.results_file import read_metadata
+from transit_equilibrium.desktop.workspace import NEW_STUDY
 from transit_equilibrium.settings.scenario import Edit
 from transit_equilibrium.settings.supply import FeedSettings
 
@@ -190,23 +193,34 @@ def test_relief_becomes_a_scenario(tabs, workspace):
     assert workspace.study.scenario.edits == (Edit(route="1", frequency_factor=1.5),)
 
 
-def test_an_answer_about_the_study_says_when_that_has_changed(tabs, workspace):
+def test_an_answer_about_the_study_says_when_that_has_changed(tabs, workspace, tmp_path):
     relief, note = tabs.question("relief"), tabs.analyse.stale
     relief.form.editors["vehicles"].line.setText("1")
     relief.go.click()
     assert tabs.answer() and note.isHidden()
+    copy = shutil.copy(workspace.study.demand.path, tmp_path / "copy.csv")
+    workspace.update("demand", path=copy)
+    workspace.update("scenario", name="Named")
+    relief.adopt.click()
+    assert workspace.study.scenario.edits and note.isHidden()
     workspace.update("demand", scale=0.3)
     assert "older than your change of “Scale”" in note.text() and not note.isHidden()
     workspace.replace_study(workspace.study)
     assert tabs.analyse.findings.path is None and note.isHidden()
 
 
-def test_validation_and_fitting_share_the_studys_counts(tabs, workspace, tmp_path):
+def test_validation_begins_from_the_studys_counts(tabs, workspace, tmp_path):
     (tmp_path / "counts.csv").write_text("stop_id,daily_boardings\nA,900\nB,100\n")
     workspace.update("outputs", counts=tmp_path / "counts.csv", counts_scale=0.2)
     tabs.question("validation").go.click()
     assert sorted(row["counted_per_hour"] for row in tabs.answer()) == pytest.approx([10, 90])
     assert "Multiplied by 0.2, they" in tabs.analyse.findings.headlines.text()
+    form = tabs.question("validation").form
+    form.editors["counts_scale"].set_value(0.5)
+    form.check()
+    assert workspace.study.outputs.counts_scale == 0.2
+    workspace.replace_study(NEW_STUDY)
+    assert (form.value().counts, form.value().counts_scale) == (None, None)
 
 
 def test_one_tables_order_does_not_pass_to_the_next(tabs):

@@ -66,6 +66,7 @@ class AnalyseTab(QWidget):
         workspace.result_shown.connect(self._take_outputs)
         workspace.extras_changed.connect(self._recall)
         workspace.study_changed.connect(self._show_subject)
+        workspace.feed_changed.connect(self._show_subject)
         workspace.question_wanted.connect(self.come_forward)
         self._show()
 

@@ -96,8 +96,7 @@ class ReliefQuestion(Question):
         self.adopt.setVisible(bool(self._proposal))
 
     def _adopt(self) -> None:
-        if doubt := self.doubt():
-            self.workspace.warn(doubt)
         edits = self.workspace.study.scenario.edits
-        self.workspace.update("scenario", edits=(*edits, *self._proposal))
+        with self.adopting():
+            self.workspace.update("scenario", edits=(*edits, *self._proposal))
         self.adopt.hide()

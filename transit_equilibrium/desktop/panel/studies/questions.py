@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,7 @@ from ....settings.study import Study
 from ...engine.command import Reply
 from ...forms import Form
 from ...i18n import tr
-from ...labels import in_labels
-from ...outdated import changed_settings, is_carried_on, is_run_of
+from ...outdated import changes_between, is_carried_on, is_run_of
 from ...results_file import ranked_lines, read_table
 from ...widgets import button, column, fill_combo, fold, label, narrow, row, searchable
 from ...workspace import Workspace
@@ -48,6 +47,7 @@ class Question(QWidget):
         self._asked: tuple[Study, Path | None] = workspace.study, None
         self._answered: Study | None = None  # unknown for an answer that came with a project
         column(label(help), self._entries, self.go, parent=self)
+        workspace.study_replaced.connect(self._forget_answer)
         workspace.busy_changed.connect(lambda: self.go.setEnabled(not workspace.busy))
 
     def add(self, *parts: QWidget | QLayout) -> None:
@@ -85,11 +85,22 @@ class Question(QWidget):
         then, now = self._answered, self.workspace.dated(self.workspace.study)
         if then is None or not self.of_study:
             return ""
-        changed = [in_labels(key) for key in changed_settings(then, now, Path())]
-        if self.with_scenario and then.scenario.own != now.scenario.own:
-            changed.append(tr("the scenario"))
+        changed = ", ".join(f"“{it}”" for it in changes_between(then, now, self.with_scenario))
         text = tr("That answer is older than your change of {}, and may not hold.")
-        return text.format(", ".join(changed)) if changed else ""
+        return changed and text.format(changed)
+
+    @contextmanager
+    def adopting(self) -> Iterator[None]:
+        """The block changes the study as the answer says, which does not outdate the answer."""
+        doubt = self.doubt()
+        self._answered = None
+        yield
+        self._answered = self.workspace.dated(self.workspace.study)
+        if doubt:
+            self.workspace.warn(doubt)
+
+    def _forget_answer(self) -> None:
+        self._answered = None
 
     def take(self, reply: Reply) -> None:
         self.answered.emit(reply.output)
@@ -275,17 +286,27 @@ class Validate(Question):
         )
         super().__init__(workspace, "validation", tr("Validate on counts"), help, tr("Validate"))
         self._options = [key for key in declared(OutputSettings) if key.startswith("counts_")]
-        self.form = study_form(
-            workspace, "outputs", ["counts", *self._options], tr("How to read the counts")
-        )
+        # Its own form: counts in the study are held against every later run.
+        self.form = Form(OutputSettings, ["counts", *self._options])
+        self._followed: list[object] = []
+        workspace.study_changed.connect(self._follow_study)
+        workspace.study_replaced.connect(partial(self._follow_study, anew=True))
+        self._follow_study()
         self.form.editors["counts"].file_filter = tr(
             "Tables (*.csv *.txt *.xlsx *.zip *.gz *.parquet *.dbf)"
         )
         self.add(self.form)
 
+    def _follow_study(self, anew: bool = False) -> None:
+        """Begin from the study's counts, whenever those change."""
+        outputs = self.workspace.study.outputs
+        now = [getattr(outputs, key) for key in ("counts", *self._options)]
+        if anew or now != self._followed:
+            self._followed = now
+            self.form.set_value(outputs, True)
+
     def arguments(self) -> Sequence[object]:
         result = required_result(self.workspace)
-        self.workspace.check()
         settings = _filled(self.form, "counts", tr("There are no counts yet."))
         return ["validate", result, settings.counts, *output_flags(settings, *self._options)]
 

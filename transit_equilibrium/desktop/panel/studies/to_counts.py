@@ -47,10 +47,8 @@ class _ToCounts(Question):
         self.adopt.show()
 
     def _adopt_and_tell(self) -> None:
-        doubt = self.doubt()
-        self._adopt()
-        if doubt:
-            self.workspace.warn(doubt)
+        with self.adopting():
+            self._adopt()
 
     def _adopt(self) -> None:
         raise NotImplementedError
