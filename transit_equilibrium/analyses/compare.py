@@ -8,11 +8,12 @@ from dataclasses import replace
 from ..notices import amount
 from ..results.doubts import NOT_CONVERGED, left_out_of_cost, service_doubts
 from ..results.result import Result
+from ..results.supply import unpriced_modes
 from ..settings.scenario import NamedScenario
 from .analysis import DEMAND_CAVEAT, UNCONVERGED, Analysis, caveats
 from .benefit import hours_saved_without_crowding
 from .differences import Differences
-from .headlines import headlines, unpriced_modes
+from .headlines import headlines
 from .judged import Judged
 from .mismatches import RunInputs, has_other_scenario, mismatches, other_demand, other_settings
 from .profiles import profiles
@@ -101,5 +102,5 @@ def _doubts(differences: Differences) -> Iterator[str]:
             f"{amount(trips)} trips cost more in one result than giving up does in the other. "
             "They are priced as given up, like the trips that have no path."
         )
-    if unpriced := unpriced_modes(differences):
+    if unpriced := unpriced_modes(*differences.supplies):
         yield left_out_of_cost(unpriced)

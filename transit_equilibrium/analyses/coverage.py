@@ -13,7 +13,7 @@ import shapely
 
 from ..demand.types import Demand, place_labels
 from ..files.layers import WGS84, point_layer
-from ..network.ground import open_stops, without_ground
+from ..network.ground import open_stops, without_ground, zones_without_service
 from ..network.on_streets import lon_lat, tell_of_straight_lines
 from ..network.walks import platform_connectors, stop_walks, zone_connectors
 from ..notices import Notices, amount, some_of
@@ -122,8 +122,8 @@ def coverage(supply: Supply, demand: Demand, notices: Notices) -> Coverage:
 
 def _tell_of_links_kept(supply: Supply, demand: Demand, notices: Notices) -> None:
     kept = zone_connectors(supply.timetable, demand.ends, supply.settings.walking)
-    served = kept["place"][kept["stop"].isin(open_stops(supply.timetable))]
-    if len(rows := demand.ends["zone"].drop(served.unique()).unique()):
+    rows = zones_without_service(supply.timetable, demand.ends, kept["place"], kept["stop"])
+    if len(rows):
         notices.warn(
             "A run of this scenario keeps the links of the base, and not those to the next open "
             "stop that are shown here. So all or a part of these zones may be cut off: "

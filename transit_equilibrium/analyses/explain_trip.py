@@ -33,11 +33,12 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     ends = zone_points(result.demand).iloc[[start, end]].assign(role=["origin", "destination"])
     parts = result.demand.ends
     is_spread = parts["zone"].isin((start, end)).sum() > 2
-    start, end = _busiest_parts(result, start, end)
+    ways = BestWays(result)
+    start, end = _busiest_parts(result, ways, start, end)
     ends = point_layer(ends.drop(columns="geometry"), *lon_lat(parts.iloc[[start, end]]).T)
     names = " to ".join(ends["name"])
     node, last = result.network.origin_node[start], result.network.destination_node[end]
-    cost, best = BestWays(result).toward(last, np.array([node]))
+    cost, best = ways.toward(last, np.array([node]))
     cost_min = float(cost[0])
     if np.isinf(cost_min):
         raise InputError(
@@ -74,7 +75,9 @@ def explain_trip(result: Result, origin: str, destination: str) -> Analysis:
     return Analysis("trip", title, result, layers, "legs", headlines, figures, caveats(result))
 
 
-def _busiest_parts(result: Result, origin: int, destination: int) -> tuple[int, int]:
+def _busiest_parts(
+    result: Result, ways: BestWays, origin: int, destination: int
+) -> tuple[int, int]:
     """Of two zones: the busiest that a path joins, if any does."""
     parts, network = result.demand.ends, result.network
     starts, ends = (
@@ -82,9 +85,7 @@ def _busiest_parts(result: Result, origin: int, destination: int) -> tuple[int, 
         for share, zone in (("start_share", origin), ("end_share", destination))
     )
     for end in ends if len(starts) + len(ends) > 2 else ():
-        costs, _ = BestWays(result).toward(
-            network.destination_node[end], network.origin_node[starts]
-        )
+        costs, _ = ways.toward(network.destination_node[end], network.origin_node[starts])
         if np.isfinite(costs).any():
             return starts[np.isfinite(costs).argmax()], end
     return starts[0], ends[0]

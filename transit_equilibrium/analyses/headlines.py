@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..notices import amount, some_of
+from ..results.supply import unpriced_modes
 from .differences import Differences
 
 NOTABLE = 0.1  # of the benefit
@@ -101,20 +102,14 @@ def _cut_off(differences: Differences) -> str:
     return f" Of those that lose their path, {amount(trips.max())} {verb} at {name}."
 
 
-def unpriced_modes(differences: Differences) -> list[str]:
-    """Those that the operating cost leaves out, if there is one."""
-    supplies = differences.supplies
-    has_cost = any(it.summary["operating_cost"] is not None for it in supplies)
-    return sorted({mode for it in supplies for mode in it.unpriced_modes}) if has_cost else []
-
-
 def _for_the_money(cost: pd.Series, saved: float, differences: Differences) -> str:
     def money(value: float) -> str:
         return f"{amount(abs(value))} {cost['unit']}".strip()
 
     more = cost["change"]
     moves = "unchanged" if cost["within_noise"] else f"{'up' if more > 0 else 'down'} {money(more)}"
-    if changed := [it for it in unpriced_modes(differences) if _runs_otherwise(it, differences)]:
+    unpriced = unpriced_modes(*differences.supplies)
+    if changed := [it for it in unpriced if _runs_otherwise(it, differences)]:
         return (
             f"The change in operating cost is unknown, as {some_of(changed)} has no rate. "
             f"That of the rest is {moves}."

@@ -25,6 +25,14 @@ def open_stops(timetable: Timetable) -> NDArray[np.intp]:
     return used.astype(np.intp)
 
 
+def zones_without_service(
+    timetable: Timetable, ends: pd.DataFrame, place: pd.Series, stop: pd.Series
+) -> NDArray[np.intp]:
+    """The rows of those with a part whose links, from `place` to `stop`, reach no open stop."""
+    served = place[stop.isin(open_stops(timetable))]
+    return ends["zone"].drop(served.unique()).unique()
+
+
 def ground_of(timetable: Timetable) -> pd.DataFrame:
     """Its base's stops or, in a base, its own; in the order of their ids."""
     if len(timetable.ground):

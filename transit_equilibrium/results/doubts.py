@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..demand.types import place_labels
-from ..network.ground import open_stops
+from ..network.ground import zones_without_service
 from ..network.types import ArcKind
 from ..notices import amount, some_of
 from ..settings.presets import PLANNING
-from .loads import by_segment
+from .loads import by_segment, loads_per_hour
 from .overlaps import boarding_twice_per_hour, share_on_other_routes
 from .result import Result
 from .riders import walkers
+from .supply import unpriced_modes
 from .trips import end_table
 
 NOT_CONVERGED = "Not converged"  # how a run's warning begins, by which others tell it apart
@@ -96,8 +97,8 @@ def service_doubts(result: Result) -> Iterator[str]:
             yield from _alongside_others(result, route_id, own.to_numpy())
     yield from _calling_twice(result)
     yield from _outlasting(result)
-    if result.supply.summary["operating_cost"] is not None and result.supply.unpriced_modes:
-        yield left_out_of_cost(result.supply.unpriced_modes)
+    if unpriced := unpriced_modes(result.supply):
+        yield left_out_of_cost(unpriced)
     has_other_stops = len(result.network.timetable.ground) > 0
     is_held = result.settings.model.other_stop_penalty_min and not result.demand.zoned
     if is_held and (has_other_stops or result.settings.scenario.edits):
@@ -108,8 +109,8 @@ def service_doubts(result: Result) -> Iterator[str]:
         )
     if has_other_stops and result.demand.zoned:
         access = result.network.arcs.iloc[result.network.arcs_of(ArcKind.ACCESS)]
-        served = access["place"][access["to_stop"].isin(open_stops(result.network.timetable))]
-        rows = result.demand.ends["zone"].drop(served.unique()).unique()
+        links = access["place"], access["to_stop"]
+        rows = zones_without_service(result.network.timetable, result.demand.ends, *links)
         if len(rows := rows[result.zones["unreachable"].to_numpy()[rows] > 0]):
             names = place_labels(result.demand.places)[rows]
             yield (
@@ -145,11 +146,16 @@ def _calling_twice(result: Result) -> Iterator[str]:
 
 def _outlasting(result: Result) -> Iterator[str]:
     """A line has the same places at every hop, or those aboard would not fit into the next."""
-    hops, corridor = result.segments, result.supply.corridor_of_segment
-    leaving = hops["capacity_per_hour"] * result.network.timetable.segments["departure_share"]
-    part = leaving.groupby(corridor).sum() / result.supply.corridors["capacity_per_hour"]
-    ridden = hops["load_per_hour"] * hops["length_km"]
-    share = ridden[part.to_numpy()[corridor] <= FEW_LEAVE].sum() / max(ridden.sum(), 1e-300)
+    # Not from the layers: every solve comes here, and many never need those.
+    supply, lines = result.supply, result.supply.timetable.lines
+    corridor, leaving = supply.corridor_of_segment, supply.timetable.segments["departure_share"]
+    places = (lines["vehicles_per_hour"] * lines["vehicle_capacity"]).to_numpy()
+    places = places[supply.line_of_segment]
+    part = np.bincount(corridor, places * leaving) / np.bincount(corridor, places)
+    if not (few := part[corridor] <= FEW_LEAVE).any():
+        return
+    ridden = loads_per_hour(supply, result.network, result.equilibrium) * supply.length_km
+    share = ridden[few].sum() / max(ridden.sum(), 1e-300)
     if share >= SUSPECT_OUTLASTING_SHARE:
         yield (
             f"{share:.0%} of the passenger-km are on hops that a third or more of their vehicles "

@@ -27,11 +27,16 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     return np.asarray(top, float) / np.where(np.asarray(bottom) > 0, bottom, np.nan)
 
 
+def loads_per_hour(supply: Supply, network: Network, equilibrium: Equilibrium) -> Floats:
+    """By segment, with the through passengers."""
+    own = 60 * by_segment(network, ArcKind.RIDE, equilibrium.flow)
+    return own + supply.timetable.through_per_hour[supply.line_of_segment]
+
+
 def loaded_segments(
     supply: Supply, network: Network, equilibrium: Equilibrium, waiting: Waiting
 ) -> gpd.GeoDataFrame:
-    load_per_hour = 60 * by_segment(network, ArcKind.RIDE, equilibrium.flow)
-    load_per_hour += supply.timetable.through_per_hour[supply.line_of_segment]
+    load_per_hour = loads_per_hour(supply, network, equilibrium)
     load_factor = load_per_hour / supply.segments["capacity_per_hour"]
     boarding_rate = by_segment(network, ArcKind.BOARD, equilibrium.flow)
     queue = by_segment(network, ArcKind.BOARD, waiting.queue)

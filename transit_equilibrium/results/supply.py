@@ -18,6 +18,7 @@ from scipy.sparse import csr_array
 
 from ..files.layers import WGS84, point_layer
 from ..model.graph import Floats
+from ..network.empty_running import modes_of
 from ..network.fleet import line_operation
 from ..network.runs import departures_per_hour
 from ..network.service import line_costs
@@ -70,7 +71,7 @@ class Supply:
             table[f"{end}_name"] = stops["stop_name"].to_numpy()[hops[end]]
         geometry = np.asarray(hops["geometry"])
         table = table.assign(
-            length_km=_length_km(geometry), ride_min=hops["ride_min"], dwell_min=hops["dwell_min"]
+            length_km=self.length_km, ride_min=hops["ride_min"], dwell_min=hops["dwell_min"]
         )
         return gpd.GeoDataFrame(table.join(lines[_LINE_RATES]), geometry=geometry, crs=WGS84)
 
@@ -170,9 +171,9 @@ class Supply:
         return (self.segments["headway_min"] / share.where(share > 0)).to_numpy()
 
     @cached_property
-    def unpriced_modes(self) -> list[str]:
-        """Those that have no rate of operating cost."""
-        return sorted(set(self.lines["mode"][self.lines["operating_cost"].isna()]))
+    def length_km(self) -> Floats:
+        """By segment."""
+        return _length_km(np.asarray(self.timetable.segments["geometry"]))
 
     @cached_property
     def _departures(self) -> Floats:
@@ -190,6 +191,17 @@ class Supply:
             vehicle_capacity=lines["vehicle_capacity"],
             capacity_per_hour=lines["vehicles_per_hour"] * lines["vehicle_capacity"],
         )
+
+
+def unpriced_modes(*supplies: Supply) -> list[str]:
+    """Those that the operating cost leaves out, if there is one."""
+    priced, unpriced = set[str](), set[str]()
+    for supply in supplies:
+        rates, modes = supply.settings.operation, set(modes_of(supply.timetable))
+        rated = {*rates.cost_per_vehicle_hour, *rates.cost_per_vehicle_km}
+        priced |= modes & rated
+        unpriced |= modes - rated
+    return sorted(unpriced) if priced else []
 
 
 def sum_by(rows: ArrayLike, values: ArrayLike, row_count: int) -> Floats:
