@@ -8,9 +8,7 @@ from dataclasses import replace
 
 from ..files.atomic import check_outputs, replacing
 from ..notices import Notices
-from ..settings.demand import (
-    zones_beside,
-)
+from ..settings.demand import zones_beside
 from ..settings.fit import fit_scores_beside
 from ..settings.outputs import COUNT_OPTIONS
 from . import flags

@@ -75,10 +75,7 @@ def add_study_arguments(
         parser.add_argument("--scenario", metavar="NAME", help="run this one of its scenarios")
     for section in sections:
         group = parser.add_argument_group(f"[{section}] settings")
-        for key, declaration in declared(SECTIONS[section]).items():
-            group.add_argument(
-                flag_name(section, key), dest=f"{section}.{key}", **flag_options(declaration)
-            )
+        add_key_arguments(group, section, *declared(SECTIONS[section]))
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, *keys: str) -> None:
@@ -86,7 +83,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, *keys: str) -> None:
     add_key_arguments(parser, "outputs", *keys)
 
 
-def add_key_arguments(parser: argparse.ArgumentParser, section: str, *keys: str) -> None:
+def add_key_arguments(parser: argparse._ActionsContainer, section: str, *keys: str) -> None:
     for key in keys:
         options = flag_options(declared(SECTIONS[section])[key])
         parser.add_argument(flag_name(section, key), dest=f"{section}.{key}", **options)

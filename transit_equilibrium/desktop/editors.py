@@ -80,7 +80,10 @@ class TextEditor(QWidget):
     def value(self) -> Any:
         """Raises InputError."""
         untouched = self.line.text() == self._shown()
-        return self._value if untouched else parse(self.line.text(), self.setting)
+        return self._value if untouched else self._parse(self.line.text())
+
+    def _parse(self, text: str) -> Any:
+        return parse(text, self.setting)
 
     def set_value(self, value: Any) -> None:
         self._value = value
@@ -103,11 +106,9 @@ class PairsEditor(TextEditor):
         self.line.setPlaceholderText(example)
         self.setMinimumWidth(20 * self.fontMetrics().averageCharWidth())  # or under its label
 
-    def value(self) -> Any:
-        if self.line.text() == self._shown():
-            return self._value
-        pairs = (part.partition("=") for part in _parts(self.line.text(), ";"))
-        numbers = {_unquoted(name): parse(text, self._number) for name, _, text in pairs}
+    def _parse(self, text: str) -> Any:
+        pairs = (part.partition("=") for part in _parts(text, ";"))
+        numbers = {_unquoted(name): parse(number, self._number) for name, _, number in pairs}
         return check_value(self.setting, numbers)
 
     def _shown(self) -> str:

@@ -113,6 +113,7 @@ def with_colon(compact: str) -> str:
 
 
 def clock(minutes: float) -> str:
+    """Minutes after midnight as 07:05."""
     return f"{int(minutes) // 60:02}:{int(minutes) % 60:02}"
 
 

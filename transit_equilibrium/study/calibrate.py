@@ -85,10 +85,8 @@ def calibrate(
     chosen, result = trials[best[0][2]], replace(best[1], inputs=list(notices.inputs))
     for name, value in chosen.items():
         is_limit = value == 0 or (name.startswith("headway_cv") and value == 1)
-        ends = (
-            () if is_limit or len(choices[name]) < 2 else (min(choices[name]), max(choices[name]))
-        )
-        if value in ends:
+        tried = choices[name]
+        if len(tried) > 1 and value in (min(tried), max(tried)) and not is_limit:
             notices.warn(
                 f"The best {name}, {value:g}, is at the end of those tried. Try beyond it."
             )

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..files.moments import clock as clock  # released under this name too
 from .log import FeedLog
 from .schema import WEEKDAYS
 
@@ -120,8 +121,3 @@ def day_number(text: str) -> float:
         return datetime.date(*(int(part) for part in match.groups() if part)).toordinal()
     except ValueError:
         return math.nan
-
-
-def clock(minutes: float) -> str:
-    """Minutes after midnight as 07:05."""
-    return "{:02d}:{:02d}".format(*divmod(int(minutes), 60))

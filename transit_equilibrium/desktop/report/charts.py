@@ -103,11 +103,10 @@ def bar_chart(bars: Sequence[tuple[str, float, str]], decimals: int | None = Non
 
     def paint(painter: QPainter, area: QRectF, font_px: float) -> None:
         canvas, em = Canvas(painter, font_px), font_px
-        labels = {name for name, _, _ in bars}
-        is_told_apart = len({canvas.elided(it, 0.45 * area.width()) for it in labels}) == len(
-            labels
-        )
-        names = min(max(map(canvas.width, labels)), (0.45 if is_told_apart else 0.7) * area.width())
+        labels, room = {name for name, _, _ in bars}, 0.45 * area.width()
+        if len({canvas.elided(it, room) for it in labels}) < len(labels):  # some would look alike
+            room = 0.7 * area.width()
+        names = min(max(map(canvas.width, labels)), room)
         figure = max(map(canvas.width, written)) + em
         left = area.left() + names + em + (figure if low < 0 else 0)
         per_unit = (area.right() - figure - left) / (high - low or 1)

@@ -14,20 +14,26 @@ from .edit_words import describe_all, headways
 from .source import Source
 from .tables import PrintedColumn, Row, add_table
 
+_NO_CHANGES = (), 1
+
 
 def add_edits(document: Document, source: Source) -> None:
     """The scenario's changes to the service and the demand, if it has any."""
     scenario, kind = source.metadata["settings"].get("scenario", {}), source.metadata["kind"]
-    edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
+    edits, factor = _changes(scenario)
     if kind == "network":
         factor = 1  # it has no demand
     base = source.metadata.get("base_settings", {}).get("scenario", {})
-    if kind == "comparison" and (base.get("edits") or base.get("demand_factor", 1) != 1):
+    if kind == "comparison" and _changes(base) != _NO_CHANGES:
         _add_both(document, source, base, scenario)
-    elif edits or factor != 1:
+    elif (edits, factor) != _NO_CHANGES:
         routes = source.rows("routes" if kind == "comparison" else "lines")
         heading = tr("Changes to the service") if edits else tr("Changes to the demand")
         add_changes(document, heading, edits, routes, source.rows("stops"), factor)
+
+
+def _changes(scenario: Mapping[str, Any]) -> tuple[Sequence[Mapping[str, Any]], float]:
+    return tuple(scenario.get("edits", ())), scenario.get("demand_factor", 1)
 
 
 def _add_both(
@@ -37,8 +43,8 @@ def _add_both(
     routes, stops = source.rows("routes"), source.rows("stops")
     names = [{key: row[key] for key in ("route_id", "route_name")} for row in routes]
     for side, scenario in (("base", base), ("other", other)):
-        edits, factor = scenario.get("edits", ()), scenario.get("demand_factor", 1)
-        if edits or factor != 1:
+        edits, factor = _changes(scenario)
+        if (edits, factor) != _NO_CHANGES:
             heading = tr("The changes in {}").format(words.text(source.summary[f"{side}_name"]))
             add_changes(document, heading, edits, names, stops, factor)
     _add_routes(document, routes, [*base.get("edits", ()), *other.get("edits", ())])
